@@ -1,0 +1,3 @@
+import type { Inspector } from "../../readers.ts";
+
+export const programInspectors: Inspector[] = [];

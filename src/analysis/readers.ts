@@ -1,0 +1,68 @@
+import type { Facts, Indicators, Sign } from "./report.ts";
+import type { Sample } from "./sample.ts";
+
+export interface UnpackContext {
+  /** The most bytes that the next inner file may have. Cap every decompression with it, and throw TooLarge past it. */
+  maxBytes(): number;
+  /** How many more inner files will be examined. */
+  maxFiles(): number;
+  /** To try in order: the one given, candidates from enclosing mail, the usual ones. */
+  passwords: readonly string[];
+}
+
+export type Unpacked =
+  /** An inner file. `type` is for text whose container says what it is, such as `vba`. */
+  | { name: string; bytes: Buffer; type?: string; passwords?: string[] }
+  /** One entry could not be read, but the following ones may be. An empty name means the container itself. */
+  | { name: string; error: unknown }
+  /** Something learned about the container on the way, such as the tag `encrypted`. */
+  | { about: Inspection };
+
+/** Yields the files inside one format. The pipeline owns recursion and limits, and reports a throw as unscanned. */
+export interface Unpacker {
+  name: string;
+  accepts(file: Sample): boolean;
+  unpack(file: Sample, context: UnpackContext): AsyncIterable<Unpacked> | Iterable<Unpacked>;
+}
+
+export interface Inspection {
+  facts?: Facts;
+  tags?: string[];
+  findings?: Sign[];
+  /** Links that a search of the raw text would miss. */
+  urls?: string[];
+  /** Macro or script source for the report. */
+  source?: string;
+}
+
+/** Reads facts and findings out of one format. Its name is the engine of its findings. */
+export interface Inspector {
+  name: string;
+  accepts(file: Sample): boolean;
+  inspect(file: Sample): Inspection | Promise<Inspection>;
+}
+
+export interface EngineContext {
+  indicators: Indicators;
+  /** 0 for the submitted file. */
+  depth: number;
+  /** Epoch milliseconds by which the scan has to end. */
+  deadline: number;
+}
+
+/** Sees every file, whatever its type. A throw is reported as that engine's failure, never as a pass. */
+export interface Engine {
+  name: string;
+  scan(file: Sample, context: EngineContext): Sign[] | Promise<Sign[]>;
+}
+
+/** Everything that the current rules and lists bring to a scan. */
+export interface Detectors {
+  engines: Engine[];
+  /** Matches of a canonical URL, and of its host, in the URL and domain lists. */
+  checkUrl(url: string): Sign[];
+  /** The reason for which an administrator allowed this file. */
+  allowedFile(file: Sample): string | undefined;
+  /** The reason for which an administrator allowed this host, or a domain above it. */
+  allowedHost(host: string): string | undefined;
+}

@@ -1,0 +1,120 @@
+export const VERDICTS = ["malicious", "suspicious", "incomplete", "undetected"] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+export type Fact = string | number | boolean | null | Fact[] | { [name: string]: Fact | undefined };
+/** Details for the analyst, by format: `{ pe: { imphash, sections: [...] } }`. Pages render any shape. */
+export type Facts = Record<string, { [name: string]: Fact | undefined }>;
+
+/** What an engine or an inspector noticed, before the pipeline says where. */
+export interface Sign {
+  /** Stable and free of text from the sample: people who are not signed in see it. */
+  name: string;
+  /** 0-39 a note, 40-69 suspicious, 70-100 malicious. */
+  level: number;
+  /** One sentence that a non-expert can act on. */
+  reason: string;
+  /** The text, offset or value that raised it. */
+  evidence?: string;
+  /** A MITRE ATT&CK id such as T1059.001. */
+  technique?: string;
+  /** The rule file, list or feed that it came from. */
+  source?: string;
+  author?: string;
+}
+
+export interface Finding extends Sign {
+  engine: string;
+  /** Names of inner files from the outside in, joined by PATH_SEPARATOR; empty for the submitted file itself. */
+  path: string;
+}
+
+export const PATH_SEPARATOR = " > ";
+
+export type UnscannedCause = "locked" | "limit" | "timeout" | "unreadable" | "engine";
+
+export interface Unscanned {
+  path: string;
+  reason: string;
+  cause: UnscannedCause;
+  /** The engine that failed, where one did. */
+  engine?: string;
+}
+
+export interface Indicators {
+  urls: string[];
+  domains: string[];
+  addresses: string[];
+}
+
+export interface Hashes {
+  md5: string;
+  sha1: string;
+  sha256: string;
+  sha512: string;
+}
+
+export interface FileDetails {
+  size: number;
+  /** VirusTotal's type tag where it has one: `peexe`, `docx`, `zip`, `text`. */
+  type: string;
+  typeDescription: string;
+  md5: string;
+  sha1: string;
+  sha256: string;
+  ssdeep: string | null;
+  tlsh: string | null;
+  /** Bits a byte, 0-8. */
+  entropy: number | null;
+  tags: string[];
+  facts: Facts;
+  indicators: Indicators;
+  /** Macro or script source, cut to a length that a page can show. */
+  source?: string;
+}
+
+export interface Judgement {
+  verdict: Verdict;
+  securityLevel: number;
+}
+
+export interface InnerFile extends FileDetails, Judgement {
+  name: string;
+  children: InnerFile[];
+}
+
+export interface Outcome extends Judgement {
+  /** Strongest first. */
+  findings: Finding[];
+  unscanned: Unscanned[];
+  /** Every engine that was asked, whether or not it found anything. */
+  engines: string[];
+  /** Set when an administrator allowed this hash or domain: the reason that they gave. */
+  allowed?: string;
+}
+
+export interface FileAnalysis extends FileDetails, Outcome {
+  /** Entropy of equal slices of the file, for a plot. */
+  entropyProfile: number[];
+  children: InnerFile[];
+}
+
+export interface UrlAnalysis extends Outcome {
+  /** Canonical. */
+  url: string;
+  tags: string[];
+  facts: Facts;
+  /** Absent when no visit was wanted or none got an answer. */
+  visit?: Visit;
+}
+
+export interface Visit {
+  /** Each canonical address that was requested, in order. */
+  chain: { url: string; status: number; address: string }[];
+  /** Where the redirects ended. Addresses that share it are each other's aliases. */
+  finalUrl: string;
+  status: number;
+  title?: string;
+  contentType?: string;
+  certificate?: { subject: string; issuer: string; validFrom: string; validTo: string; problem?: string };
+  body?: FileAnalysis;
+}

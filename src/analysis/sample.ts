@@ -1,0 +1,53 @@
+import { createHash } from "node:crypto";
+import { type FileType, identify } from "./identify.ts";
+import { decodeText } from "./text.ts";
+
+const HEAD_BYTES = 8192;
+
+/** One file under analysis. What several readers need from it is worked out once. */
+export class Sample {
+  /** Empty for the submitted file: its report is shared by everyone who submits these bytes, under any name. */
+  readonly name: string;
+  readonly bytes: Buffer;
+  type: FileType = { tag: "unknown", description: "Data", group: "data" };
+  readonly #remembered = new Map<unknown, unknown>();
+
+  private constructor(name: string, bytes: Buffer) {
+    this.name = name;
+    this.bytes = bytes;
+  }
+
+  static async of(bytes: Buffer, name = "", declaredType?: string): Promise<Sample> {
+    const sample = new Sample(name, bytes);
+    sample.type = await identify(sample, declaredType);
+    return sample;
+  }
+
+  /** `read(this)`, computed on first use, so that an unpacker and an inspector can share one parse. */
+  once<T>(read: (file: Sample) => T): T {
+    return this.#remember(read, () => read(this));
+  }
+
+  hash(algorithm: "md5" | "sha1" | "sha256"): string {
+    return this.#remember(algorithm, () => createHash(algorithm).update(this.bytes).digest("hex"));
+  }
+
+  /** The whole file as text, from UTF-8, UTF-16 or a legacy code page, without a byte-order mark. */
+  get text(): string {
+    return this.#remember("text", () => decodeText(this.bytes));
+  }
+
+  get headText(): string {
+    return this.#remember("head", () => decodeText(this.bytes.subarray(0, HEAD_BYTES)));
+  }
+
+  /** Whether `magic`, read as Latin-1, stands at `offset`. */
+  has(magic: string, offset = 0): boolean {
+    return this.bytes.toString("latin1", offset, offset + magic.length) === magic;
+  }
+
+  #remember<T>(key: unknown, compute: () => T): T {
+    if (!this.#remembered.has(key)) this.#remembered.set(key, compute());
+    return this.#remembered.get(key) as T;
+  }
+}

@@ -1,0 +1,3 @@
+import type { Unpacker } from "../../readers.ts";
+
+export const documentUnpackers: Unpacker[] = [];

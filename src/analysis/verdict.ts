@@ -1,0 +1,22 @@
+import type { Judgement, Verdict } from "./report.ts";
+
+export const MALICIOUS_LEVEL = 70;
+export const SUSPICIOUS_LEVEL = 40;
+
+/** The strongest finding leads: many weak ones do not add up. */
+export function judge(findings: readonly { level: number }[], hasUnscanned: boolean): Judgement {
+  const securityLevel = findings.reduce((worst, finding) => Math.max(worst, finding.level), 0);
+  if (securityLevel >= MALICIOUS_LEVEL) return { verdict: "malicious", securityLevel };
+  if (securityLevel >= SUSPICIOUS_LEVEL) return { verdict: "suspicious", securityLevel };
+  return { verdict: hasUnscanned ? "incomplete" : "undetected", securityLevel };
+}
+
+const SEVERITY: Record<Verdict, number> = { undetected: 0, incomplete: 1, suspicious: 2, malicious: 3 };
+
+export function isWorse(verdict: Verdict, than: Verdict): boolean {
+  return SEVERITY[verdict] > SEVERITY[than];
+}
+
+export function strongestFirst<T extends { level: number }>(findings: readonly T[]): T[] {
+  return findings.toSorted((a, b) => b.level - a.level);
+}

@@ -1,0 +1,20 @@
+import { byteSize, integer } from "./kinds.ts";
+
+export const analysisSettings = {
+  maxDepth: integer("MAX_DEPTH", 16, "Levels of containers inside containers."),
+  maxInnerFiles: integer("MAX_INNER_FILES", 10_000, "Inner files examined for one submission."),
+  maxInnerFileSize: byteSize("MAX_INNER_FILE_SIZE", "256MB", "Largest inner file that is unpacked."),
+  maxExpandedBytes: byteSize("MAX_EXPANDED_SIZE", "1GB", "Bytes unpacked for one submission, at all levels together."),
+  maxScanSize: byteSize("MAX_SCAN_SIZE", "1GB", "Largest file that is examined at all."),
+  scanSeconds: integer("SCAN_TIMEOUT", 120, "Seconds for one scan; then its process is killed.", { max: 86_400 }),
+  workerMemory: byteSize("WORKER_MEMORY", "2GB", "Memory for one analysis process; past it, the process is killed."),
+  workers: integer(
+    "WORKERS",
+    2,
+    "Scans that run at once, each in its own process; 0 leaves them to `lazaret worker`.",
+    {
+      min: 0,
+      max: 256,
+    },
+  ),
+};

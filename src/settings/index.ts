@@ -1,0 +1,16 @@
+import { join, resolve } from "node:path";
+import { analysisSettings } from "./analysis.ts";
+import { intelSettings } from "./intel.ts";
+import { readGroup, type Values } from "./kinds.ts";
+import { serverSettings } from "./server.ts";
+import { urlSettings } from "./urls.ts";
+
+const allSettings = { ...serverSettings, ...analysisSettings, ...intelSettings, ...urlSettings };
+
+export type Settings = Values<typeof allSettings> & { rulesDir: string };
+
+export function readSettings(env: NodeJS.ProcessEnv): Settings {
+  const values = readGroup(allSettings, env);
+  const dataDir = resolve(values.dataDir);
+  return { ...values, dataDir, rulesDir: resolve(values.rulesDir ?? join(dataDir, "rules")) };
+}

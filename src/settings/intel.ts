@@ -1,0 +1,5 @@
+import { list } from "./kinds.ts";
+
+export const intelSettings = {
+  feeds: list("FEEDS", "default", "`off`: download nothing."),
+};

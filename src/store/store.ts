@@ -1,0 +1,96 @@
+import type { Readable } from "node:stream";
+import type { Where } from "./query.ts";
+
+/** Plain JSON: times are epoch milliseconds. */
+export interface StoredRecord {
+  _id: string | number;
+}
+
+export type Field<T> = keyof T & string;
+/** Field names, with `-` in front for descending order. */
+export type Order<T> = readonly (Field<T> | `-${Field<T>}`)[];
+
+export interface CollectionSpec<T extends StoredRecord> {
+  name: string;
+  indexes?: readonly Order<T>[];
+  unique?: readonly (readonly Field<T>[])[];
+  /** Arrays of strings, indexed by each element and then by `_id`. */
+  lists?: readonly Field<T>[];
+}
+
+export interface Change<T> {
+  set?: Partial<Omit<T, "_id">>;
+  increment?: { [Name in keyof T]?: number };
+}
+
+export interface FindOptions<T> {
+  order?: Order<T>;
+  limit?: number;
+  skip?: number;
+}
+
+/** Each call is atomic for one record, across processes. Nothing is atomic for several. */
+export interface Collection<T extends StoredRecord> {
+  get(id: T["_id"]): Promise<T | undefined>;
+  findOne(where: Where<T>, order?: Order<T>): Promise<T | undefined>;
+  find(where: Where<T>, options?: FindOptions<T>): Promise<T[]>;
+  /** Like `find`, without reading the other fields. */
+  select<Name extends Field<T>>(
+    fields: readonly Name[],
+    where: Where<T>,
+    options?: FindOptions<T>,
+  ): Promise<Pick<T, Name>[]>;
+  /** Stops counting at `limit`. */
+  count(where: Where<T>, limit?: number): Promise<number>;
+  sum(field: Field<T>, where: Where<T>): Promise<number>;
+  /** False, with nothing written, when the `_id` or a unique key is taken. */
+  insert(record: T): Promise<boolean>;
+  /** Inserts, or replaces the record with this `_id`. */
+  put(record: T): Promise<void>;
+  putMany(records: readonly T[]): Promise<void>;
+  /** Changes the first match and returns it as changed. Throws DuplicateKey where the change breaks a unique key. */
+  updateOne(where: Where<T>, change: Change<T>, order?: Order<T>): Promise<T | undefined>;
+  updateMany(where: Where<T>, change: Change<T>): Promise<number>;
+  /** Applies `change` to the record with `initial`'s `_id`, or to `initial` where there is none yet. */
+  upsert(initial: T, change: Change<T>): Promise<T>;
+  delete(where: Where<T>): Promise<number>;
+}
+
+export interface LocalCopy {
+  path: string;
+  release(): Promise<void>;
+}
+
+/** Immutable byte strings under keys of hex digits. A reader sees a whole one or none. */
+export interface Blobs {
+  /** Durably takes over the file at `path`, which is gone afterwards. An existing key keeps its bytes. */
+  adopt(key: string, path: string): Promise<void>;
+  size(key: string): Promise<number | undefined>;
+  /** `end` is exclusive. */
+  read(key: string, range?: { start: number; end: number }): Promise<Readable | undefined>;
+  /** A path that a worker process can read until `release`. */
+  localCopy(key: string): Promise<LocalCopy | undefined>;
+  delete(key: string): Promise<void>;
+  list(): AsyncIterable<{ key: string; storedAt: number }>;
+}
+
+export interface Store {
+  readonly kind: "sqlite" | "mongodb";
+  /** Collections are declared in records/, and listed in records/index.ts. */
+  collection<T extends StoredRecord>(spec: CollectionSpec<T>): Collection<T>;
+  /** Submitted files, by SHA-256. */
+  readonly contents: Blobs;
+  /** Downloaded rules and lists, by SHA-256. */
+  readonly feeds: Blobs;
+  /** Resolves once everything written so far would survive a power cut. */
+  flush(): Promise<void>;
+  /** Rejects with StoreUnavailable or StoreFull while the store cannot serve. */
+  ping(): Promise<void>;
+  /** Removes what writes that were killed before `before` left behind. */
+  sweep(before: number): Promise<void>;
+  close(): Promise<void>;
+}
+
+export class DuplicateKey extends Error {}
+export class StoreUnavailable extends Error {}
+export class StoreFull extends Error {}
