@@ -1,3 +1,4 @@
 import type { Unpacker } from "../../readers.ts";
+import { zip } from "./zip.ts";
 
-export const archiveUnpackers: Unpacker[] = [];
+export const archiveUnpackers: Unpacker[] = [zip];

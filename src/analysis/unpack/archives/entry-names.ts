@@ -1,0 +1,25 @@
+import { isUtf8 } from "node:buffer";
+import iconv from "iconv-lite";
+
+/** Old archives do not say which code page their names use. Each is taken only if the result reads as its script. */
+const CODE_PAGES: [string, RegExp][] = [
+  ["cp437", /^(?!.*[^ -~]{3})(?=.*[a-z][^ -~]|.*[^ -~][a-z])[ -~À-ÿ]*$/i],
+  ["cp866", /^(?!.*(?:[а-яё][А-ЯЁA-Za-z\\]|[А-ЯЁ][A-Za-z\\]))[ -~А-яЁё№]*$/],
+  ["shift_jis", /^[ -~\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]*$/],
+  ["gbk", /^[ -~\u3000-\u303f\u4e00-\u9fff\uff01-\uff5e]*$/],
+];
+const LONGEST_NAME = 4096;
+
+export function decodeName(stored: Buffer): string {
+  if (isUtf8(stored)) return stored.toString();
+  for (const [codePage, script] of stored.length > LONGEST_NAME ? [] : CODE_PAGES) {
+    const name = iconv.decode(stored, codePage);
+    if (script.test(name)) return name;
+  }
+  return iconv.decode(stored, "cp437");
+}
+
+export function untilNul(field: Buffer): Buffer {
+  const end = field.indexOf(0);
+  return end < 0 ? field : field.subarray(0, end);
+}
