@@ -1,20 +1,39 @@
-import { fileTypeFromBuffer } from "file-type";
+import { magicTag } from "./identify/magic.ts";
+import { isText, textTag } from "./identify/texts.ts";
+import { type FileType, typeOfTag } from "./identify/types.ts";
 import type { Sample } from "./sample.ts";
 
-export type TypeGroup =
-  "executable" | "document" | "compressed" | "email" | "image" | "media" | "script" | "text" | "data";
+export type { FileType } from "./identify/types.ts";
 
-export interface FileType {
-  /** VirusTotal's type tag where it has one. */
-  tag: string;
-  description: string;
-  group: TypeGroup;
+/** What the file-type package needs for the formats that are left to it. */
+const SNIFFED_BYTES = 4100;
+const RENAMED = new Map([
+  ["jpg", "jpeg"],
+  ["tif", "tiff"],
+  ["bz2", "bzip"],
+  ["gz", "gzip"],
+  ["Z", "compress"],
+  ["exe", "unknown"],
+]);
+
+/** A label, from the content alone. Readers go by magic and structure, so a wrong guess hides nothing from them. */
+export async function identify(file: Sample, declaredType?: string): Promise<FileType> {
+  if (declaredType) return typeOfTag(declaredType) ?? { tag: declaredType, description: "Script", group: "script" };
+  const tag = file.bytes.length === 0 ? "empty" : (magicTag(file) ?? looseTag(file));
+  return (tag && typeOfTag(tag)) || rarerType(file);
 }
 
-export async function identify(file: Sample, declaredType?: string): Promise<FileType> {
-  if (declaredType) return { tag: declaredType, description: declaredType, group: "script" };
-  const known = await fileTypeFromBuffer(file.bytes).catch(() => undefined);
-  if (known) return { tag: known.ext, description: known.mime, group: "data" };
-  if (!file.headText.includes("\0")) return { tag: "text", description: "Text", group: "text" };
-  return { tag: "unknown", description: "Data", group: "data" };
+function looseTag(file: Sample): string | undefined {
+  // PDF readers accept anything in front of the header.
+  if (/%PDF-\d\.\d[\s\S]{0,200}?\d+ \d+ obj/.test(file.bytes.toString("latin1", 0, 1280))) return "pdf";
+  return isText(file.headText) ? textTag(file) : undefined;
+}
+
+async function rarerType(file: Sample): Promise<FileType> {
+  const { fileTypeFromBuffer } = await import("file-type");
+  const known = await fileTypeFromBuffer(file.bytes.subarray(0, SNIFFED_BYTES)).catch(() => undefined);
+  const tag = known ? (RENAMED.get(known.ext) ?? known.ext) : "unknown";
+  const mime = known?.mime ?? "";
+  const group = mime.startsWith("image/") ? "image" : /^(audio|video)\//.test(mime) ? "media" : "data";
+  return typeOfTag(tag) ?? { tag, description: `${tag.toUpperCase()} ${group}`, group };
 }
