@@ -13,17 +13,28 @@ export type Order<T> = readonly (Field<T> | `-${Field<T>}`)[];
 export interface CollectionSpec<T extends StoredRecord> {
   name: string;
   indexes?: readonly Order<T>[];
+  /** A missing field counts as the value null. */
   unique?: readonly (readonly Field<T>[])[];
   /** Arrays of strings, indexed by each element and then by `_id`. */
   lists?: readonly Field<T>[];
 }
 
+/** A CollectionSpec of any record type. */
+export interface AnySpec {
+  name: string;
+  indexes?: readonly (readonly string[])[];
+  unique?: readonly (readonly string[])[];
+  lists?: readonly string[];
+}
+
 export interface Change<T> {
+  /** `undefined` removes a field. */
   set?: Partial<Omit<T, "_id">>;
   increment?: { [Name in keyof T]?: number };
 }
 
 export interface FindOptions<T> {
+  /** Ties are broken by `_id`. Without an order, records come in any. */
   order?: Order<T>;
   limit?: number;
   skip?: number;
@@ -63,7 +74,10 @@ export interface LocalCopy {
 
 /** Immutable byte strings under keys of hex digits. A reader sees a whole one or none. */
 export interface Blobs {
-  /** Durably takes over the file at `path`, which is gone afterwards. An existing key keeps its bytes. */
+  /**
+   * Durably takes over the file at `path`, which is gone afterwards.
+   * An existing key keeps its bytes, and its `storedAt` is renewed.
+   */
   adopt(key: string, path: string): Promise<void>;
   size(key: string): Promise<number | undefined>;
   /** `end` is exclusive. */
@@ -89,6 +103,14 @@ export interface Store {
   /** Removes what writes that were killed before `before` left behind. */
   sweep(before: number): Promise<void>;
   close(): Promise<void>;
+}
+
+/** A store that is connected, but has not yet written anything. */
+export interface Backend extends Store {
+  /** The format version of the data; undefined for a new installation. */
+  storedVersion(): Promise<number | undefined>;
+  /** Creates whichever of these collections and their indexes are missing. */
+  prepare(specs: readonly AnySpec[]): Promise<void>;
 }
 
 export class DuplicateKey extends Error {}

@@ -1,0 +1,164 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { conjuncts, toFilter } from "../filter.ts";
+import { sortKeys } from "../order.ts";
+import type { Where } from "../query.ts";
+import type { AnySpec, Change, Collection, Field, FindOptions, Order, StoredRecord } from "../store.ts";
+import { applyChange, checkChange, checkCount, checkField, checkId, recordToJson } from "../values.ts";
+import { toParameter } from "./conditions.ts";
+import type { Connection } from "./connection.ts";
+import { Planner, type Query } from "./planner.ts";
+
+/** Records written in one transaction, between which requests and other processes get their turn. */
+const BATCH = 200;
+
+export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
+  readonly #connection: Connection;
+  readonly #spec: AnySpec;
+  readonly #planner: Planner;
+  readonly #sql: Record<"get" | "insert" | "put" | "delete", string>;
+
+  constructor(connection: Connection, spec: AnySpec) {
+    this.#connection = connection;
+    this.#spec = spec;
+    this.#planner = new Planner(connection, spec);
+    const insert = `INSERT INTO "${spec.name}" VALUES (?, ?) ON CONFLICT`;
+    this.#sql = {
+      get: `SELECT doc FROM "${spec.name}" WHERE _id = ?`,
+      insert: `${insert} DO NOTHING`,
+      put: `${insert} (_id) DO UPDATE SET doc = excluded.doc`,
+      delete: `DELETE FROM "${spec.name}" WHERE _id = ?`,
+    };
+  }
+
+  get(id: T["_id"]): Promise<T | undefined> {
+    return this.#connection.attempt(() => this.#get(id));
+  }
+
+  findOne(where: Where<T>, order?: Order<T>): Promise<T | undefined> {
+    return this.#connection.attempt(() => this.#first(where, order));
+  }
+
+  async find(where: Where<T>, options?: FindOptions<T>): Promise<T[]> {
+    const rows = await this.#rows<[string]>("doc", this.#query(where, options));
+    return rows.map(([json]) => JSON.parse(json));
+  }
+
+  async select<Name extends Field<T>>(
+    fields: readonly Name[],
+    where: Where<T>,
+    options?: FindOptions<T>,
+  ): Promise<Pick<T, Name>[]> {
+    const columns = fields.map((field) => `doc -> '$.${checkField(field)}'`).join(", ") || "NULL";
+    const rows = await this.#rows<(string | null)[]>(columns, this.#query(where, options));
+    return rows.map((row) =>
+      Object.fromEntries(fields.flatMap((field, at) => (row[at] ? [[field, JSON.parse(row[at])]] : []))),
+    ) as Pick<T, Name>[];
+  }
+
+  async count(where: Where<T>, limit?: number): Promise<number> {
+    return this.#aggregate("count(*)", "1", this.#query(where, { limit }));
+  }
+
+  async sum(field: Field<T>, where: Where<T>): Promise<number> {
+    const path = `'$.${checkField(field)}'`;
+    const amount = `iif(json_type(doc, ${path}) IN ('integer', 'real'), doc ->> ${path}, 0) AS amount`;
+    return this.#aggregate("total(amount)", amount, this.#query(where));
+  }
+
+  insert(record: T): Promise<boolean> {
+    return this.#connection.transaction(() => {
+      const json = recordToJson(record, this.#spec);
+      return this.#connection.run(this.#sql.insert, [toParameter(checkId(record._id)), json]) > 0;
+    });
+  }
+
+  put(record: T): Promise<void> {
+    return this.putMany([record]);
+  }
+
+  putMany(records: readonly T[]): Promise<void> {
+    return this.#inBatches(records, (batch) => {
+      for (const record of batch) this.#put(record);
+    });
+  }
+
+  updateOne(where: Where<T>, change: Change<T>, order?: Order<T>): Promise<T | undefined> {
+    return this.#connection.transaction(() => {
+      const checked = checkChange(change, this.#spec);
+      const record = this.#first(where, order);
+      return record && JSON.parse(this.#put(applyChange(record, checked)));
+    });
+  }
+
+  async updateMany(where: Where<T>, change: Change<T>): Promise<number> {
+    const checked = checkChange(change, this.#spec);
+    return this.#eachMatch(where, (record) => this.#put(applyChange(record, checked)));
+  }
+
+  upsert(initial: T, change: Change<T>): Promise<T> {
+    return this.#connection.transaction(() =>
+      JSON.parse(this.#put(applyChange(this.#get(initial._id) ?? initial, checkChange(change, this.#spec)))),
+    );
+  }
+
+  delete(where: Where<T>): Promise<number> {
+    return this.#eachMatch(where, (record) => this.#connection.run(this.#sql.delete, [toParameter(record._id)]));
+  }
+
+  #query(where: Where<T>, { order = [], limit, skip }: FindOptions<T> = {}): Query {
+    const filter = toFilter(where, this.#spec);
+    return { filter, keys: sortKeys(order, this.#spec), limit: checkCount(limit), skip: checkCount(skip) };
+  }
+
+  #get(id: T["_id"]): T | undefined {
+    const json = this.#connection.value<string>(this.#sql.get, [toParameter(checkId(id))]);
+    return json === undefined ? undefined : JSON.parse(json);
+  }
+
+  #first(where: Where<T>, order: Order<T> | undefined): T | undefined {
+    const json = this.#connection.value<string>(
+      ...this.#planner.select("doc", this.#query(where, { order, limit: 1 })),
+    );
+    return json === undefined ? undefined : JSON.parse(json);
+  }
+
+  #rows<Row extends unknown[]>(columns: string, query: Query): Promise<Row[]> {
+    return this.#connection.attempt(() => this.#connection.rows<Row>(...this.#planner.select(columns, query)));
+  }
+
+  #aggregate(result: string, column: string, query: Query): Promise<number> {
+    return this.#connection.attempt(() => {
+      const [sql, parameters] = this.#planner.select(column, query);
+      return this.#connection.value<number>(`SELECT ${result} FROM (${sql})`, parameters) ?? 0;
+    });
+  }
+
+  #put(record: T): string {
+    const json = recordToJson(record, this.#spec);
+    this.#connection.run(this.#sql.put, [toParameter(checkId(record._id)), json]);
+    return json;
+  }
+
+  /** Each record is tested again inside its transaction, since another process may have changed it meanwhile. */
+  async #eachMatch(where: Where<T>, write: (record: T) => unknown): Promise<number> {
+    const { filter } = this.#query(where);
+    let count = 0;
+    await this.#inBatches(await this.#rows<[string]>("json_quote(_id)", { filter }), (batch) => {
+      const values = batch.map(([id]) => JSON.parse(id));
+      const parts = [{ field: "_id", operator: "in" as const, values }, ...conjuncts(filter)];
+      const rows = this.#connection.rows<[string]>(
+        ...this.#planner.select("doc", { filter: { operator: "all", parts } }),
+      );
+      for (const [json] of rows) write(JSON.parse(json));
+      count += rows.length;
+    });
+    return count;
+  }
+
+  async #inBatches<Item>(items: readonly Item[], write: (batch: Item[]) => void): Promise<void> {
+    for (let start = 0; start < items.length; start += BATCH) {
+      if (start > 0) await nextTurn();
+      await this.#connection.transaction(() => write(items.slice(start, start + BATCH)));
+    }
+  }
+}

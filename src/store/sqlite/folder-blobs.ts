@@ -1,0 +1,88 @@
+import { copyFile, mkdir, open, readdir, rename, rm, stat, utimes } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { Readable } from "node:stream";
+import { codeOf, ignoreMissing, linkOrCopy, rethrowDiskError, type Scratch, syncPath } from "../disk.ts";
+import type { Blobs, LocalCopy } from "../store.ts";
+import { checkBlobKey } from "../values.ts";
+
+/** One file a key, in 256 subfolders. A file gets its name only once all its bytes are on the disk. */
+export class FolderBlobs implements Blobs {
+  readonly #folder: string;
+  readonly #scratch: Scratch;
+
+  constructor(folder: string, scratch: Scratch) {
+    this.#folder = folder;
+    this.#scratch = scratch;
+  }
+
+  pathOf(key: string): string {
+    return join(this.#folder, checkBlobKey(key).slice(0, 2), key);
+  }
+
+  async adopt(key: string, path: string): Promise<void> {
+    const target = this.pathOf(key);
+    const now = new Date();
+    try {
+      const exists = await utimes(target, now, now).then(() => true, ignoreMissing);
+      if (!exists) await this.#moveIn(path, target);
+      // Also for a file that was there: whoever put it there may not have synced its name yet.
+      await syncPath(dirname(target));
+    } catch (error) {
+      rethrowDiskError(error);
+    }
+    await rm(path, { force: true });
+  }
+
+  async size(key: string): Promise<number | undefined> {
+    return (await stat(this.pathOf(key)).catch(ignoreMissing))?.size;
+  }
+
+  async read(key: string, range?: { start: number; end: number }): Promise<Readable | undefined> {
+    const handle = await open(this.pathOf(key)).catch(ignoreMissing);
+    if (!handle) return undefined;
+    if (!range) return handle.createReadStream();
+    if (range.start < range.end) return handle.createReadStream({ start: range.start, end: range.end - 1 });
+    await handle.close();
+    return Readable.from([], { objectMode: false });
+  }
+
+  async localCopy(key: string): Promise<LocalCopy | undefined> {
+    const source = this.pathOf(key);
+    return this.#scratch.create((path) => linkOrCopy(source, path)).catch(ignoreMissing);
+  }
+
+  async delete(key: string): Promise<void> {
+    await rm(this.pathOf(key), { force: true });
+  }
+
+  async *list(): AsyncIterable<{ key: string; storedAt: number }> {
+    const subfolders = (await readdir(this.#folder).catch(ignoreMissing)) ?? [];
+    for (const subfolder of subfolders.filter((name) => /^[0-9a-f]{2}$/.test(name))) {
+      for (const key of await readdir(join(this.#folder, subfolder))) {
+        if (!key.startsWith(subfolder) || !/^[0-9a-f]+$/.test(key)) continue;
+        const file = await stat(this.pathOf(key)).catch(ignoreMissing);
+        if (file) yield { key, storedAt: Math.round(file.mtimeMs) };
+      }
+    }
+  }
+
+  async #moveIn(path: string, target: string): Promise<void> {
+    if (await mkdir(dirname(target), { recursive: true, mode: 0o700 })) {
+      await Promise.all([syncPath(this.#folder), syncPath(dirname(this.#folder))]);
+    }
+    try {
+      await syncAndRename(path, target);
+    } catch (error) {
+      if (codeOf(error) !== "EXDEV") throw error;
+      const copy = await this.#scratch.create((near) => copyFile(path, near));
+      await syncAndRename(copy.path, target).finally(copy.release);
+    }
+  }
+}
+
+async function syncAndRename(path: string, target: string): Promise<void> {
+  const now = new Date();
+  await utimes(path, now, now);
+  await syncPath(path);
+  await rename(path, target);
+}

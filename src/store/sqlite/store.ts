@@ -1,0 +1,94 @@
+import { closeSync, existsSync, openSync } from "node:fs";
+import { statfs } from "node:fs/promises";
+import { join } from "node:path";
+import { Catalogue } from "../catalogue.ts";
+import { diskFull, rethrowDiskError, Scratch, syncPath } from "../disk.ts";
+import type { AnySpec, Backend, Collection, CollectionSpec, StoredRecord } from "../store.ts";
+import { SqliteCollection } from "./collection.ts";
+import { Connection } from "./connection.ts";
+import { FolderBlobs } from "./folder-blobs.ts";
+import { definitions } from "./tables.ts";
+
+const LEAST_FREE_BYTES = 1024 * 1024;
+
+// Commits go to the write-ahead log unsynced; `flush` syncs it off the event loop.
+const PRAGMAS = `
+  PRAGMA journal_mode = WAL;
+  PRAGMA synchronous = NORMAL;
+  PRAGMA cache_size = -32000;
+  PRAGMA journal_size_limit = 67108864`;
+
+export const databasePath = (dataDir: string): string => join(dataDir, "lazaret.db");
+
+export class SqliteStore implements Backend {
+  readonly kind = "sqlite";
+  readonly contents: FolderBlobs;
+  readonly feeds: FolderBlobs;
+  readonly #dataDir: string;
+  readonly #connection: Connection;
+  readonly #scratch: Scratch;
+  readonly #catalogue = new Catalogue();
+  #runningSync: Promise<unknown> = Promise.resolve();
+  #nextSync: Promise<void> | undefined;
+
+  constructor(dataDir: string) {
+    const path = databasePath(dataDir);
+    // Only for a new file: closing any descriptor of an open database drops this process's locks on it.
+    if (!existsSync(path)) closeSync(openSync(path, "a", 0o600));
+    this.#dataDir = dataDir;
+    this.#connection = new Connection(path);
+    this.#scratch = new Scratch(dataDir);
+    this.contents = new FolderBlobs(join(dataDir, "contents"), this.#scratch);
+    this.feeds = new FolderBlobs(join(dataDir, "feeds"), this.#scratch);
+  }
+
+  storedVersion(): Promise<number | undefined> {
+    return this.#connection.attempt(() =>
+      this.#exists('"schema"') ? this.#connection.value<number>("SELECT doc ->> 'version' FROM schema") : undefined,
+    );
+  }
+
+  async prepare(specs: readonly AnySpec[]): Promise<void> {
+    for (const spec of specs) this.#catalogue.add(spec, new SqliteCollection(this.#connection, spec));
+    await this.#connection.attempt(() => this.#connection.exec(PRAGMAS));
+    await this.#connection.transaction(() => {
+      for (const [name, sql] of specs.flatMap(definitions)) if (!this.#exists(name)) this.#connection.exec(sql);
+    });
+    await syncPath(this.#dataDir);
+  }
+
+  collection<T extends StoredRecord>(spec: CollectionSpec<T>): Collection<T> {
+    return this.#catalogue.get(spec);
+  }
+
+  /** A sync under way may have missed the caller's writes, so everyone who arrives during it shares the next one. */
+  flush(): Promise<void> {
+    if (this.#nextSync) return this.#nextSync;
+    const sync = this.#runningSync.then(() => {
+      this.#nextSync = undefined;
+      return syncPath(`${databasePath(this.#dataDir)}-wal`).catch(rethrowDiskError);
+    });
+    this.#runningSync = sync.catch(() => {});
+    this.#nextSync = sync;
+    return sync;
+  }
+
+  async ping(): Promise<void> {
+    await this.storedVersion();
+    const disk = await statfs(this.#dataDir);
+    if (disk.blocks > 0 && disk.bavail * disk.bsize < LEAST_FREE_BYTES) throw diskFull(undefined);
+  }
+
+  sweep(before: number): Promise<void> {
+    return this.#scratch.sweep(before);
+  }
+
+  async close(): Promise<void> {
+    await this.#runningSync;
+    this.#connection.close();
+  }
+
+  #exists(quotedName: string): boolean {
+    return this.#connection.value("SELECT 1 FROM sqlite_schema WHERE name = ?", [quotedName.slice(1, -1)]) === 1;
+  }
+}

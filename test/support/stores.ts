@@ -1,0 +1,47 @@
+import { randomUUID } from "node:crypto";
+import { afterAll } from "vitest";
+import { openStore } from "../../src/store/open.ts";
+import { temporaryFolder } from "./folders.ts";
+import { lacks } from "./needs.ts";
+
+const server = process.env.TEST_MONGODB_URL;
+
+export const storeKinds = lacks("MongoDB store", "mongod on PATH or TEST_MONGODB_URL", server)
+  ? ["sqlite"]
+  : ["sqlite", "mongodb"];
+
+const databases = [];
+const opened = [];
+
+afterAll(async () => {
+  for (const store of opened.splice(0)) await store.close();
+  for (const url of databases.splice(0)) await withMongo(url, (database) => database.dropDatabase());
+});
+
+/** Hands `use` the driver's own view of a database. */
+export async function withMongo(url, use) {
+  const { MongoClient } = await import("mongodb");
+  const client = new MongoClient(url);
+  try {
+    return await use(client.db());
+  } finally {
+    await client.close();
+  }
+}
+
+/** The settings of a new, empty installation, which is removed when the test file ends. */
+export function storeEnv(kind) {
+  const DATA_DIR = temporaryFolder();
+  if (kind === "sqlite") return { DATA_DIR };
+  const name = `lazaret_test_${randomUUID().slice(0, 13)}`;
+  const MONGODB_URL = server.replace(/^([^/]+\/\/[^/?]+)[^?]*/, `$1/${name}`);
+  databases.push(MONGODB_URL);
+  return { DATA_DIR, MONGODB_URL };
+}
+
+/** Opens the installation that `env` describes until the test file ends. */
+export async function openTestStore(env, collections) {
+  const store = await openStore({ dataDir: env.DATA_DIR, mongodbUrl: env.MONGODB_URL }, collections);
+  opened.push(store);
+  return store;
+}
