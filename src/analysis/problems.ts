@@ -1,3 +1,5 @@
+import { constants } from "node:buffer";
+import { formatBytes } from "../format.ts";
 import { messageOf } from "../log.ts";
 import type { UnscannedCause } from "./report.ts";
 
@@ -24,8 +26,15 @@ export class TooLarge extends Problem {
   }
 }
 
+export class TooLongForText extends Problem {
+  constructor() {
+    super("limit", `It is too long to be read as text: the most is ${formatBytes(constants.MAX_STRING_LENGTH)}.`);
+  }
+}
+
 export function asProblem(error: unknown, reader: string): Problem {
   if (error instanceof Problem) return error;
   if ((error as NodeJS.ErrnoException | undefined)?.code === "ERR_BUFFER_TOO_LARGE") return new TooLarge();
+  if ((error as NodeJS.ErrnoException | undefined)?.code === "ERR_STRING_TOO_LONG") return new TooLongForText();
   return new Problem("unreadable", `The ${reader} reader could not read it to its end: ${messageOf(error)}`);
 }

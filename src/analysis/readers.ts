@@ -53,6 +53,8 @@ export interface EngineContext {
 /** Sees every file, whatever its type. A throw is reported as that engine's failure, never as a pass. */
 export interface Engine {
   name: string;
+  /** It has no use for `context.indicators`, so it runs before any reader gets the chance to hang or crash. */
+  bytesOnly?: boolean;
   scan(file: Sample, context: EngineContext): Sign[] | Promise<Sign[]>;
 }
 

@@ -4,6 +4,8 @@ import { decodeText } from "./text.ts";
 
 const HEAD_BYTES = 8192;
 
+export type HashAlgorithm = "md5" | "sha1" | "sha256";
+
 /** One file under analysis. What several readers need from it is worked out once. */
 export class Sample {
   /** Empty for the submitted file: its report is shared by everyone who submits these bytes, under any name. */
@@ -23,12 +25,19 @@ export class Sample {
     return sample;
   }
 
+  /** The beginning of a file that is too large to hold. Lists are still asked about the whole file's hashes. */
+  static async ofHead(bytes: Buffer, hashes: Record<HashAlgorithm, string>): Promise<Sample> {
+    const sample = await Sample.of(bytes);
+    for (const [algorithm, hash] of Object.entries(hashes)) sample.#remembered.set(algorithm, hash);
+    return sample;
+  }
+
   /** `read(this)`, computed on first use, so that an unpacker and an inspector can share one parse. */
   once<T>(read: (file: Sample) => T): T {
     return this.#remember(read, () => read(this));
   }
 
-  hash(algorithm: "md5" | "sha1" | "sha256"): string {
+  hash(algorithm: HashAlgorithm): string {
     return this.#remember(algorithm, () => createHash(algorithm).update(this.bytes).digest("hex"));
   }
 

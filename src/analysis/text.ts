@@ -1,4 +1,5 @@
-import { isUtf8 } from "node:buffer";
+import { constants, isUtf8 } from "node:buffer";
+import { TooLongForText } from "./problems.ts";
 
 const SNIFFED_BYTES = 1024;
 
@@ -20,6 +21,7 @@ export function utf16Order(bytes: Buffer): "utf-16le" | "utf-16be" | undefined {
 /** Text as people save it: UTF-8 or UTF-16, marked or not, else one character a byte. */
 export function decodeText(bytes: Buffer): string {
   const order = utf16Order(bytes);
+  if (bytes.length > constants.MAX_STRING_LENGTH) throw new TooLongForText();
   if (order) return new TextDecoder(order).decode(bytes);
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return bytes.toString("utf8", 3);
   // The bytes may be the head of a file, cut in the middle of a character.

@@ -5,7 +5,16 @@ export const analysisSettings = {
   maxInnerFiles: integer("MAX_INNER_FILES", 10_000, "Inner files examined for one submission."),
   maxInnerFileSize: byteSize("MAX_INNER_FILE_SIZE", "256MB", "Largest inner file that is unpacked."),
   maxExpandedBytes: byteSize("MAX_EXPANDED_SIZE", "1GB", "Bytes unpacked for one submission, at all levels together."),
-  maxScanSize: byteSize("MAX_SCAN_SIZE", "1GB", "Largest file that is examined at all."),
+  maxExpansionRatio: integer(
+    "MAX_EXPANSION_RATIO",
+    100,
+    "Bytes unpacked for each byte submitted, on top of 256 MB that any submission may unpack to.",
+  ),
+  maxScanSize: byteSize(
+    "MAX_SCAN_SIZE",
+    "1GB",
+    "Bytes of a submitted file that are examined; a larger one is incomplete.",
+  ),
   scanSeconds: integer("SCAN_TIMEOUT", 120, "Seconds for one scan; then its process is killed.", { max: 86_400 }),
   workerMemory: byteSize("WORKER_MEMORY", "2GB", "Memory for one analysis process; past it, the process is killed."),
   workers: integer(

@@ -1,0 +1,122 @@
+import { fingerprint } from "../hashes/index.ts";
+import { findIndicators } from "../indicators.ts";
+import type { Step } from "../notes.ts";
+import type { Engine, Inspection } from "../readers.ts";
+import type { FileDetails, Indicators, Sign } from "../report.ts";
+import type { Sample } from "../sample.ts";
+import { jsonSize } from "./clip.ts";
+import type { Place, Scan } from "./scan.ts";
+
+type Result =
+  | { details: Partial<FileDetails> }
+  | { engine: string; signs: Sign[] }
+  | { error: unknown; name: string; role: Step["role"] };
+
+/** Everything that was learned about one file, apart from what is inside it. */
+export type Examination = Result[];
+
+const NO_INDICATORS: Indicators = { urls: [], domains: [], addresses: [] };
+/** Results are kept for twins only while they are small, or the file is large enough to be worth it. */
+const MAX_KEPT_RESULTS = 16 * 1024;
+
+/** Runs the engines and inspectors on one file, or repeats what they said about its twin. */
+export async function examine(scan: Scan, file: Sample, place: Place, isWhole = true): Promise<void> {
+  // Readers may go by the extension too.
+  const key = `${file.hash("sha256")} ${file.type.tag} ${/\.\w{1,12}$/.exec(file.name.slice(-13))?.[0] ?? ""}`;
+  const known = scan.examined.get(key);
+  if (known) {
+    for (const result of known) report(scan, place, result);
+    return;
+  }
+  const examiner = new Examiner(scan, file, place);
+  await examiner.run(isWhole);
+  if (place.depth === 0) return;
+  const size = jsonSize(examiner.results.filter((result) => !("error" in result)));
+  if (size > Math.max(MAX_KEPT_RESULTS, file.bytes.length / 8)) return;
+  // A string that was cut out of the file's text would keep all of that text in memory.
+  const copies = examiner.results.map((result) => ("error" in result ? result : structuredClone(result)));
+  scan.examined.set(key, copies);
+}
+
+function report(scan: Scan, place: Place, result: Result): void {
+  if ("details" in result) {
+    scan.record.details(place.id, result.details);
+  } else if ("signs" in result) {
+    scan.found(place, result.engine, result.signs);
+  } else {
+    const { error, name, role } = result;
+    scan.record.unscanned(place.id, scan.problemOf(error, name, role), { engine: role === "step" ? undefined : name });
+  }
+}
+
+class Examiner {
+  readonly results: Examination = [];
+  readonly #scan: Scan;
+  readonly #file: Sample;
+  readonly #place: Place;
+  #indicators = NO_INDICATORS;
+
+  constructor(scan: Scan, file: Sample, place: Place) {
+    this.#scan = scan;
+    this.#file = file;
+    this.#place = place;
+  }
+
+  /** What is most likely to decide the verdict comes first, in case time runs out. */
+  async run(isWhole: boolean): Promise<void> {
+    const { detectors, enginesOnly } = this.#scan.options;
+    for (const engine of detectors.engines) if (engine.bytesOnly) await this.#ask(engine);
+    if (!enginesOnly) await this.#inspect();
+    for (const engine of detectors.engines) if (!engine.bytesOnly) await this.#ask(engine);
+    if (enginesOnly || !isWhole) return;
+    await this.#step("fuzzy hash", "step", () => {
+      const { entropyProfile, ...details } = fingerprint(this.#file.bytes);
+      if (this.#place.depth === 0) this.#scan.send({ kind: "summary", summary: { entropyProfile } });
+      this.#add({ details });
+    });
+  }
+
+  async #inspect(): Promise<void> {
+    const file = this.#file;
+    const links: string[][] = [];
+    for (const inspector of this.#scan.options.formats.inspectors) {
+      const { name } = inspector;
+      try {
+        if (!inspector.accepts(file)) continue;
+      } catch (error) {
+        this.#add({ error, name, role: "inspector" });
+        continue;
+      }
+      await this.#step(name, "inspector", async () => {
+        const { findings = [], urls = [], ...details }: Inspection = await inspector.inspect(file);
+        links.push(urls);
+        this.#add({ engine: name, signs: findings });
+        this.#add({ details });
+      });
+    }
+    await this.#step("link search", "step", () => {
+      this.#indicators = findIndicators(file, links.flat());
+      this.#add({ details: { indicators: this.#indicators } });
+    });
+  }
+
+  #ask(engine: Engine): Promise<void> {
+    const context = { indicators: this.#indicators, depth: this.#place.depth, deadline: this.#scan.budget.deadline };
+    return this.#step(engine.name, "engine", async () => {
+      this.#add({ engine: engine.name, signs: await engine.scan(this.#file, context) });
+    });
+  }
+
+  async #step(name: string, role: Step["role"], work: () => void | Promise<void>): Promise<void> {
+    try {
+      if (this.#scan.begin(this.#place.id, name, role)) await work();
+    } catch (error) {
+      this.#add({ error, name, role });
+    }
+  }
+
+  #add(result: Result): void {
+    report(this.#scan, this.#place, result);
+    this.results.push(result);
+  }
+}

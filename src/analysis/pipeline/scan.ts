@@ -1,0 +1,81 @@
+import { messageOf } from "../../log.ts";
+import type { Formats } from "../formats.ts";
+import type { Note, Step } from "../notes.ts";
+import { asProblem, Problem, TooLarge } from "../problems.ts";
+import type { Detectors } from "../readers.ts";
+import type { Sign } from "../report.ts";
+import { Budget, type Limits, timeLimitText } from "./budget.ts";
+import type { Examination } from "./examine.ts";
+import { Recorder } from "./recorder.ts";
+
+export interface ScanOptions {
+  detectors: Detectors;
+  limits: Limits;
+  password?: string;
+  formats?: Formats;
+  /** Unpack and run the engines, and nothing else. */
+  enginesOnly?: boolean;
+  /** The number of a step that crashed earlier attempts. It is reported as failed, and the rest goes on. */
+  skipStep?: number;
+}
+
+/** Where a file stands in the submission. */
+export interface Place {
+  id: number;
+  depth: number;
+  /** Candidates from the mail around it. */
+  passwords: string[];
+  /** It, or a file around it, was allowed by an administrator. */
+  isAllowed: boolean;
+}
+
+/** The state of one run of the pipeline. */
+export class Scan {
+  readonly options: ScanOptions & { formats: Formats };
+  readonly budget: Budget;
+  readonly record: Recorder;
+  readonly send: (note: Note) => void;
+  /** By content, so that identical inner files are examined once. */
+  readonly examined = new Map<string, Examination>();
+  isOutOfTime = false;
+  lastId = 0;
+  #steps = 0;
+
+  constructor(options: ScanOptions & { formats: Formats }, size: number, send: (note: Note) => void) {
+    this.options = options;
+    this.budget = new Budget(options.limits, size);
+    this.record = new Recorder(send);
+    this.send = send;
+  }
+
+  /** Announces a piece of work, so that a hang or a crash in it can be named. False once the time is up. */
+  begin(id: number, name: string, role: Step["role"]): boolean {
+    if (this.isOutOfTime) return false;
+    if (Date.now() > this.budget.deadline) {
+      this.isOutOfTime = true;
+      const reason = `The scan reached ${timeLimitText(this.options.limits)} here, and went no further.`;
+      this.record.unscanned(id, new Problem("timeout", reason));
+      return false;
+    }
+    const number = ++this.#steps;
+    this.send({ kind: "step", id, name, role, number });
+    if (number === this.options.skipStep) throw new Problem("engine", `Its analysis crashed in the ${name} ${role}.`);
+    return true;
+  }
+
+  found(place: Place, engine: string, signs: readonly Sign[] = []): void {
+    if (!place.isAllowed && signs.length > 0) this.record.findings(place.id, engine, signs);
+  }
+
+  /** What to tell people about something that a reader or an engine threw. */
+  problemOf(error: unknown, name: string, role: Step["role"]): Problem {
+    const { password } = this.options;
+    // A library's message may quote the password that it was given.
+    const isSecret = !(error instanceof Problem) && password && messageOf(error).includes(password);
+    const safe = isSecret ? new Error("the cause is withheld, since it quotes the password") : error;
+    if (role === "engine" && !(safe instanceof Problem))
+      return new Problem("engine", `${name} failed: ${messageOf(safe)}`);
+    const problem = asProblem(safe, name);
+    return problem instanceof TooLarge && role === "unpacker" ? this.budget.refuse() : problem;
+  }
+}

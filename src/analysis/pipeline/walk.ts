@@ -1,0 +1,127 @@
+import { inspectName } from "../inspect/content/names.ts";
+import { Problem, TooLarge } from "../problems.ts";
+import type { UnpackContext, Unpacked, Unpacker } from "../readers.ts";
+import { Sample } from "../sample.ts";
+import { examine } from "./examine.ts";
+import type { Place, Scan } from "./scan.ts";
+
+const USUAL_PASSWORDS = ["infected", "malware", "virus", "VelvetSweatshop"];
+/** Past the limit on files, a container's other entries are counted for the report, but only briefly. */
+const MAX_COUNTED_ENTRIES = 1000;
+const MAX_COUNTING_MS = 250;
+
+type Entry = Exclude<Unpacked, { about: unknown }>;
+
+/** Examines a file, then everything inside it. */
+export async function walk(scan: Scan, open: () => Promise<Sample>, start: Place, isWhole = true): Promise<void> {
+  let file: Sample;
+  let place: Place;
+  try {
+    if (!scan.begin(start.id, "type detection", "step")) return;
+    file = await open();
+    place = introduce(scan, file, start);
+  } catch (error) {
+    scan.record.unscanned(start.id, scan.problemOf(error, "type", "step"));
+    return;
+  }
+  await examine(scan, file, place, isWhole);
+  for (const unpacker of scan.options.formats.unpackers) {
+    try {
+      if (!scan.isOutOfTime && unpacker.accepts(file)) await unpack(scan, unpacker, file, place);
+    } catch (error) {
+      scan.record.unscanned(place.id, scan.problemOf(error, unpacker.name, "unpacker"));
+    }
+  }
+}
+
+function introduce(scan: Scan, file: Sample, start: Place): Place {
+  const { tag, description } = file.type;
+  const hashes = { md5: file.hash("md5"), sha1: file.hash("sha1"), sha256: file.hash("sha256") };
+  scan.record.details(start.id, { type: tag, typeDescription: description, tags: [tag], ...hashes });
+  const allowed = scan.options.detectors.allowedFile(file);
+  if (allowed !== undefined && start.depth === 0) {
+    scan.send({ kind: "summary", summary: { allowed } });
+  } else if (allowed !== undefined) {
+    const reason = "An administrator allowed this file, so what was found in it does not count.";
+    scan.found(start, "allow-list", [{ name: "Allowed", level: 0, reason, evidence: allowed }]);
+  }
+  const place = { ...start, isAllowed: start.isAllowed || allowed !== undefined };
+  if (file.name && !scan.options.enginesOnly) scan.found(place, "names", inspectName(file.name, tag));
+  return place;
+}
+
+async function unpack(scan: Scan, unpacker: Unpacker, file: Sample, place: Place): Promise<void> {
+  const { budget } = scan;
+  const entries = entriesOf(scan, unpacker, file, place);
+  let examined = 0;
+  for await (const entry of entries) {
+    const isContainerFault = "error" in entry && !entry.name;
+    const tooDeep = budget.depthProblem(place.depth);
+    if (tooDeep && !isContainerFault) throw tooDeep;
+    if (budget.maxFiles() === 0) {
+      const { count, isExact } = await countRest(entries);
+      throw budget.tooManyFiles(examined, examined + 1 + count, isExact && !scan.isOutOfTime);
+    }
+    if ("bytes" in entry && entry.bytes.length <= budget.maxBytes()) {
+      examined++;
+      await enter(scan, entry, place);
+      continue;
+    }
+    const problem = scan.problemOf("error" in entry ? entry.error : new TooLarge(), unpacker.name, "unpacker");
+    budget.spendFile(0);
+    scan.record.unscanned(place.id, problem, { part: entry.name });
+    if (problem.kind === "limit" && budget.hasRefusedEnough) {
+      throw new Problem("limit", "Too many parts were too large, so any after this point were not examined.");
+    }
+  }
+}
+
+/** The unpacker's entries, for as long as there is time. */
+async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: Place): AsyncGenerator<Entry> {
+  const { budget, options } = scan;
+  const context: UnpackContext = {
+    maxBytes: () => budget.maxBytes(),
+    maxFiles: () => budget.maxFiles(),
+    passwords: [...new Set([...spellings(options.password), ...place.passwords, ...USUAL_PASSWORDS])],
+  };
+  if (!scan.begin(place.id, unpacker.name, "unpacker")) return;
+  for await (const item of unpacker.unpack(file, context)) {
+    if (!("about" in item)) {
+      yield item;
+    } else if (!options.enginesOnly) {
+      const { findings, urls: _urls, ...details } = item.about;
+      scan.found(place, unpacker.name, findings);
+      scan.record.details(place.id, details);
+    }
+    if (!scan.begin(place.id, unpacker.name, "unpacker")) return;
+  }
+}
+
+/** A pasted password may have picked up spaces, and systems differ in how they spell accents. */
+function spellings(password = ""): string[] {
+  const trimmed = password.trim();
+  return [password, trimmed, trimmed.normalize("NFC"), trimmed.normalize("NFD")].filter(Boolean);
+}
+
+function enter(scan: Scan, entry: Extract<Entry, { bytes: Buffer }>, outer: Place): Promise<void> {
+  const id = ++scan.lastId;
+  scan.budget.spendFile(entry.bytes.length);
+  scan.record.file(id, outer.id, entry.name, entry.bytes.length);
+  const passwords = [...new Set([...(entry.passwords ?? []), ...outer.passwords])];
+  const place = { id, depth: outer.depth + 1, passwords, isAllowed: outer.isAllowed };
+  return walk(scan, () => Sample.of(entry.bytes, entry.name, entry.type), place);
+}
+
+async function countRest(entries: AsyncGenerator<Entry>): Promise<{ count: number; isExact: boolean }> {
+  const until = Date.now() + MAX_COUNTING_MS;
+  let count = 0;
+  try {
+    for await (const _entry of entries) {
+      if (++count >= MAX_COUNTED_ENTRIES || Date.now() > until) return { count, isExact: false };
+    }
+  } catch {
+    // The container is reported as incomplete either way.
+    return { count, isExact: false };
+  }
+  return { count, isExact: true };
+}
