@@ -23,3 +23,10 @@ export function untilNul(field: Buffer): Buffer {
   const end = field.indexOf(0);
   return end < 0 ? field : field.subarray(0, end);
 }
+
+/** What a compressed file's one stream is called: `a.tar.gz` and `a.tgz` hold `a.tar`. */
+export function streamName(compressedName: string): string {
+  const name = compressedName.slice(compressedName.lastIndexOf("/") + 1);
+  const bare = name.replace(/\.t(?:gz|bz2?|xz|lz|zst|az)$/i, ".tar").replace(/\.(?:gz|bz2|xz|lzma|lz4?|zst|z)$/i, "");
+  return bare && bare !== name ? bare : "contents";
+}

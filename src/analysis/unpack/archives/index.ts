@@ -1,4 +1,19 @@
 import type { Unpacker } from "../../readers.ts";
+import { embeddedArchives } from "./embedded.ts";
+import { gzip } from "./gzip.ts";
+import { iso } from "./iso.ts";
+import { sevenZipFormats } from "./seven-zip-formats.ts";
+import { tar } from "./tar.ts";
+import { unsupported } from "./unsupported.ts";
 import { zip } from "./zip.ts";
 
-export const archiveUnpackers: Unpacker[] = [zip];
+const containers: Unpacker[] = [zip, gzip, tar, iso, ...sevenZipFormats];
+
+/** A container yields what it holds, and what follows it, itself. */
+const embedded: Unpacker = {
+  name: "embedded archive",
+  accepts: (file) => !containers.some((container) => container.accepts(file)),
+  unpack: embeddedArchives,
+};
+
+export const archiveUnpackers: Unpacker[] = [...containers, unsupported, embedded];

@@ -1,0 +1,93 @@
+// Structure checks for formats whose magic number alone is too short to go by.
+import { crc32 } from "node:zlib";
+import type { Sample } from "../../sample.ts";
+
+const SECTOR = 512;
+const isPowerOfTwo = (value: number): boolean => value > 0 && (value & (value - 1)) === 0;
+
+export const opensWith = (file: Sample, pattern: RegExp): boolean =>
+  pattern.test(file.bytes.toString("latin1", 0, 128));
+
+/** ARJ's TECHNOTE.TXT: a header of at most 2,600 bytes, then its CRC. */
+export function isArjHeader(bytes: Buffer, at: number): boolean {
+  if (at + 4 > bytes.length || bytes.readUInt16LE(at) !== 0xea60) return false;
+  const end = at + 4 + bytes.readUInt16LE(at + 2);
+  if (end - at < 34 || end - at > 2604 || end + 4 > bytes.length) return false;
+  return crc32(bytes.subarray(at + 4, end)) === bytes.readUInt32LE(end);
+}
+
+export function isArj({ bytes }: Sample): boolean {
+  // A damaged main header still has its own length and the file type 2.
+  const looksRight = bytes.length > 12 && bytes.readUInt16LE(0) === 0xea60 && bytes[3] === 0 && bytes[10] === 2;
+  return isArjHeader(bytes, 0) || (looksRight && [30, 34].includes(bytes.readUInt8(4)));
+}
+
+/** The LZMA SDK's lzma-specification.txt: properties, a dictionary size, a length, and a first byte of zero. */
+export function isLzma({ bytes }: Sample): boolean {
+  if (bytes.length < 18 || bytes.readUInt8(0) >= 225 || bytes[13] !== 0) return false;
+  const dictionary = bytes.readUInt32LE(1);
+  const size = bytes.readBigInt64LE(5);
+  const isRound = isPowerOfTwo(dictionary) || isPowerOfTwo(dictionary / 3) || dictionary % 2 ** 20 === 0;
+  if (dictionary < 4096 || !isRound) return false;
+  // Tables of small numbers look much the same, but a coded stream has few zeros.
+  const isCoded = bytes.subarray(14, 46).filter((byte) => byte === 0).length < 8;
+  return size === -1n ? bytes[0] === 0x5d || isCoded : bytes[0] === 0x5d && size > 0n && size < 2n ** 36n && isCoded;
+}
+
+/** cpio(5): the binary format, in either byte order, is known by a name that ends where its header says. */
+export function isCpio(file: Sample): boolean {
+  if (opensWith(file, /^(?:07070[12][\da-f]{104}|070707[0-7]{70})[^\d\s]/i)) return true;
+  if (opensWith(file, /^(?:07070[12][\da-f]{104}|070707[0-7]{70})/i)) return file.bytes.subarray(0, 4096).includes(0);
+  const { bytes } = file;
+  if (bytes.length < 28 || !(file.has("\xc7\x71") || file.has("\x71\xc7"))) return false;
+  const nameSize = bytes[0] === 0xc7 ? bytes.readUInt16LE(20) : bytes.readUInt16BE(20);
+  return nameSize > 1 && nameSize < 1024 && bytes.indexOf(0, 26) === 25 + nameSize;
+}
+
+/** Microsoft's FAT specification, "Boot Sector and BPB". A boot sector on its own is no disk. */
+export function isFat({ bytes }: Sample): boolean {
+  if (bytes.length <= 2 * SECTOR || (bytes[0] !== 0xeb && bytes[0] !== 0xe9)) return false;
+  const hasSectors = [512, 1024, 2048, 4096].includes(bytes.readUInt16LE(11)) && isPowerOfTwo(bytes.readUInt8(13));
+  return (
+    hasSectors && bytes.readUInt16LE(14) > 0 && (bytes[16] === 1 || bytes[16] === 2) && bytes.readUInt8(21) >= 0xf0
+  );
+}
+
+/** The UEFI specification, "Legacy Master Boot Record": a partition has to begin within the file. */
+export function isMbr(file: Sample): boolean {
+  if (!file.has("\x55\xaa", 510)) return false;
+  const slots = [446, 462, 478, 494].map((at) => file.bytes.subarray(at, at + 16));
+  const isUsed = (slot: Buffer): boolean => slot[4] !== 0 && slot.readUInt32LE(8) > 0 && slot.readUInt32LE(12) > 0;
+  return (
+    slots.every((slot) => slot[0] === 0 || slot[0] === 0x80) &&
+    slots.some((slot) => isUsed(slot) && slot.readUInt32LE(8) * SECTOR < file.bytes.length)
+  );
+}
+
+/** Linux's Documentation/filesystems/ext4, "Super Block": block size, state and revision are small numbers. */
+export function isExt(file: Sample): boolean {
+  if (file.bytes.length < 2048 || !file.has("\x53\xef", 1080)) return false;
+  return file.bytes.readUInt32LE(1048) <= 6 && file.bytes.readUInt16LE(1082) < 8 && file.bytes.readUInt32LE(1100) <= 1;
+}
+
+/** ECMA-167, "Volume recognition sequence". */
+export function isUdf(file: Sample): boolean {
+  const sectors = Array.from({ length: 16 }, (_, index) => 0x8000 + 2048 * index);
+  return sectors.some((at) => file.has("\0NSR02\x01", at) || file.has("\0NSR03\x01", at));
+}
+
+/** NSIS's fileform.h: the installer's data begins on a 512-byte boundary of the program. */
+export function isNsis(file: Sample): boolean {
+  const magic = "\xef\xbe\xad\xdeNullsoftInst";
+  if (!file.has("MZ")) return file.has(magic, 4);
+  let at = file.bytes.indexOf(magic, 0, "latin1");
+  while (at >= 0 && at % SECTOR !== 4) at = file.bytes.indexOf(magic, at + 1, "latin1");
+  return at >= 0 && file.bytes.readUInt32LE(at - 4) < 16;
+}
+
+/** Zstandard (RFC 8878) may open with frames to be skipped, as LZ4 may. */
+export function afterSkippableFrames({ bytes }: Sample): number {
+  let at = 0;
+  while (at + 8 <= bytes.length && bytes.readUInt32LE(at) >>> 4 === 0x184d2a5) at += 8 + bytes.readUInt32LE(at + 4);
+  return at;
+}

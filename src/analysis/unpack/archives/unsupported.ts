@@ -1,0 +1,54 @@
+// Containers that are recognised but cannot be opened, so that they never pass as examined.
+import { Problem } from "../../problems.ts";
+import type { Unpacker } from "../../readers.ts";
+import type { Sample } from "../../sample.ts";
+import { afterSkippableFrames } from "./signatures.ts";
+
+const MAGIC: [description: string, magic: string, offset?: number][] = [
+  ["an ACE archive", "**ACE**", 7],
+  ["an ALZip archive", "ALZ\x01"],
+  ["an EGG archive", "EGGA\0\x01"],
+  ["a RAR 1.4 archive", "RE~^"],
+  ["a FreeArc archive", "ArC\x01"],
+  ["a ZPAQ archive", "7kSt\xa0\x31\x83\xd3"],
+  ["a Zoo archive", "\xdc\xa7\xc4\xfd", 20],
+  ["a StuffIt archive", "StuffIt (c)1997"],
+  ["a StuffIt archive", "rLau\x01", 10],
+  ["an Apple archive", "pbzx\0"],
+  ["an InstallShield cabinet", "ISc("],
+  ["compressed with lzip", "LZIP\x01"],
+  ["compressed with lzop", "\x89LZO\0\r\n\x1a\n"],
+  ["compressed with lrzip", "LRZI\0"],
+  ["compressed with grzip", "GRZipII\0"],
+  ["compressed with LZ4", "\x02\x21\x4c\x18"],
+  ["compressed with Snappy", "\xff\x06\0\0sNaPpY"],
+  ["compressed with Microsoft's KWAJ", "KWAJ\x88\xf0\x27\xd1"],
+  ["an exFAT disk image", "EXFAT   \0", 3],
+  ["a BitLocker disk image", "-FVE-FS-\0", 3],
+  ["a LUKS disk image", "LUKS\xba\xbe"],
+  ["an encrypted Apple disk image", "encrcdsa\0"],
+  ["a PowerISO disk image", "DAA\0\0\0\0\0"],
+  ["a compressed ISO image", "IsZ!"],
+  ["a raw CD image", "\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0\0\x02\0"],
+];
+
+function describe(file: Sample): string | undefined {
+  if (file.has("\x04\x22\x4d\x18", afterSkippableFrames(file))) return "compressed with LZ4";
+  if (file.has("MZ") && isInnoSetup(file.bytes)) return "an Inno Setup installer";
+  return MAGIC.find(([, magic, offset]) => file.has(magic, offset))?.[0];
+}
+
+/** The loader's table of offsets, and a padded version line, which a program that only mentions Inno Setup lacks. */
+function isInnoSetup(bytes: Buffer): boolean {
+  if (!bytes.includes("rDlPtS")) return false;
+  const at = bytes.lastIndexOf("Inno Setup Setup Data (");
+  return at >= 0 && /^[ -~]{24,44}\0{20}/.test(bytes.toString("latin1", at, at + 64));
+}
+
+export const unsupported: Unpacker = {
+  name: "archive",
+  accepts: (file) => file.once(describe) !== undefined,
+  unpack(file) {
+    throw new Problem("unreadable", `It is ${file.once(describe)}, which Lazaret cannot open.`);
+  },
+};
