@@ -99,6 +99,13 @@ export class Notebook {
     }
   }
 
+  get level(): number {
+    return judge(
+      this.findings.map(({ finding }) => finding),
+      false,
+    ).securityLevel;
+  }
+
   report(): FileAnalysis {
     const { name: _name, ...file } = finish(this.#root);
     const findings = leadingItems(strongestFirst(this.findings.map(({ finding }) => finding)), MAX_FINDINGS_SIZE);

@@ -1,0 +1,5 @@
+import { loadDetectors } from "../engines/index.ts";
+import { compileYara } from "../engines/yara.ts";
+import { serve } from "./serve.ts";
+
+serve({ loadDetectors, compileYara });

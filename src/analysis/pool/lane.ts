@@ -1,0 +1,107 @@
+import { AnalysisProcess, type ProcessOptions } from "./process.ts";
+
+export interface LaneOptions extends ProcessOptions {
+  size: number;
+  /** After this long without work a process ends. Without it, processes stay. */
+  idleMs?: number;
+}
+
+/** Up to `size` processes, started when first needed and reused. Further callers wait in order. */
+export class Lane {
+  readonly #options: LaneOptions;
+  readonly #all = new Set<AnalysisProcess>();
+  readonly #idle = new Map<AnalysisProcess, NodeJS.Timeout | undefined>();
+  readonly #waiting = new Set<() => void>();
+  #busy = 0;
+  #isClosed = false;
+
+  constructor(options: LaneOptions) {
+    this.#options = options;
+  }
+
+  /** Rejects if the signal aborts or the lane closes, either of which kills the process at work. */
+  async use<T>(signal: AbortSignal | undefined, work: (process: AnalysisProcess) => Promise<T>): Promise<T> {
+    this.#throwIfEnded(signal);
+    await this.#takeTurn(signal);
+    let process: AnalysisProcess | undefined;
+    const kill = (): void => process?.kill();
+    signal?.addEventListener("abort", kill);
+    try {
+      this.#throwIfEnded(signal);
+      process = this.#reuse() ?? this.#start();
+      const result = await work(process);
+      this.#throwIfEnded(signal);
+      return result;
+    } finally {
+      signal?.removeEventListener("abort", kill);
+      if (process?.isUsable) this.#rest(process);
+      this.#passTurn();
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    for (const process of this.#all) process.kill();
+    await Promise.all([...this.#all].map((process) => process.exited));
+  }
+
+  #throwIfEnded(signal: AbortSignal | undefined): void {
+    signal?.throwIfAborted();
+    if (this.#isClosed) throw new Error("The analysis pool is closed.");
+  }
+
+  async #takeTurn(signal: AbortSignal | undefined): Promise<void> {
+    if (this.#busy < this.#options.size) {
+      this.#busy++;
+      return;
+    }
+    await new Promise<void>((resolve, reject) => {
+      const proceed = (): void => {
+        signal?.removeEventListener("abort", leave);
+        resolve();
+      };
+      const leave = (): void => {
+        this.#waiting.delete(proceed);
+        reject(signal?.reason);
+      };
+      signal?.addEventListener("abort", leave, { once: true });
+      this.#waiting.add(proceed);
+    });
+  }
+
+  #passTurn(): void {
+    const [next] = this.#waiting;
+    if (next) {
+      this.#waiting.delete(next);
+      next();
+    } else {
+      this.#busy--;
+    }
+  }
+
+  #reuse(): AnalysisProcess | undefined {
+    const process = [...this.#idle.keys()].findLast((idle) => idle.isUsable);
+    if (process) this.#wake(process);
+    return process;
+  }
+
+  #start(): AnalysisProcess {
+    const process = new AnalysisProcess(this.#options);
+    this.#all.add(process);
+    void process.exited.then(() => {
+      this.#all.delete(process);
+      this.#wake(process);
+    });
+    return process;
+  }
+
+  #rest(process: AnalysisProcess): void {
+    const { idleMs } = this.#options;
+    this.#idle.set(process, idleMs ? setTimeout(() => process.kill(), idleMs) : undefined);
+  }
+
+  #wake(process: AnalysisProcess): void {
+    clearTimeout(this.#idle.get(process));
+    this.#idle.delete(process);
+  }
+}

@@ -1,0 +1,43 @@
+import type { IntelSnapshot } from "../engines/index.ts";
+import type { Note } from "../notes.ts";
+import type { Limits } from "../pipeline/budget.ts";
+
+/** Replies are lines of JSON on this descriptor. It is written synchronously, so a hang holds none of them back. */
+export const REPLY_DESCRIPTOR = 3;
+/** On standard error, from V8 or from the watchdog. */
+export const OUT_OF_MEMORY = "out of memory";
+
+export interface Ruleset {
+  id: string;
+  source: string;
+}
+
+export interface RulesCheck {
+  rules: string[];
+  errors: { message: string; line?: number; column?: number }[];
+}
+
+export interface FileRequest {
+  path: string;
+  limits: Limits;
+  password?: string;
+  skipStep?: number;
+}
+
+export type Request =
+  /** `intel` is left out when the process already has that version. */
+  | ({ kind: "scan"; intel?: IntelSnapshot } & FileRequest)
+  | ({ kind: "hunt"; rulesets: Ruleset[] } & FileRequest)
+  | { kind: "check"; source: string };
+
+export interface Done {
+  kind: "done";
+  /** The process should not be used again: it could not load its rules, or holds on to much memory. */
+  isSpent: boolean;
+  check?: RulesCheck;
+  /** Why the path could not be read. */
+  unreadable?: { message: string; code?: string };
+}
+
+/** `started` comes once the rules are compiled, which does not count towards a scan's time. */
+export type Reply = Note | { kind: "started" } | Done;

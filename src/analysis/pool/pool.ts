@@ -1,0 +1,159 @@
+import { stat } from "node:fs/promises";
+import { formatBytes } from "../../format.ts";
+import type { Log } from "../../log.ts";
+import { packagePath } from "../../package.ts";
+import type { IntelSnapshot } from "../engines/index.ts";
+import { Notebook } from "../notes.ts";
+import { type Limits, timeLimitText } from "../pipeline/budget.ts";
+import type { FileAnalysis, Unscanned, UnscannedCause } from "../report.ts";
+import { Lane } from "./lane.ts";
+import type { Done, FileRequest, Request, RulesCheck, Ruleset } from "./messages.ts";
+import type { AnalysisProcess, Ending } from "./process.ts";
+
+export type { RulesCheck, Ruleset } from "./messages.ts";
+
+const MAX_ATTEMPTS = 3;
+const MAX_CHECK_SECONDS = 20;
+const IDLE_MS = 60_000;
+
+export interface PoolOptions {
+  /** Scans that run at once. */
+  size: number;
+  workerMemory: number;
+  limits: Limits;
+  log: Log;
+  /** The module that each process runs, if not the usual one. */
+  entry?: string;
+}
+
+interface FileJob {
+  path: string;
+  password?: string;
+  signal?: AbortSignal;
+}
+
+export interface HuntResult {
+  /** `path` and `sha256` are those of the file that matched, which may be an inner one. */
+  matches: { rulesetId: string; rule: string; path: string; sha256: string }[];
+  unscanned: Unscanned[];
+}
+
+/**
+ * Runs analysis in child processes, so that a hang, a crash or a flood of memory costs one verdict and no more.
+ * Calls reject only when they are aborted, when the pool closes, or when the path cannot be read.
+ */
+export class AnalysisPool {
+  readonly #limits: Limits;
+  readonly #workerMemory: number;
+  readonly #log: Log;
+  /** Users' rules have processes of their own: they neither hold up a scan nor share its memory. */
+  readonly #lanes: Record<Request["kind"], Lane>;
+
+  constructor({ size, workerMemory, limits, log, entry = packagePath("dist/analysis/pool/entry.js") }: PoolOptions) {
+    // Callers pass all their settings, secrets among them.
+    const { maxDepth, maxInnerFiles, maxInnerFileSize, maxExpandedBytes, maxExpansionRatio } = limits;
+    const { maxScanSize, scanSeconds } = limits;
+    this.#limits = {
+      maxDepth,
+      maxInnerFiles,
+      maxInnerFileSize,
+      maxExpandedBytes,
+      maxExpansionRatio,
+      maxScanSize,
+      scanSeconds,
+    };
+    this.#workerMemory = workerMemory;
+    this.#log = log;
+    const shared = { entry, workerMemory };
+    this.#lanes = {
+      scan: new Lane({ ...shared, size: Math.max(1, size), niceness: 5 }),
+      hunt: new Lane({ ...shared, size: Math.max(1, size >> 1), niceness: 15, idleMs: IDLE_MS }),
+      check: new Lane({ ...shared, size: 1, niceness: 5, idleMs: IDLE_MS }),
+    };
+  }
+
+  async scanFile({ intel, ...job }: FileJob & { intel: IntelSnapshot }): Promise<FileAnalysis> {
+    const notebook = await this.#analyse(this.#lanes.scan, job, (file, process) => {
+      const isCurrent = process.intelVersion === intel.version;
+      process.intelVersion = intel.version;
+      return { kind: "scan", ...file, intel: isCurrent ? undefined : intel };
+    });
+    return notebook.report();
+  }
+
+  /** Unpacks as a scan does, but runs only these rules. A rule set that fails is the `engine` of an unscanned line. */
+  async hunt({ rulesets, ...job }: FileJob & { rulesets: Ruleset[] }): Promise<HuntResult> {
+    const notebook = await this.#analyse(this.#lanes.hunt, job, (file) => ({
+      kind: "hunt",
+      ...file,
+      rulesets: rulesets.map(({ id, source }) => ({ id, source })),
+    }));
+    const matches = notebook.findings.map(({ finding: { engine, name, path }, file: { sha256 } }) => ({
+      rulesetId: engine,
+      rule: name,
+      path,
+      sha256,
+    }));
+    return { matches, unscanned: notebook.unscanned() };
+  }
+
+  /** Compiles YARA source: the names of its rules, or its errors. */
+  async checkRules(source: string): Promise<RulesCheck> {
+    const ending = await this.#lanes.check.use(undefined, (process) =>
+      process.run({ kind: "check", source }, MAX_CHECK_SECONDS, () => {}),
+    );
+    if (ending.kind === "done" && ending.check) return ending.check;
+    const fault =
+      ending.kind === "timeout" ? "took too long" : ending.kind === "memory" ? "took too much memory" : "crashed";
+    return { rules: [], errors: [{ message: `Compiling these rules ${fault}.` }] };
+  }
+
+  /** Kills every process. To drain, wait for the calls in progress first. */
+  async close(): Promise<void> {
+    await Promise.all(Object.values(this.#lanes).map((lane) => lane.close()));
+  }
+
+  /** A crash is tried again as it was, since it may be no fault of the file's, and then without the step that crashed. */
+  async #analyse(
+    lane: Lane,
+    { path, password, signal }: FileJob,
+    requestFor: (file: FileRequest, process: AnalysisProcess) => Request,
+  ): Promise<Notebook> {
+    const status = await stat(path);
+    if (!status.isFile()) throw new Error("It is not a regular file.");
+    const limits = this.#limits;
+    let best: Notebook | undefined;
+    let crashedStep: number | undefined;
+    for (let attempt = 1; ; attempt++) {
+      const notebook = new Notebook(status.size);
+      const skipStep = attempt === MAX_ATTEMPTS ? crashedStep : undefined;
+      const ending = await lane.use(signal, (process) => {
+        const request = requestFor({ path, password, limits, skipStep }, process);
+        return process.run(request, limits.scanSeconds, (note) => notebook.add(note));
+      });
+      if (ending.kind !== "done") {
+        this.#noteInterruption(notebook, ending);
+        this.#log.warn({ path, attempt, ...ending, step: notebook.step?.name }, "An analysis process was lost");
+      } else if (ending.unreadable) {
+        throw Object.assign(new Error(ending.unreadable.message), { code: ending.unreadable.code });
+      }
+      const isWhole = ending.kind === "done" && skipStep === undefined;
+      if (isWhole || !best || notebook.level >= best.level) best = notebook;
+      if (ending.kind !== "crash" || attempt === MAX_ATTEMPTS) return best;
+      crashedStep = notebook.step?.number;
+    }
+  }
+
+  #noteInterruption(notebook: Notebook, { kind }: Exclude<Ending, Done>): void {
+    const { step } = notebook;
+    const endings: Record<typeof kind, [UnscannedCause, string]> = {
+      timeout: ["timeout", `reached ${timeLimitText(this.#limits)}`],
+      memory: ["limit", `reached the memory limit of ${formatBytes(this.#workerMemory)} (WORKER_MEMORY)`],
+      crash: ["engine", "crashed"],
+    };
+    const [cause, what] = endings[kind];
+    const reason = `The scan ${what} ${step ? `in the ${step.name} ${step.role}` : "while loading its rules"}, and went no further.`;
+    const engine = step?.role === "engine" || step?.role === "inspector" ? step.name : undefined;
+    notebook.add({ kind: "unscanned", id: step?.id ?? 0, unscanned: { cause, reason, ...(engine && { engine }) } });
+  }
+}

@@ -1,0 +1,138 @@
+import { writeSync } from "node:fs";
+import { Worker } from "node:worker_threads";
+import { messageOf } from "../../log.ts";
+import type { IntelSnapshot } from "../engines/index.ts";
+import type { CompiledYara } from "../engines/yara.ts";
+import type { Formats } from "../formats.ts";
+import { readSubmission, type Submission } from "../pipeline/submission.ts";
+import { runPipeline, type ScanOptions } from "../pipeline.ts";
+import type { Detectors, Engine } from "../readers.ts";
+import { type Done, type FileRequest, REPLY_DESCRIPTOR, type Reply, type Request, type Ruleset } from "./messages.ts";
+
+/** WebAssembly and native code never give memory back, so a process that has grown this much is replaced. */
+const SPENT_GROWTH = 256 * 1024 ** 2;
+const SPARE_RULESETS = 16;
+
+export interface Tools {
+  loadDetectors(snapshot: IntelSnapshot): Promise<Detectors>;
+  compileYara(source: string): CompiledYara;
+  formats?: Formats;
+}
+
+/** Makes this process one of an AnalysisPool's. */
+export function serve(tools: Tools): void {
+  const [parentId, maxMemory] = process.argv.slice(2).map(Number);
+  new Worker(new URL("./watchdog.js", import.meta.url), { workerData: { parentId, maxMemory }, execArgv: [] }).unref();
+  // A terminal or a service manager signals the whole group, and the parent needs its scans to finish.
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});
+  process.on("disconnect", () => process.exit());
+  const server = new Server(tools);
+  process.on("message", async (request: Request) => reply({ kind: "done", ...(await server.answer(request)) }));
+}
+
+let unsent = "";
+
+/** Details wait for the next step's announcement, which saves a write. */
+function reply(message: Reply): void {
+  unsent += `${JSON.stringify(message)}\n`;
+  if (message.kind === "file" || message.kind === "details" || message.kind === "summary") return;
+  const bytes = Buffer.from(unsent);
+  unsent = "";
+  for (let at = 0; at < bytes.length; ) at += writeSync(REPLY_DESCRIPTOR, bytes, at);
+}
+
+const withEngines = (engines: Engine[]): Detectors => ({
+  engines,
+  checkUrl: () => [],
+  allowedFile: () => undefined,
+  allowedHost: () => undefined,
+});
+
+function brokenEngine(name: string, why: string): Engine {
+  const scan: Engine["scan"] = (_file, { depth }) => {
+    if (depth === 0) throw new Error(why);
+    return [];
+  };
+  return { name, bytesOnly: true, scan };
+}
+
+class Server {
+  readonly #tools: Tools;
+  /** By source, least recently used first. */
+  readonly #compiled = new Map<string, Engine["scan"]>();
+  #detectors = withEngines([]);
+  #restingMemory = 0;
+
+  constructor(tools: Tools) {
+    this.#tools = tools;
+  }
+
+  async answer(request: Request): Promise<Omit<Done, "kind">> {
+    if (request.kind === "check") {
+      reply({ kind: "started" });
+      const { ruleNames: rules, errors } = this.#tools.compileYara(request.source);
+      return { isSpent: this.#isSpent(), check: { rules: errors.length > 0 ? [] : rules, errors } };
+    }
+    const isLoaded = request.kind === "hunt" || !request.intel || (await this.#load(request.intel));
+    const detectors = request.kind === "hunt" ? this.#huntWith(request.rulesets) : this.#detectors;
+    this.#restingMemory ||= process.memoryUsage.rss();
+    reply({ kind: "started" });
+    const unreadable = await this.#scan(request, { detectors, enginesOnly: request.kind === "hunt" });
+    return { isSpent: !isLoaded || this.#isSpent(), unreadable };
+  }
+
+  async #load(intel: IntelSnapshot): Promise<boolean> {
+    try {
+      this.#detectors = await this.#tools.loadDetectors(intel);
+      return true;
+    } catch (error) {
+      this.#detectors = withEngines([brokenEngine("rules", `they could not be loaded: ${messageOf(error)}`)]);
+      return false;
+    }
+  }
+
+  #huntWith(rulesets: Ruleset[]): Detectors {
+    const engines: Engine[] = [];
+    for (const { id, source } of rulesets) {
+      const scan = this.#compiled.get(source) ?? this.#compile(source);
+      this.#compiled.delete(source);
+      this.#compiled.set(source, scan);
+      engines.push({ name: id, scan });
+    }
+    for (const source of [...this.#compiled.keys()].slice(0, -(rulesets.length + SPARE_RULESETS))) {
+      this.#compiled.delete(source);
+    }
+    return withEngines(engines);
+  }
+
+  #compile(source: string): Engine["scan"] {
+    const { errors, scan } = this.#tools.compileYara(source);
+    return errors[0]
+      ? brokenEngine("", `it does not compile: ${errors[0].message}`).scan
+      : (file, { deadline }) => scan(file, deadline);
+  }
+
+  async #scan(
+    { path, limits, password, skipStep }: FileRequest,
+    options: Pick<ScanOptions, "detectors" | "enginesOnly">,
+  ): Promise<Done["unreadable"]> {
+    let file: Submission;
+    try {
+      file = readSubmission(path, limits.maxScanSize);
+    } catch (error) {
+      const { message, code, syscall } = error as NodeJS.ErrnoException;
+      if (syscall) return { message, code };
+      throw error;
+    }
+    await runPipeline(file, { ...options, limits, password, skipStep, formats: this.#tools.formats }, reply);
+    return undefined;
+  }
+
+  #isSpent(): boolean {
+    this.#restingMemory ||= process.memoryUsage.rss();
+    const growth = (): number => process.memoryUsage.rss() - this.#restingMemory;
+    if (growth() < SPENT_GROWTH) return false;
+    globalThis.gc?.();
+    return growth() > SPENT_GROWTH;
+  }
+}

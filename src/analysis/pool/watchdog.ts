@@ -1,0 +1,28 @@
+// A thread of each analysis process. It runs even while the main thread is stuck in a loop.
+import { writeSync } from "node:fs";
+import { workerData } from "node:worker_threads";
+import { OUT_OF_MEMORY } from "./messages.ts";
+
+const INTERVAL_MS = 50;
+const { parentId, maxMemory } = workerData as { parentId: number; maxMemory: number };
+
+function isOrphan(): boolean {
+  // Windows keeps the id of a dead parent; elsewhere an orphan gets a new one.
+  if (process.platform !== "win32") return process.ppid !== parentId;
+  try {
+    return !process.kill(parentId, 0);
+  } catch {
+    return true;
+  }
+}
+
+setInterval(() => {
+  if (isOrphan()) process.kill(process.pid, "SIGKILL");
+  // The resident size covers Buffers, WebAssembly and native code, which V8's own limit does not.
+  if (process.memoryUsage.rss() <= maxMemory) return;
+  try {
+    writeSync(2, `${OUT_OF_MEMORY}\n`);
+  } finally {
+    process.kill(process.pid, "SIGKILL");
+  }
+}, INTERVAL_MS);
