@@ -1,8 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { constants } from "node:fs";
-import { copyFile, link, mkdir, open, readdir, rm } from "node:fs/promises";
+import { copyFile, link, mkdir, open, readdir, rm, statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { type LocalCopy, StoreFull } from "./store.ts";
+
+const LEAST_FREE_BYTES = 1024 * 1024;
 
 export function codeOf(error: unknown): unknown {
   return typeof error === "object" && error !== null && "code" in error ? error.code : undefined;
@@ -16,6 +18,11 @@ export function rethrowDiskError(error: unknown): never {
 
 export function ignoreMissing(error: unknown): undefined {
   return codeOf(error) === "ENOENT" ? undefined : rethrowDiskError(error);
+}
+
+export async function checkFreeSpace(folder: string): Promise<void> {
+  const disk = await statfs(folder);
+  if (disk.blocks > 0 && disk.bavail * disk.bsize < LEAST_FREE_BYTES) throw diskFull(undefined);
 }
 
 /** Forces a file, or a folder's list of names, to the disk. */

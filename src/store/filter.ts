@@ -2,6 +2,9 @@ import { Combination, Condition, type Operator, type Scalar, type Where } from "
 import type { AnySpec } from "./store.ts";
 import { checkField, wellFormed } from "./values.ts";
 
+/** MongoDB limits the length of a pattern. */
+const LONGEST_SEARCH = 8000;
+
 export type Bound = "lt" | "lte" | "gt" | "gte";
 
 export type Test = { field: string } & (
@@ -68,6 +71,7 @@ function toTest(spec: AnySpec, field: string, operator: Operator | "eq", operand
       return { field, operator: "has", values: several().map(text) };
     case "contains":
     case "startsWith":
+      if (text(operand).length > LONGEST_SEARCH) refuse(`can look for at most ${LONGEST_SEARCH} characters`);
       return { field, operator, value: text(operand) };
     default:
       return { field, operator, value: operand === Infinity || operand === -Infinity ? operand : key(operand) };

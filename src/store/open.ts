@@ -17,17 +17,33 @@ export async function openStore(
   collections: readonly AnySpec[] = allCollections,
 ): Promise<Store> {
   const dataDir = resolve(location.dataDir);
-  const place = `DATA_DIR ${dataDir}`;
+  let place = `DATA_DIR ${dataDir}`;
   let store: Backend | undefined;
   try {
     await mkdir(join(dataDir, "tmp"), { recursive: true, mode: 0o700 });
     await access(dataDir, constants.W_OK);
-    const { SqliteStore } = await import("./sqlite/store.ts");
-    store = new SqliteStore(dataDir);
+    if (location.mongodbUrl) {
+      place = "MONGODB_URL";
+      const { MongoStore } = await import("./mongo/store.ts");
+      store = await MongoStore.connect(location.mongodbUrl, dataDir);
+    } else {
+      const { SqliteStore } = await import("./sqlite/store.ts");
+      store = new SqliteStore(dataDir);
+    }
     await upgrade(store, collections);
     return store;
   } catch (error) {
     await store?.close();
-    throw new Error(`Cannot use ${place}: ${messageOf(error).replace(/\s+/g, " ")}`);
+    throw new Error(
+      `Cannot use ${place}: ${withoutPassword(messageOf(error), location.mongodbUrl).replace(/\s+/g, " ")}`,
+    );
   }
+}
+
+/** The driver quotes a URL that it cannot parse, or the piece of a password that it took for a host. */
+function withoutPassword(message: string, url = ""): string {
+  const password = /^[^/]+\/\/[^:]*:(.+)@/s.exec(url)?.[1];
+  if (!password) return message;
+  if (/[@:/?#[\]]/.test(password)) return "its password must have @ : / ? # [ ] percent-encoded";
+  return message.replaceAll(`:${password}@`, ":***@");
 }

@@ -1,15 +1,12 @@
 import { closeSync, existsSync, openSync } from "node:fs";
-import { statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { Catalogue } from "../catalogue.ts";
-import { diskFull, rethrowDiskError, Scratch, syncPath } from "../disk.ts";
+import { checkFreeSpace, rethrowDiskError, Scratch, syncPath } from "../disk.ts";
 import type { AnySpec, Backend, Collection, CollectionSpec, StoredRecord } from "../store.ts";
 import { SqliteCollection } from "./collection.ts";
 import { Connection } from "./connection.ts";
 import { FolderBlobs } from "./folder-blobs.ts";
 import { definitions } from "./tables.ts";
-
-const LEAST_FREE_BYTES = 1024 * 1024;
 
 // Commits go to the write-ahead log unsynced; `flush` syncs it off the event loop.
 const PRAGMAS = `
@@ -75,8 +72,7 @@ export class SqliteStore implements Backend {
 
   async ping(): Promise<void> {
     await this.storedVersion();
-    const disk = await statfs(this.#dataDir);
-    if (disk.blocks > 0 && disk.bavail * disk.bsize < LEAST_FREE_BYTES) throw diskFull(undefined);
+    await checkFreeSpace(this.#dataDir);
   }
 
   sweep(before: number): Promise<void> {

@@ -1,0 +1,83 @@
+import { type Db, type DbOptions, MongoClient, type MongoClientOptions } from "mongodb";
+import { Catalogue } from "../catalogue.ts";
+import { checkFreeSpace, Scratch } from "../disk.ts";
+import { schemaSpec } from "../schema.ts";
+import type { AnySpec, Backend, Collection, CollectionSpec, StoredRecord } from "../store.ts";
+import { MongoCollection } from "./collection.ts";
+import { rethrow } from "./errors.ts";
+import { GridBlobs } from "./grid-blobs.ts";
+
+/** So that a server that is gone, or frozen, is an error within seconds. The URL can set each otherwise. */
+const TIME_LIMITS: MongoClientOptions = {
+  serverSelectionTimeoutMS: 3000,
+  connectTimeoutMS: 5000,
+  heartbeatFrequencyMS: 2000,
+};
+
+/** A write that was answered is durable, and the next read sees it. */
+const GUARANTEES: DbOptions = {
+  writeConcern: { w: "majority", journal: true, wtimeoutMS: 10_000 },
+  readPreference: "primary",
+};
+
+export class MongoStore implements Backend {
+  readonly kind = "mongodb";
+  readonly contents: GridBlobs;
+  readonly feeds: GridBlobs;
+  readonly #client: MongoClient;
+  readonly #database: Db;
+  readonly #dataDir: string;
+  readonly #scratch: Scratch;
+  readonly #catalogue = new Catalogue();
+
+  static async connect(url: string, dataDir: string): Promise<MongoStore> {
+    const limits = Object.entries(TIME_LIMITS).filter(([name]) => !new RegExp(`[?&]${name}=`, "i").test(url));
+    const client = new MongoClient(url, { ...Object.fromEntries(limits), ignoreUndefined: true });
+    const namesDatabase = /^[^/]+\/\/[^/?]+\/[^?]/.test(url);
+    const store = new MongoStore(client, client.db(namesDatabase ? undefined : "lazaret", GUARANTEES), dataDir);
+    await client.connect().catch(rethrow);
+    return store;
+  }
+
+  private constructor(client: MongoClient, database: Db, dataDir: string) {
+    this.#client = client;
+    this.#database = database;
+    this.#dataDir = dataDir;
+    this.#scratch = new Scratch(dataDir);
+    this.contents = new GridBlobs(database, "contents", this.#scratch);
+    this.feeds = new GridBlobs(database, "feeds", this.#scratch);
+  }
+
+  async storedVersion(): Promise<number | undefined> {
+    return (await this.#database.collection(schemaSpec.name).findOne({}).catch(rethrow))?.version;
+  }
+
+  async prepare(specs: readonly AnySpec[]): Promise<void> {
+    const collections = specs.map((spec) => {
+      const collection = new MongoCollection(this.#database, spec);
+      this.#catalogue.add(spec, collection);
+      return collection;
+    });
+    await Promise.all([this.contents, this.feeds, ...collections].map((part) => part.createIndexes()));
+  }
+
+  collection<T extends StoredRecord>(spec: CollectionSpec<T>): Collection<T> {
+    return this.#catalogue.get(spec);
+  }
+
+  /** Every write has already waited for a majority's journals. */
+  async flush(): Promise<void> {}
+
+  async ping(): Promise<void> {
+    await this.storedVersion();
+    await checkFreeSpace(this.#dataDir);
+  }
+
+  async sweep(before: number): Promise<void> {
+    for (const part of [this.#scratch, this.contents, this.feeds]) await part.sweep(before);
+  }
+
+  close(): Promise<void> {
+    return this.#client.close();
+  }
+}
