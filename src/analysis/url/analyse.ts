@@ -13,7 +13,7 @@ import {
 } from "../report.ts";
 import { judge, strongestFirst } from "../verdict.ts";
 import { connectThrough } from "./connect.ts";
-import { hostOf } from "./parse.ts";
+import { hostOf, parseStandard } from "./parse.ts";
 import { describeAddress, readAddress } from "./signs/address.ts";
 import { inspectAddress } from "./signs/index.ts";
 import { inspectSpelling } from "./typed.ts";
@@ -51,7 +51,7 @@ export function visitOptionsFrom(settings: Settings): VisitOptions {
 
 export async function analyseUrl(url: string, context: UrlContext): Promise<UrlAnalysis> {
   const { lists, visit: options, signal } = context;
-  const start = new URL(url);
+  const start = parseStandard(url);
   const hops = options ? await walk(start, options, signal) : [{ url: start, spelling: url }];
   const gathered: Gathered = { findings: [], unscanned: [], engines: new Set(["lists", "address"]) };
   if (options) gathered.engines.add("visit");

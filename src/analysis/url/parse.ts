@@ -1,4 +1,5 @@
 // Addresses: the WHATWG URL Standard, after undoing what people and mail filters do to a link.
+import { toUrl } from "./standard.ts";
 import { unwrap } from "./unwrap.ts";
 
 export interface ParsedUrl {
@@ -129,12 +130,10 @@ function requireHost(text: string): string {
   return text;
 }
 
-function parseStandard(text: string): URL {
-  try {
-    return new URL(text);
-  } catch {
-    throw new InvalidUrl(`This is not a web address: ${faultOf(text)}.`);
-  }
+export function parseStandard(text: string): URL {
+  const url = toUrl(text);
+  if (!url) throw new InvalidUrl(`This is not a web address: ${faultOf(text)}.`);
+  return url;
 }
 
 function faultOf(text: string): string {
@@ -143,7 +142,7 @@ function faultOf(text: string): string {
     /^(\[.*\]|[^:]*):?(.*)$/s.exec(authority.slice(authority.lastIndexOf("@") + 1)) ?? [];
   if (!host) return "it has no host name";
   if (/\s/.test(host)) return "a host name cannot contain spaces";
-  if (host.startsWith("[") && !URL.canParse(`http://${host}`)) return "its IPv6 address is malformed";
+  if (host.startsWith("[") && !toUrl(`http://${host}`)) return "its IPv6 address is malformed";
   if (!/^\d*$/.test(port) || Number(port) > 65_535) return "its port must be a number up to 65535";
   return /^[\d.]+$/.test(host) ? "its IP address is out of range" : "its host name is malformed";
 }

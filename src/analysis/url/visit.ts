@@ -10,6 +10,7 @@ import { type Connect, certificateOf, connectDirectly, connectToAny, resolveWith
 import { bareHost, checkedAddresses, type Resolve } from "./guard.ts";
 import { readPage, refreshTarget } from "./page.ts";
 import { readBody, sendRequest } from "./request.ts";
+import { toUrl } from "./standard.ts";
 
 export interface VisitOptions {
   /** Ranges, in CIDR notation, that the guard lets through. */
@@ -99,7 +100,7 @@ function checkLength(hops: Hop[], next: Hop, maxRedirects: number): void {
 function nextHop(from: URL, { redirect, body }: Answer): Hop | undefined {
   if (!redirect) return undefined;
   const { target, base } = redirect;
-  const url = URL.canParse(target, base) ? new URL(target, base) : undefined;
+  const url = toUrl(target, base);
   if (!url || !/^https?:$/.test(url.protocol)) {
     throw new Problem("unreadable", `It redirects to something that is no web address: ${shorten(target, 100)}`);
   }
@@ -145,7 +146,7 @@ async function readAnswer(
   const page = readPage(bytes, contentType);
   const fromHeader = refreshTarget(headerText(String(headers.refresh ?? "")));
   const target = fromHeader ?? page.refresh;
-  const base = !fromHeader && page.base && URL.canParse(page.base, url.href) ? new URL(page.base, url).href : url.href;
+  const base = (!fromHeader && page.base && toUrl(page.base, url.href)?.href) || url.href;
   return {
     status,
     contentType,

@@ -114,7 +114,9 @@ describe("inspectTyped", () => {
     "http://a@%31%39%32.0.2.1/",
     safeLink("http://3221225985/"),
   ])("sees the disguised IP address in %s", (typed) => {
-    expect(inspectTyped(typed)).toMatchObject([{ name: "Url.DisguisedIpAddress", evidence: /192\.0\.2\.1$/ }]);
+    expect(inspectTyped(typed)).toMatchObject([
+      { name: "Url.DisguisedIpAddress", evidence: expect.stringMatching(/is 192\.0\.2\.1$/) },
+    ]);
   });
 
   it("sees an escaped host name", () => {

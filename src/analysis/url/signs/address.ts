@@ -1,22 +1,63 @@
 import { domainToUnicode } from "node:url";
 import { parse } from "tldts";
-import type { Facts } from "../../report.ts";
+import { shorten } from "../../../format.ts";
+import type { Facts, Sign } from "../../report.ts";
 import { hostOf } from "../parse.ts";
+import { percentDecode } from "../unwrap.ts";
+import { type Hosting, hostingOf } from "./hosting.ts";
 
+/** An address taken apart once, for every rule that reads its text. */
 export interface Address {
   url: URL;
   host: string;
   isIp: boolean;
+  /** The registered domain, such as `example.co.uk`, and its public suffix. */
   domain: string;
+  suffix: string;
+  hosting?: Hosting;
+  /** The labels that the site's owner chose, in Unicode and without `www`. The last is the site's own name. */
+  labels: string[];
+  /** Decoded and in lower case, as is `file`, its last segment. */
+  path: string;
+  file: string;
 }
+
+/** Keeps the work for one address small, whatever its length. DNS allows no longer name. */
+const MAX_HOST = 253;
+const MAX_PATH = 2000;
 
 export function readAddress(url: URL): Address {
-  const host = hostOf(url);
-  const parts = parse(host, { validateHostname: false });
-  return { url, host, isIp: parts.isIp === true, domain: parts.domain ?? host };
+  const host = hostOf(url).slice(-MAX_HOST);
+  const parts = parse(host, { extractHostname: false, validateHostname: false });
+  const isIp = parts.isIp === true || host.startsWith("[");
+  const suffix = parts.publicSuffix ?? "";
+  const hosting = isIp ? undefined : hostingOf(host);
+  const chosen = isIp ? "" : host.slice(0, -(hosting?.provider ?? suffix).length - 1);
+  const labels = chosen.split(".").filter((label) => !/^(?:www\d?)?$/.test(label));
+  const path = percentDecode(url.pathname).toLowerCase().slice(-MAX_PATH);
+  return {
+    url,
+    host,
+    isIp,
+    domain: parts.domain ?? host,
+    suffix,
+    hosting,
+    labels: labels.map((label) => (label.startsWith("xn--") && domainToUnicode(label)) || label),
+    path,
+    file: path.slice(path.lastIndexOf("/") + 1),
+  };
 }
 
-export function describeAddress({ host, isIp, domain }: Address): { tags: string[]; facts: Facts } {
-  const unicodeHost = host.includes("xn--") ? domainToUnicode(host) : undefined;
-  return { tags: isIp ? ["ip"] : [], facts: { address: { host, unicodeHost, domain } } };
+export function describeAddress({ host, isIp, domain, hosting }: Address): { tags: string[]; facts: Facts } {
+  const unicodeHost = (host.includes("xn--") && domainToUnicode(host)) || undefined;
+  const address = { host, unicodeHost, registeredDomain: isIp ? undefined : domain, hostedBy: hosting?.provider };
+  return { tags: isIp ? ["ip"] : [], facts: { address } };
 }
+
+export type Rule = (address: Address) => Sign | undefined;
+
+export function sign(name: string, level: number, reason: string, evidence: string, technique?: string): Sign {
+  return { name: `Url.${name}`, level, reason, evidence: shorten(evidence, 200), ...(technique && { technique }) };
+}
+
+export const words = (text: string): string[] => text.trim().split(/\s+/);

@@ -1,0 +1,127 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { getDomain } from "tldts";
+import { describe, expect, it } from "vitest";
+import { analyseUrl } from "../../../src/analysis/url/analyse.ts";
+import { parseUrl } from "../../../src/analysis/url/parse.ts";
+import { detectorsWith } from "../../support/analyse.ts";
+import { lacksSharedData, sharedData } from "../../support/needs.ts";
+
+// No visit is asked for anywhere in this file, so nothing is resolved or requested.
+const fromText = (typed, lists = {}) => analyseUrl(parseUrl(typed).url, { lists: { ...detectorsWith(), ...lists } });
+
+describe("signs in the text of an address", () => {
+  it.each([
+    ["paypa1.test", "BrandHomoglyph"],
+    ["rnicrosoft-help.test", "BrandHomoglyph"],
+    ["аррӏе.test", "BrandHomoglyph"],
+    ["xn--pypal-4ve.test", "BrandHomoglyph"],
+    ["gööglé.test", "BrandHomoglyph"],
+    ["payapl.test", "BrandTypo"],
+    ["gooogle.test", "BrandTypo"],
+    ["paypall.test", "BrandTypo"],
+    ["www.netflx.example.test", "BrandTypo"],
+    ["paypal.com.example.test/", "BrandAsSubdomain"],
+    ["usps.com-parcel.test/", "BrandAsSubdomain"],
+    ["paypal.example.test/", "BrandInHost"],
+    ["microsoft-login.test/", "SeveralSigns"],
+    ["microsoft.example.test/login", "SeveralSigns"],
+    ["apple-support.example.test/", "SeveralSigns"],
+    ["example.test/www.paypal.com/signin/", "SeveralSigns"],
+    ["exаmple.test", "MixedAlphabets"],
+    ["https://bank.example@other.test/", "DecoyUserInfo"],
+    ["https://ann:secret@example.test/", "UserInfo"],
+    ["tolls.gov-pay.com-a.test/", "FalseEnding"],
+    ["example-test.pages.dev/login", "SignInOnFreeHosting"],
+    ["example-test.weebly.com/sign-in.html", "SignInOnFreeHosting"],
+    ["example-test.s3.eu-west-1.amazonaws.com/a.html", "PageInStorage"],
+    ["example.test/wp-content/plugins/a/login.php", "PageInCmsFolder"],
+    ["example.test/WP-Includes/a/%6Cogin.php", "PageInCmsFolder"],
+    ["example.test/invoice.PDF.exe?x=1", "DisguisedProgram"],
+    ["example.test/a.hta", "ProgramLink"],
+  ])("%s is suspicious for %s", async (typed, name) => {
+    const { verdict, findings } = await fromText(typed);
+    expect(verdict).toBe("suspicious");
+    expect(findings[0]).toMatchObject({ name: `Url.${name}`, engine: "address", path: "" });
+    expect(findings[0].reason).toMatch(/^[A-Z].*\.$/);
+    expect(findings[0].evidence).toBeTruthy();
+  });
+
+  it.each([
+    "123.net",
+    "https://www.paypal.com/signin",
+    "https://accounts.google.co.uk/ServiceLogin",
+    "https://login.microsoftonline.com/common/oauth2/authorize",
+    "https://login.example.test/account/password",
+    "https://finance.example.test/",
+    "https://pineapple.test/",
+    "https://bücher.example/",
+    "https://пример.example/",
+    "https://example.test/blog/how-to-close-your-paypal-account",
+    "https://example.test/wp-content/uploads/2020/report.pdf",
+    "https://example.test/wp-admin/",
+    "https://example.test/.well-known/change-password",
+    "https://example-test.readthedocs.io/en/latest/authentication.html",
+    "https://online-shop.test/login.php",
+    "http://192.168.1.1/login",
+    "https://xn--/",
+  ])("%s has no finding", async (typed) => {
+    expect(await fromText(typed)).toMatchObject({ verdict: "undetected", findings: [], engines: ["lists", "address"] });
+  });
+
+  it.each([
+    ["example.test/setup.exe", "ProgramLink"],
+    ["example-test.netlify.app/author/about.html", "FreeHosting"],
+  ])("%s gets only a note", async (typed, name) => {
+    expect(await fromText(typed)).toMatchObject({ verdict: "undetected", findings: [{ name: `Url.${name}` }] });
+  });
+
+  it("keeps a password out of the findings", async () => {
+    expect(JSON.stringify((await fromText("https://ann:secret@example.test/")).findings)).not.toContain("secret");
+  });
+});
+
+describe("lists", () => {
+  const checkUrl = () => [{ name: "List.Url", level: 90, reason: "It is listed." }];
+
+  it("reports a match", async () => {
+    const expected = { verdict: "malicious", findings: [{ engine: "lists", name: "List.Url" }] };
+    expect(await fromText("example.test", { checkUrl })).toMatchObject(expected);
+  });
+
+  it("drops findings about an allowed host and says why", async () => {
+    const report = await fromText("paypa1.test", { checkUrl, allowedHost: () => "Our own drill" });
+    expect(report).toMatchObject({ verdict: "undetected", findings: [], allowed: "Our own drill" });
+  });
+
+  it("is incomplete when they fail", async () => {
+    const broken = () => {
+      throw new Error("unreadable index");
+    };
+    const expected = { verdict: "incomplete", unscanned: [{ engine: "lists", cause: "engine" }] };
+    expect(await fromText("example.test", { checkUrl: broken })).toMatchObject(expected);
+  });
+});
+
+describe.skipIf(lacksSharedData("labelled URLs"))("labelled URLs", () => {
+  const halfOf = (url) => {
+    const { host } = parseUrl(url);
+    const domain = getDomain(host, { allowPrivateDomains: true }) ?? host;
+    return createHash("sha256").update(domain).digest()[0] % 2 ? "held-out" : "tuning";
+  };
+
+  it.each(["tuning", "held-out"])("the %s half meets the thresholds", async (half) => {
+    const lines = readFileSync(join(sharedData, "urls/labelled.tsv"), "utf8").trim().split("\n").slice(1);
+    const verdicts = { phishing: [], benign: [] };
+    for (const [label, url] of lines.map((line) => line.split("\t"))) {
+      if (halfOf(url) === half) verdicts[label].push((await fromText(url)).verdict);
+    }
+    const flagged = (label) => verdicts[label].filter((verdict) => verdict !== "undetected").length;
+    for (const label in verdicts)
+      process.stdout.write(`${half}, ${label}: ${flagged(label)} of ${verdicts[label].length}\n`);
+    expect(flagged("phishing") / verdicts.phishing.length).toBeGreaterThanOrEqual(0.4);
+    expect(flagged("benign") / verdicts.benign.length).toBeLessThanOrEqual(0.01);
+    expect(verdicts.benign).not.toContain("malicious");
+  });
+});
