@@ -38,6 +38,12 @@ describe.each(storeKinds)("records on %s", async (kind) => {
     expect(await ids({ _id: oneOf(["1", 2]) })).toEqual(["1"]);
   });
 
+  it("answers findOne afresh after a find of the same shape", async () => {
+    await things.putMany(["a", "b"].map((state) => ({ _id: state, state })));
+    await things.find({ state: "a" });
+    expect((await things.findOne({ state: "b" }))._id).toBe("b");
+  });
+
   it("enforces unique keys on every kind of write", async () => {
     await people.putMany([1, 2].map((_id) => ({ _id, name: `name ${_id}` })));
     expect(await people.insert({ _id: 1, name: "other" })).toBe(false);

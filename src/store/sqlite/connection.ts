@@ -6,14 +6,15 @@ import { DuplicateKey, StoreUnavailable } from "../store.ts";
 
 export type Parameter = string | number | bigint | Buffer;
 type Statement = Database.Statement<[Parameter[]]>;
+type Way = "run" | "get" | "all";
 
-const CACHED_STATEMENTS = 500;
+const CACHED_STATEMENTS = 300;
 const LOCK_WAIT_MS = 15_000;
 
 /** One SQLite connection. Its synchronous methods are for use inside `attempt` or `transaction`. */
 export class Connection {
   readonly #database: Database.Database;
-  readonly #statements = new Map<string, Statement>();
+  readonly #statements: Record<Way, Map<string, Statement>> = { run: new Map(), get: new Map(), all: new Map() };
 
   constructor(path: string) {
     this.#database = new Database(path);
@@ -36,10 +37,10 @@ export class Connection {
 
   transaction<Result>(work: () => Result): Promise<Result> {
     return this.attempt(() => {
-      this.run("BEGIN IMMEDIATE");
+      this.exec("BEGIN IMMEDIATE");
       try {
         const result = work();
-        this.run("COMMIT");
+        this.exec("COMMIT");
         return result;
       } catch (error) {
         if (this.#database.inTransaction) this.exec("ROLLBACK");
@@ -54,49 +55,39 @@ export class Connection {
 
   /** Returns the number of rows changed. */
   run(sql: string, parameters: Parameter[] = []): number {
-    return this.#use(sql, (statement) => statement.run(parameters).changes);
+    return this.#use("run", sql, (statement) => statement.run(parameters).changes);
   }
 
   /** The first column of the first row. */
   value<Value>(sql: string, parameters: Parameter[] = []): Value | undefined {
-    return this.#use(sql, (statement) => (statement.get(parameters) as Value[] | undefined)?.[0]);
+    return this.#use("get", sql, (statement) => (statement.get(parameters) as Value[] | undefined)?.[0]);
   }
 
   rows<Row extends unknown[]>(sql: string, parameters: Parameter[] = []): Row[] {
-    return this.#use(sql, (statement) => statement.all(parameters) as Row[]);
+    return this.#use("all", sql, (statement) => statement.all(parameters) as Row[]);
   }
 
   close(): void {
-    this.#statements.clear();
+    for (const cache of Object.values(this.#statements)) cache.clear();
     if (this.#database.open) this.#database.close();
   }
 
-  #use<Result>(sql: string, action: (statement: Statement) => Result): Result {
-    const statement = this.#statements.get(sql) ?? this.#prepare(sql);
+  /** libsql's `get` keeps the old values of a statement that has failed or was last used another way. */
+  #use<Result>(way: Way, sql: string, action: (statement: Statement) => Result): Result {
+    const cache = this.#statements[way];
+    let statement = cache.get(sql);
+    if (!statement) {
+      statement = this.#database.prepare<[Parameter[]]>(sql);
+      if (statement.reader) statement.raw();
+      if (cache.size >= CACHED_STATEMENTS) cache.clear();
+      cache.set(sql, statement);
+    }
     try {
       return action(statement);
     } catch (error) {
-      this.#reset(sql, statement);
+      cache.delete(sql);
       throw error;
     }
-  }
-
-  /** libsql leaves a failed statement active, which blocks later commits. Starting an iteration resets it. */
-  #reset(sql: string, statement: Statement): void {
-    this.#statements.delete(sql);
-    try {
-      statement.iterate([]);
-    } catch {
-      // The first error is the one to report.
-    }
-  }
-
-  #prepare(sql: string): Statement {
-    const statement: Statement = this.#database.prepare<[Parameter[]]>(sql);
-    if (statement.reader) statement.raw();
-    if (this.#statements.size >= CACHED_STATEMENTS) this.#statements.clear();
-    this.#statements.set(sql, statement);
-    return statement;
   }
 }
 
