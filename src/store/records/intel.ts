@@ -1,1 +1,80 @@
-export const intelCollections = [];
+import type { CollectionSpec } from "../store.ts";
+
+export interface FeedRecord {
+  _id: string;
+  name: string;
+  author: string | null;
+  origin: "settings" | "administrator" | "import";
+  /** An administrator's address in full. One from the settings is masked here, and read from there. */
+  url: string | null;
+  everyHours: number;
+  enabled: boolean;
+  /** False once FEEDS no longer names it. */
+  wanted: boolean;
+  /** The last good copy, in `store.feeds`, and what kinds of thing it holds. */
+  sha256: string | null;
+  holds: string[];
+  /** A fingerprint of the address of the last attempt, and of the one that the validators are from. */
+  triedFrom: string | null;
+  copiedFrom: string | null;
+  etag: string | null;
+  lastModified: string | null;
+  updatedAt: number | null;
+  checkedAt: number | null;
+  dueAt: number;
+  failures: number;
+  error: string | null;
+  leaseOwner: string | null;
+  leaseUntil: number;
+}
+
+export interface SavedRuleRecord {
+  /** Its name. */
+  _id: string;
+  source: string;
+  fingerprint: string;
+  by: string;
+  savedAt: number;
+}
+
+export interface OverrideRecord {
+  /** `kind:value` */
+  _id: string;
+  /** A hash or a domain that is allowed, or a rule that is switched off. */
+  kind: "hash" | "domain" | "rule";
+  value: string;
+  reason: string;
+  by: string;
+  createdAt: number;
+}
+
+export interface UpstreamAnswerRecord {
+  /** The upstream's host and a SHA-256. */
+  _id: string;
+  /** Null where the upstream does not know the file. */
+  answer: { malicious: number; suspicious: number; engines: number; label: string | null; level: number | null } | null;
+  expiresAt: number;
+}
+
+export interface UpstreamQuotaRecord {
+  /** The upstream's host. */
+  _id: string;
+  /** Raised with every change, so that two processes cannot spend the same question. */
+  revision: number;
+  /** When the questions of the last minute were asked. */
+  recent: number[];
+  day: number;
+  askedToday: number;
+  pausedUntil: number;
+}
+
+export const feedRecords: CollectionSpec<FeedRecord> = { name: "feedSources" };
+export const savedRuleRecords: CollectionSpec<SavedRuleRecord> = { name: "savedRules" };
+export const overrideRecords: CollectionSpec<OverrideRecord> = { name: "overrides" };
+export const upstreamAnswers: CollectionSpec<UpstreamAnswerRecord> = {
+  name: "upstreamAnswers",
+  indexes: [["expiresAt"]],
+};
+export const upstreamQuotas: CollectionSpec<UpstreamQuotaRecord> = { name: "upstreamQuotas" };
+
+export const intelCollections = [feedRecords, savedRuleRecords, overrideRecords, upstreamAnswers, upstreamQuotas];

@@ -1,0 +1,147 @@
+import { readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { revealHidden, shorten } from "../../format.ts";
+import { messageOf } from "../../log.ts";
+import { Problem } from "../problems.ts";
+import type { Engine } from "../readers.ts";
+import type { Sign } from "../report.ts";
+import type { Sample } from "../sample.ts";
+import {
+  type RuleError,
+  type RuleMatch,
+  type Rules,
+  type Variables,
+  type YaraBuild,
+  yaraRuntime,
+} from "./yara-runtime.ts";
+import { declaredRules } from "./yara-source.ts";
+
+export interface CompiledYara {
+  /** Empty when the source compiled. */
+  errors: RuleError[];
+  /** The rules that can match: private ones are left out. */
+  ruleNames: string[];
+  /** One sign for each rule that matches, named after it. `deadline` is in epoch milliseconds. */
+  scan(file: Sample, deadline: number): Sign[];
+}
+
+const DEFAULT_SCORE = 75;
+const SHOWN_PATTERNS = 3;
+const SHOWN_BYTES = 60;
+
+/** The extension and the `filetype` label of signature-base's rules, where they are not the type's tag. */
+const CONVENTIONS: Record<string, [extension: string, filetype: string]> = {
+  peexe: [".exe", "EXE"],
+  pedll: [".dll", "EXE"],
+  elf: ["", "ELF"],
+  macho: ["", "MACH-O"],
+  batch: [".bat", "BATCH"],
+  powershell: [".ps1", "POWERSHELL"],
+  javascript: [".js", "JS"],
+  python: [".py", "Python"],
+  shell: [".sh", "SHELL"],
+  jpeg: [".jpg", "JPEG"],
+  gzip: [".gz", "GZIP"],
+  email: [".eml", "EML"],
+  outlook: [".msg", "MSG"],
+  text: [".txt", "TEXT"],
+  "7zip": [".7z", "7ZIP"],
+  isoimage: [".iso", "ISO"],
+  onenote: [".one", "ONENOTE"],
+  empty: ["", ""],
+  unknown: ["", ""],
+};
+
+/** Compiles in this process, so call it in one that may be killed. Includes are refused. */
+export function compileYara(source: string, build?: YaraBuild): CompiledYara {
+  const runtime = yaraRuntime(build);
+  const text = source.replace(/^\ufeff/, "");
+  const errors = runtime.check(text);
+  const declared = declaredRules(text).filter((rule) => !rule.isPrivate);
+  let scanner: Scanner | undefined;
+  return {
+    errors,
+    ruleNames: declared.map((rule) => rule.name),
+    scan(file, deadline) {
+      scanner ??= scannerOf(runtime.compile([{ namespace: "0:", source: text }]));
+      return scanner(file, deadline);
+    },
+  };
+}
+
+export function yaraEngine(paths: string[], build: YaraBuild, switchedOff: string[]): Engine {
+  const runtime = yaraRuntime(build);
+  const scanners = paths.map((path) => scannerOf(runtime.deserialize(readFileSync(path))));
+  const silent = new Set(switchedOff.map((name) => name.toLowerCase()));
+  return {
+    name: "yara",
+    bytesOnly: true,
+    scan: (file, { deadline }) =>
+      scanners.flatMap((scanner) => scanner(file, deadline)).filter((sign) => !silent.has(sign.name.toLowerCase())),
+  };
+}
+
+type Scanner = (file: Sample, deadline: number) => Sign[];
+
+function scannerOf(rules: Rules): Scanner {
+  let timeout = 0;
+  return (file, deadline) => {
+    // YARA-X counts whole seconds, and setting a time-out rebuilds its scanner.
+    const seconds = Math.ceil((deadline - Date.now()) / 1000);
+    if (seconds <= 0) throw new Problem("timeout", "The scan ran out of time before the YARA rules were run.");
+    if (seconds !== timeout) rules.setTimeout(Math.min(seconds, 86_400) * 1000);
+    timeout = seconds;
+    try {
+      return rules.scan(file.bytes, variablesOf(file)).map((match) => signOf(match, file.bytes));
+    } catch (error) {
+      if (!/timed? ?out/i.test(messageOf(error))) throw error;
+      throw new Problem("timeout", "The YARA rules ran out of time.");
+    }
+  };
+}
+
+function variablesOf(file: Sample): Variables {
+  const { tag } = file.type;
+  const [extension, filetype] = CONVENTIONS[tag] ?? [`.${tag}`, tag.toUpperCase()];
+  const filename = posix.basename(file.name.replaceAll("\\", "/"));
+  return {
+    filename: asText(filename),
+    filepath: asText(file.name),
+    extension: filename ? posix.extname(filename).toLowerCase() : extension,
+    filetype,
+    md5: asText(file.hash("md5")),
+    owner: "",
+  };
+}
+
+/** The native binding takes `12` for a number and `true` for a Boolean, and then refuses the scan. */
+function asText(value: string): string {
+  return /^(?:[+-]?\d+|true|false)$/i.test(value) ? `${value} ` : value;
+}
+
+function signOf({ ruleIdentifier: name, namespace, meta, matches }: RuleMatch, bytes: Buffer): Sign {
+  const values = new Map(Object.entries(meta).map(([key, value]) => [key.toLowerCase(), String(value).trim()]));
+  const text = (key: string) => shorten(values.get(key) ?? "", 500) || undefined;
+  const score = Number(text("score"));
+  return {
+    name,
+    level: Number.isFinite(score) ? Math.min(100, Math.max(0, Math.round(score))) : DEFAULT_SCORE,
+    reason: text("description") ?? `It matches the YARA rule ${name}.`,
+    evidence: evidenceOf(matches, bytes),
+    technique: /\bT\d{4}(?:\.\d{3})?\b/.exec(text("technique") ?? text("mitre_attack") ?? "")?.[0],
+    // A namespace is a number that makes it unique, a colon, and the file's name.
+    source: namespace.slice(namespace.indexOf(":") + 1) || undefined,
+    author: text("author"),
+  };
+}
+
+function evidenceOf(matches: RuleMatch["matches"], bytes: Buffer): string | undefined {
+  const firsts = matches.filter((match, at) => match.identifier !== matches[at - 1]?.identifier);
+  const lines = firsts.slice(0, SHOWN_PATTERNS).map(({ identifier, offset, length }) => {
+    const found = bytes.subarray(offset, offset + Math.min(length, SHOWN_BYTES));
+    const text = found.toString("latin1").replace(/([ -~])\0/g, "$1");
+    const shown = /^[\s -~]*$/.test(text) ? revealHidden(text.replace(/\s+/g, " ")) : `{${found.toString("hex")}}`;
+    return `${identifier} at ${offset}: ${shown}${length > SHOWN_BYTES ? "…" : ""}`;
+  });
+  return lines.join("\n") || undefined;
+}

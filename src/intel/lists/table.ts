@@ -1,0 +1,75 @@
+// Lists with columns: RFC 4180 one row a line, as spreadsheets and abuse.ch's exports write it.
+import type { Label } from "../../analysis/engines/list-index.ts";
+import { type Entry, readEntry } from "./entries.ts";
+
+const INDICATOR =
+  /^(?:(?:file|sample)?(?:md5|sha1|sha256|sha512|hash|checksum)(?:hash|sum|digest)?|(?:phish(?:ing)?)?ur[li]|link|domain(?:name)?|host(?:name)?|fqdn|(?:dst)?ip(?:address|v4|v6)?|address|ioc(?:value)?|indicator(?:value)?|value)(?:e?s)?$/;
+const NAMES = ["signature", "malwareprintable", "malware", "family", "malwarefamily", "threatname"];
+const COMMENTS = ["threat", "threattype", "comment", "description", "reason", "note", "notes", "name"];
+const ABSENT = /^(?:n\/a|none|null|unknown(?: malware)?|-)?$/i;
+const UNSURE_LEVEL = 60;
+
+const columnName = (text: string) => text.toLowerCase().replace(/[^a-z\d]/g, "");
+
+/** The column names, if this row names a column of indicators. */
+export function readHeader(fields: string[]): string[] | undefined {
+  const names = fields.map(columnName);
+  return names.some((name) => INDICATOR.test(name)) && !fields.some(readEntry) ? names : undefined;
+}
+
+export function splitRow(line: string, delimiter: string): string[] {
+  const fields: string[] = [];
+  for (let at = 0; at <= line.length; ) {
+    while (line[at] === " ") at++;
+    let close = at;
+    if (line[at] === '"') {
+      do close = line.indexOf('"', close + (close > at ? 2 : 1));
+      while (close > 0 && line[close + 1] === '"');
+    }
+    const found = line.indexOf(delimiter, Math.max(at, close));
+    const end = found < 0 ? line.length : found;
+    fields.push(
+      close > at
+        ? line
+            .slice(at + 1, close)
+            .replaceAll('""', '"')
+            .trim()
+        : unquote(line.slice(at, end)),
+    );
+    at = end + 1;
+  }
+  return fields;
+}
+
+export function unquote(text: string): string {
+  const trimmed = text.trim();
+  return /^["'`“‘„<].*["'`”’“>]$/.test(trimmed) ? trimmed.slice(1, -1).trim() : trimmed;
+}
+
+/** Reads rows under these column names. */
+export function rowReader(header: string[]): (fields: string[]) => Entry[] {
+  const columnsOf = (names: string[]) => names.map((name) => header.indexOf(name)).filter((column) => column >= 0);
+  const indicators = header.flatMap((name, column) => (INDICATOR.test(name) ? [column] : []));
+  const [names, comments] = [columnsOf(NAMES), columnsOf(COMMENTS)];
+  const [scores, confidences] = [columnsOf(["score"]), columnsOf(["confidencelevel"])];
+  const compromised = columnsOf(["iscompromised"]);
+  return (fields) => {
+    const first = (columns: number[]) =>
+      columns.map((column) => fields[column] ?? "").find((text) => !ABSENT.test(text));
+    const isUnsure = Number(first(confidences)) < 75 || /^true$/i.test(first(compromised) ?? "");
+    const level = readScore(first(scores)) ?? (isUnsure ? UNSURE_LEVEL : undefined);
+    const entries = indicators.flatMap((column) => readEntry(fields[column] ?? "") ?? []);
+    // Beside a URL, a host or an address only says where that page is.
+    const hasUrl = entries.some((entry) => entry.kind === "url");
+    const meant = entries.filter((entry) => !hasUrl || !["domain", "address"].includes(entry.kind));
+    return meant.map((entry) => labelled(entry, { name: first(names), comment: first(comments), level }));
+  };
+}
+
+export function readScore(text = ""): number | undefined {
+  return /^\d{1,3}$/.test(text) && Number(text) <= 100 ? Number(text) : undefined;
+}
+
+export function labelled(entry: Entry, label: Label): Entry {
+  return { ...entry, label: { ...entry.label, ...label } };
+}

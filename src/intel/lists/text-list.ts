@@ -1,0 +1,66 @@
+import { isUtf8 } from "node:buffer";
+import { decodeText, utf16Order } from "../../analysis/text.ts";
+import type { Collector } from "./collector.ts";
+import type { Entry } from "./entries.ts";
+import { readLine } from "./lines.ts";
+import { readHeader, rowReader, splitRow, unquote } from "./table.ts";
+
+const CHUNK_BYTES = 1 << 20;
+const MAX_LINE = 32_768;
+const LINE_END = /\r\n|[\n\r]/;
+const COMMENT = /^(?:[#!;]|\/\/(?:\s|$|[^\s.]*(?:\s|$))|\[adblock|\[autoproxy|sep=.$|[-=]{3,}$)/i;
+const DELIMITERS = ["\t", ",", ";", "|"];
+
+export function readTextList(bytes: Buffer, collector: Collector): void {
+  const delimiter = guessDelimiter(bytes);
+  let readRow: ((fields: string[]) => Entry[]) | undefined;
+  let hasRows = false;
+  let number = 0;
+  for (const raw of linesOf(bytes)) {
+    number++;
+    const line = raw.replace(/[\u200b\ufeff]|\cZ/g, "").trim();
+    if (!line) continue;
+    if (line.length > MAX_LINE) {
+      collector.bad(number, line, "It is too long.");
+      continue;
+    }
+    const isComment = COMMENT.test(line);
+    if (!hasRows) {
+      // abuse.ch writes the column names in a comment.
+      const fields = splitRow(line.replace(/^#\s*/, ""), delimiter ?? "\n");
+      const header = readHeader(fields);
+      if (header && fields.length > 1) readRow = rowReader(header);
+      if (header) continue;
+    }
+    if (isComment) continue;
+    hasRows = true;
+    const row = readRow && delimiter && line.includes(delimiter) ? readRow(splitRow(raw, delimiter)) : undefined;
+    const entries = row ?? readLine(line.indexOf('"', 1) === line.length - 1 ? unquote(line) : line, delimiter);
+    if (!entries || row?.length === 0) collector.bad(number, line);
+    for (const entry of entries ?? []) collector.add(entry, number);
+  }
+}
+
+/** The character that most of the first rows have. */
+function guessDelimiter(bytes: Buffer): string | undefined {
+  const lines = decodeText(bytes.subarray(0, 65_536)).split(LINE_END);
+  const rows = lines.map((line) => line.trim()).filter((line) => line && !COMMENT.test(line));
+  const sample = rows.slice(0, 50).map((row) => row.replace(/\s#.*/, "").replace(/"[^"]*"/g, ""));
+  return DELIMITERS.find((delimiter) => sample.filter((row) => row.includes(delimiter)).length > sample.length * 0.6);
+}
+
+/** A chunk at a time, since a full export is longer than a string may be. */
+function* linesOf(bytes: Buffer): Generator<string> {
+  const decoder = new TextDecoder(utf16Order(bytes) ?? (isUtf8(bytes) ? "utf-8" : "latin1"));
+  const hasStrayMark = decoder.encoding !== "utf-8" && bytes.toString("latin1", 0, 3) === "\xef\xbb\xbf";
+  let rest = "";
+  for (let start = hasStrayMark ? 3 : 0; start < bytes.length; start += CHUNK_BYTES) {
+    const text = rest + decoder.decode(bytes.subarray(start, start + CHUNK_BYTES), { stream: true });
+    // A final CR may be half of a line end.
+    const held = text.endsWith("\r") ? "\r" : "";
+    const lines = (held ? text.slice(0, -1) : text).split(LINE_END);
+    rest = (lines.pop() ?? "").slice(0, MAX_LINE + 1) + held;
+    yield* lines;
+  }
+  yield rest;
+}
