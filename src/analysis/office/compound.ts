@@ -1,5 +1,6 @@
 // OLE compound files: [MS-CFB]. The `cfb` package follows a circular chain for ever and returns cut streams silently.
 import type { Sample } from "../sample.ts";
+import { untilZero } from "./cursor.ts";
 import { mainSectors, Sectors } from "./sectors.ts";
 
 export const COMPOUND_MAGIC = "\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
@@ -89,7 +90,7 @@ export function openCompound(bytes: Buffer): Storage {
     for (const index of pending) {
       if (index === NO_ENTRY) continue;
       const entry = entryAt(index);
-      const name = entry.toString("utf16le", 0, 64).split("\0")[0] ?? "";
+      const name = nameOf(entry);
       const path = storage.path ? `${storage.path}/${name}` : name;
       if (entry[66] === STREAM) {
         storage.streams.push(streamOf(entry, name, path));
@@ -112,13 +113,14 @@ export function openCompound(bytes: Buffer): Storage {
   for (let index = 1; (index + 1) * ENTRY_SIZE <= directory.length; index++) {
     if (seen.has(index) || directory[index * ENTRY_SIZE + 66] !== STREAM) continue;
     const entry = entryAt(index);
-    const name = entry.toString("utf16le", 0, 64).split("\0")[0] ?? "";
+    const name = nameOf(entry);
     lost.streams.push(streamOf(entry, name, `${lost.path}/${name}`));
   }
   if (lost.streams.length > 0) top.storages.push(lost);
   return top;
 }
 
+const nameOf = (entry: Buffer): string => untilZero(entry.toString("utf16le", 0, 64));
 const classIdOf = (entry: Buffer): string => entry.toString("hex", 80, 96);
 
 function named<T extends { name: string }>(items: T[], name: string): T | undefined {

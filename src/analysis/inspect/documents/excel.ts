@@ -1,0 +1,34 @@
+// Excel 4 macros, DDE and hyperlinks in an Excel 5 to 2003 workbook: [MS-XLS].
+import { filePassOf } from "../../office/biff.ts";
+import { officeRoot, workbookOf } from "../../office/documents.ts";
+import { urlMonikers } from "../../office/monikers.ts";
+import { Links } from "../../office/signs/links.ts";
+import { judgeSheets } from "../../office/xlm/behaviour.ts";
+import { readWorkbook } from "../../office/xlm/workbook.ts";
+import { Locked } from "../../problems.ts";
+import type { Inspector } from "../../readers.ts";
+import type { Sample } from "../../sample.ts";
+
+/** Excel also opens a workbook stream that is saved with no compound file around it. */
+const isBare = (file: Sample): boolean => /^0908(08|10)00000[56]0500/.test(file.bytes.toString("hex", 0, 8));
+
+function streamOf(file: Sample) {
+  const root = officeRoot(file);
+  return root && workbookOf(root);
+}
+
+export const excelInspector: Inspector = {
+  name: "excel",
+  accepts: (file) => isBare(file) || streamOf(file) !== undefined,
+  inspect(file) {
+    const stream = streamOf(file)?.read() ?? file.bytes;
+    if (filePassOf(stream)) {
+      if (isBare(file)) throw new Locked("It is an encrypted workbook in a form that cannot be opened here.");
+      return {};
+    }
+    const links = new Links();
+    const sheets = readWorkbook(stream, links);
+    for (const target of urlMonikers(stream)) links.plain(target);
+    return links.mergedWith(sheets ? judgeSheets(sheets) : {});
+  },
+};

@@ -1,0 +1,11 @@
+// One VBA or Basic module, out of a document or exported as a file: [MS-VBAL].
+import { judgeSource } from "../../office/vba/behaviour.ts";
+import type { Inspector } from "../../readers.ts";
+
+const EXPORTED = /^(VERSION \d[^\0]{0,1000}\n)?Attribute VB_Name = "/;
+
+export const vbaInspector: Inspector = {
+  name: "vba",
+  accepts: (file) => file.type.tag === "vba" || EXPORTED.test(file.headText),
+  inspect: (file) => ({ ...judgeSource(file.text), source: file.text }),
+};

@@ -1,0 +1,104 @@
+// VBA's lexical rules ([MS-VBAL] 3), with constant strings worked out. Nothing is run.
+const TOKEN =
+  /[ \t]_[ \t]*\r?\n|'[^\r\n]*|\brem[ \t][^\r\n]*|"[^"\r\n]*"?|&h[\da-f]+&?|\d+|\p{L}[\p{L}\d_]*\$?|:=|[\r\n]|\S/giu;
+const LONGEST_STRING = 8192;
+/** Characters that variables may add to one project's text; without a cap, `a = a & a` doubles for ever. */
+const SUBSTITUTION_BUDGET = 4_000_000;
+
+/** A number, a string's value, or any other piece of code. */
+type Token = number | { text: string } | string;
+
+export interface Statement {
+  /** Without comments, and with `""` for each string. */
+  code: string;
+  strings: string[];
+}
+
+const isText = (token: Token | undefined): token is { text: string } => typeof token === "object";
+
+const ARITHMETIC = new Map<Token | undefined, (left: number, right: number) => number>([
+  ["+", (left, right) => left + right],
+  ["-", (left, right) => left - right],
+  ["*", (left, right) => left * right],
+  ["/", (left, right) => Math.round(left / right)],
+  ["xor", (left, right) => left ^ right],
+]);
+
+export function readStatements(source: string): Statement[] {
+  const lines = tokenize(source);
+  const known = new Map<string, Token>();
+  let budget = SUBSTITUTION_BUDGET;
+
+  function read(line: Token[]): Statement {
+    const equals = line.indexOf("=");
+    const folded: Token[] = [];
+    for (const [at, token] of line.entries()) {
+      const isValue = typeof token === "string" && at > Math.max(equals, 0) && line[at - 1] !== "." && budget > 0;
+      const value = isValue && !DECLARES.test(String(line[0])) ? known.get(token.toLowerCase()) : undefined;
+      if (isText(value)) budget -= value.text.length;
+      folded.push(value ?? token);
+      while (fold(folded));
+    }
+    const target = line[line[equals - 2] === "As" ? equals - 3 : equals - 1];
+    const value = folded.length === equals + 2 ? folded.at(-1) : undefined;
+    if (typeof target === "string" && value !== undefined && typeof value !== "string") {
+      known.set(target.toLowerCase(), value);
+    }
+    const code = folded.map((token) => (isText(token) ? '""' : token)).join(" ");
+    return { code, strings: folded.filter(isText).map(({ text }) => text) };
+  }
+
+  // A constant may be declared in a later module than the one that uses it.
+  for (const line of lines) if (line.slice(0, 2).some((token) => /^const$/i.test(String(token)))) read(line);
+  return lines.map(read);
+}
+
+const DECLARES = /^(sub|function|property|declare|dim)$/i;
+
+function tokenize(source: string): Token[][] {
+  const lines: Token[][] = [];
+  let line: Token[] = [];
+  for (const [word] of `${source}\n`.matchAll(TOKEN)) {
+    const last = line.at(-1);
+    if (word === "\n" || word === "\r" || word === ":") {
+      if (line.length > 0) lines.push(line);
+      line = [];
+    } else if (word.startsWith('"')) {
+      const text = word.slice(1).replace(/"$/, "");
+      // Two strings in a row are one with a doubled quote.
+      if (isText(last)) last.text += `"${text}`;
+      else line.push({ text });
+    } else if (/^(\d|&h)/i.test(word)) {
+      line.push(Number(word.replace(/^&h/i, "0x").replace("&", "")));
+    } else if (!/^([ \t']|rem[ \t])/i.test(word)) {
+      line.push(word.replace(/(?<=.)\$$/, ""));
+    }
+  }
+  return lines;
+}
+
+/** Replaces a constant expression at the end of `tokens` by its value, and says whether there was one. */
+function fold(tokens: Token[]): boolean {
+  const replace = (count: number, value: Token) => tokens.splice(-count, count, value).length > 0;
+  const [left, middle, right] = [tokens.at(-3), tokens.at(-2), tokens.at(-1)];
+  if (isText(left) && isText(right) && (middle === "&" || middle === "+")) {
+    return left.text.length + right.text.length <= LONGEST_STRING && replace(3, { text: left.text + right.text });
+  }
+  if (typeof left === "number" && typeof right === "number") {
+    const operate = ARITHMETIC.get(String(middle).toLowerCase());
+    return operate !== undefined && replace(3, operate(left, right));
+  }
+  if (right !== ")" || middle === undefined || typeof middle === "string") return false;
+  if (left === "(") {
+    const name = String(tokens.at(-4)).toLowerCase();
+    const length = tokens.at(-5) === "." && /^vba$/i.test(String(tokens.at(-6))) ? 6 : 4;
+    if (/^chr[bw]?$/.test(name) && !isText(middle)) return replace(length, { text: String.fromCharCode(middle) });
+    if (!isText(middle)) return /^[&+(=,-]$/.test(name) && replace(3, middle);
+    if (name === "strreverse") return replace(length, { text: [...middle.text].reverse().join("") });
+    return /^[&+(=,]$/.test(name) && replace(3, middle);
+  }
+  const [name, , whole, , part] = tokens.slice(-8);
+  if (!/^replace$/i.test(String(name)) || !isText(whole) || !isText(part) || !isText(middle)) return false;
+  const pieces = part.text ? whole.text.split(part.text) : [whole.text];
+  return pieces.length * middle.text.length <= LONGEST_STRING && replace(8, { text: pieces.join(middle.text) });
+}
