@@ -156,8 +156,11 @@ function newNode(name: string, path: string, size: number): Node {
   return { name, path, details, level: 0, hasUnscanned: false, isLocked: false, children: [] };
 }
 
-function mergeDetails(known: FileDetails, { facts = {}, tags = [], ...more }: Partial<FileDetails>): void {
+function mergeDetails(known: FileDetails, { facts = {}, tags = [], indicators, ...more }: Partial<FileDetails>): void {
   Object.assign(known, more);
+  for (const kind of indicators ? (["urls", "domains", "addresses"] as const) : []) {
+    known.indicators[kind] = [...new Set(known.indicators[kind].concat(indicators?.[kind] ?? []))];
+  }
   if (tags.length > 0) known.tags = [...new Set([...known.tags, ...tags])];
   for (const [format, values] of Object.entries(facts)) {
     known.facts = { ...known.facts, [format]: { ...known.facts[format], ...values } };

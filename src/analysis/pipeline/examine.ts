@@ -3,7 +3,7 @@ import { findIndicators } from "../indicators.ts";
 import type { Step } from "../notes.ts";
 import type { Engine, Inspection } from "../readers.ts";
 import type { FileDetails, Indicators, Sign } from "../report.ts";
-import type { Sample } from "../sample.ts";
+import { Sample } from "../sample.ts";
 import { jsonSize } from "./clip.ts";
 import type { Place, Scan } from "./scan.ts";
 
@@ -38,6 +38,11 @@ export async function examine(scan: Scan, file: Sample, place: Place, isWhole = 
   scan.examined.set(key, copies);
 }
 
+/** Checks links that turned up only while unpacking, such as those in a document that had to be unlocked. */
+export function examineLinks(scan: Scan, file: Sample, place: Place, urls: string[]): Promise<void> {
+  return Sample.of(Buffer.alloc(0), file.name).then((blank) => new Examiner(scan, blank, place).checkLinks(urls));
+}
+
 function report(scan: Scan, place: Place, result: Result): void {
   if ("details" in result) {
     scan.record.details(place.id, result.details);
@@ -66,8 +71,7 @@ class Examiner {
   async run(isWhole: boolean): Promise<void> {
     const { detectors, enginesOnly } = this.#scan.options;
     for (const engine of detectors.engines) if (engine.bytesOnly) await this.#ask(engine);
-    if (!enginesOnly) await this.#inspect();
-    for (const engine of detectors.engines) if (!engine.bytesOnly) await this.#ask(engine);
+    await this.checkLinks(enginesOnly ? [] : await this.#inspect());
     if (enginesOnly || !isWhole) return;
     await this.#step("fuzzy hash", "step", () => {
       const { entropyProfile, ...details } = fingerprint(this.#file.bytes);
@@ -76,7 +80,19 @@ class Examiner {
     });
   }
 
-  async #inspect(): Promise<void> {
+  async checkLinks(urls: string[]): Promise<void> {
+    const { detectors, enginesOnly } = this.#scan.options;
+    if (!enginesOnly) {
+      await this.#step("link search", "step", () => {
+        this.#indicators = findIndicators(this.#file, urls);
+        this.#add({ details: { indicators: this.#indicators } });
+      });
+    }
+    for (const engine of detectors.engines) if (!engine.bytesOnly) await this.#ask(engine);
+  }
+
+  /** Gives the links that the inspectors found. */
+  async #inspect(): Promise<string[]> {
     const file = this.#file;
     const links: string[][] = [];
     for (const inspector of this.#scan.options.formats.inspectors) {
@@ -94,10 +110,7 @@ class Examiner {
         this.#add({ details });
       });
     }
-    await this.#step("link search", "step", () => {
-      this.#indicators = findIndicators(file, links.flat());
-      this.#add({ details: { indicators: this.#indicators } });
-    });
+    return links.flat();
   }
 
   #ask(engine: Engine): Promise<void> {

@@ -15,7 +15,7 @@ export function submissionOf(bytes: Buffer, maxSize: number): Submission {
 }
 
 /** Holds at most `maxSize` bytes of the file in memory. */
-export function readSubmission(path: string, maxSize: number): Submission {
+export function readSubmission(path: Buffer, maxSize: number): Submission {
   const descriptor = openSync(path, "r");
   try {
     const { size } = fstatSync(descriptor);

@@ -2,7 +2,7 @@ import { inspectName } from "../inspect/content/names.ts";
 import { Problem, TooLarge } from "../problems.ts";
 import type { UnpackContext, Unpacked, Unpacker } from "../readers.ts";
 import { Sample } from "../sample.ts";
-import { examine } from "./examine.ts";
+import { examine, examineLinks } from "./examine.ts";
 import type { Place, Scan } from "./scan.ts";
 
 const USUAL_PASSWORDS = ["infected", "malware", "virus", "VelvetSweatshop"];
@@ -89,9 +89,10 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
     if (!("about" in item)) {
       yield item;
     } else if (!options.enginesOnly) {
-      const { findings, urls: _urls, ...details } = item.about;
+      const { findings, urls = [], ...details } = item.about;
       scan.found(place, unpacker.name, findings);
       scan.record.details(place.id, details);
+      if (urls.length > 0) await examineLinks(scan, file, place, urls);
     }
     if (!scan.begin(place.id, unpacker.name, "unpacker")) return;
   }

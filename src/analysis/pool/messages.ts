@@ -18,7 +18,8 @@ export interface RulesCheck {
 }
 
 export interface FileRequest {
-  path: string;
+  /** A name on disk need not be UTF-8. */
+  pathBytes: number[];
   limits: Limits;
   password?: string;
   skipStep?: number;

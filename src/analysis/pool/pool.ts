@@ -27,7 +27,7 @@ export interface PoolOptions {
 }
 
 interface FileJob {
-  path: string;
+  path: string | Buffer;
   password?: string;
   signal?: AbortSignal;
 }
@@ -128,12 +128,15 @@ export class AnalysisPool {
       const notebook = new Notebook(status.size);
       const skipStep = attempt === MAX_ATTEMPTS ? crashedStep : undefined;
       const ending = await lane.use(signal, (process) => {
-        const request = requestFor({ path, password, limits, skipStep }, process);
+        const request = requestFor({ pathBytes: [...Buffer.from(path)], password, limits, skipStep }, process);
         return process.run(request, limits.scanSeconds, (note) => notebook.add(note));
       });
       if (ending.kind !== "done") {
         this.#noteInterruption(notebook, ending);
-        this.#log.warn({ path, attempt, ...ending, step: notebook.step?.name }, "An analysis process was lost");
+        this.#log.warn(
+          { path: String(path), attempt, ...ending, step: notebook.step?.name },
+          "An analysis process was lost",
+        );
       } else if (ending.unreadable) {
         throw Object.assign(new Error(ending.unreadable.message), { code: ending.unreadable.code });
       }

@@ -113,12 +113,12 @@ class Server {
   }
 
   async #scan(
-    { path, limits, password, skipStep }: FileRequest,
+    { pathBytes, limits, password, skipStep }: FileRequest,
     options: Pick<ScanOptions, "detectors" | "enginesOnly">,
   ): Promise<Done["unreadable"]> {
     let file: Submission;
     try {
-      file = readSubmission(path, limits.maxScanSize);
+      file = readSubmission(Buffer.from(pathBytes), limits.maxScanSize);
     } catch (error) {
       const { message, code, syscall } = error as NodeJS.ErrnoException;
       if (syscall) return { message, code };
