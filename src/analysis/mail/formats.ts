@@ -1,0 +1,18 @@
+import type { Sample } from "../sample.ts";
+import { isMime, isTnef } from "./detect.ts";
+import type { Message } from "./message.ts";
+import { readMime } from "./mime.ts";
+import { readOutlook } from "./outlook.ts";
+import { readTnef } from "./tnef.ts";
+
+interface MailFormat {
+  name: string;
+  accepts(file: Sample): boolean;
+  read(file: Sample): Message;
+}
+
+export const mailFormats: MailFormat[] = [
+  { name: "mail", accepts: isMime, read: readMime },
+  { name: "Outlook", accepts: (file) => file.type.tag === "outlook", read: readOutlook },
+  { name: "winmail.dat", accepts: isTnef, read: readTnef },
+];
