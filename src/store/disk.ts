@@ -37,7 +37,9 @@ export async function syncPath(path: string): Promise<void> {
 
 /** For files that never change: a hard link where the file system allows one. */
 export async function linkOrCopy(source: string, target: string): Promise<void> {
-  await link(source, target).catch(() => copyFile(source, target, constants.COPYFILE_FICLONE));
+  await link(source, target).catch((error) =>
+    codeOf(error) === "EEXIST" ? undefined : copyFile(source, target, constants.COPYFILE_FICLONE),
+  );
 }
 
 /** The store's short-lived files. A name starts with its time, because a hard link has none of its own. */

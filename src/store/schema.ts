@@ -21,7 +21,7 @@ export const schemaSpec: CollectionSpec<SchemaRecord> = { name: "schema" };
 
 export function refuseNewer(version: number | undefined, known = MIGRATIONS.length + 1): void {
   if (version === undefined || version <= known) return;
-  throw new Error(`its data is in format ${version} and this release reads up to format ${known}; upgrade Lazaret`);
+  throw new Error(`The data is in format ${version} and this release reads up to format ${known}; upgrade Lazaret`);
 }
 
 /** Brings the data to this release's format. Of several processes one migrates, under a lease, and the rest wait. */

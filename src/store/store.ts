@@ -88,6 +88,9 @@ export interface Blobs {
   list(): AsyncIterable<{ key: string; storedAt: number }>;
 }
 
+export const BUCKETS = ["contents", "feeds"] as const;
+export type Bucket = (typeof BUCKETS)[number];
+
 export interface Store {
   readonly kind: "sqlite" | "mongodb";
   /** Collections are declared in records/, and listed in records/index.ts. */

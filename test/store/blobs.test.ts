@@ -1,10 +1,10 @@
-import { randomBytes, randomUUID } from "node:crypto";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { randomBytes } from "node:crypto";
+import { existsSync, readFileSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { GridFSBucket, ObjectId } from "mongodb";
 import { describe, expect, it } from "vitest";
 import { openTestStore, storeEnv, storeKinds, withMongo } from "../support/stores.ts";
+import { uploaded } from "./installation.ts";
 
 const CHUNK = 255 * 1024;
 
@@ -12,11 +12,7 @@ describe.each(storeKinds)("contents on %s", async (kind) => {
   const env = storeEnv(kind);
   const [store, second] = await Promise.all([1, 2].map(() => openTestStore(env, [])));
   const { contents } = store;
-  const upload = (bytes) => {
-    const path = join(env.DATA_DIR, "tmp", randomUUID());
-    writeFileSync(path, bytes);
-    return path;
-  };
+  const upload = (bytes) => uploaded(env, bytes);
   const holds = async (key, bytes, range) => (await buffer(await contents.read(key, range))).equals(bytes);
   const listed = async (blobs) => {
     const entries = new Map();

@@ -2,25 +2,29 @@ import { copyFile, mkdir, open, readdir, rename, rm, stat, utimes } from "node:f
 import { dirname, join } from "node:path";
 import { Readable } from "node:stream";
 import { codeOf, ignoreMissing, linkOrCopy, rethrowDiskError, type Scratch, syncPath } from "../disk.ts";
-import type { Blobs, LocalCopy } from "../store.ts";
+import type { Blobs, Bucket, LocalCopy } from "../store.ts";
 import { checkBlobKey } from "../values.ts";
+import { Holds } from "./holds.ts";
+
+/** Relative to DATA_DIR. */
+export const blobPath = (bucket: Bucket, key: string): string => `${bucket}/${checkBlobKey(key).slice(0, 2)}/${key}`;
 
 /** One file a key, in 256 subfolders. A file gets its name only once all its bytes are on the disk. */
 export class FolderBlobs implements Blobs {
+  readonly #dataDir: string;
+  readonly #bucket: Bucket;
   readonly #folder: string;
   readonly #scratch: Scratch;
 
-  constructor(folder: string, scratch: Scratch) {
-    this.#folder = folder;
+  constructor(dataDir: string, bucket: Bucket, scratch: Scratch) {
+    this.#dataDir = dataDir;
+    this.#bucket = bucket;
+    this.#folder = join(dataDir, bucket);
     this.#scratch = scratch;
   }
 
-  pathOf(key: string): string {
-    return join(this.#folder, checkBlobKey(key).slice(0, 2), key);
-  }
-
   async adopt(key: string, path: string): Promise<void> {
-    const target = this.pathOf(key);
+    const target = this.#path(key);
     const now = new Date();
     try {
       const exists = await utimes(target, now, now).then(() => true, ignoreMissing);
@@ -34,11 +38,11 @@ export class FolderBlobs implements Blobs {
   }
 
   async size(key: string): Promise<number | undefined> {
-    return (await stat(this.pathOf(key)).catch(ignoreMissing))?.size;
+    return (await stat(this.#path(key)).catch(ignoreMissing))?.size;
   }
 
   async read(key: string, range?: { start: number; end: number }): Promise<Readable | undefined> {
-    const handle = await open(this.pathOf(key)).catch(ignoreMissing);
+    const handle = await open(this.#path(key)).catch(ignoreMissing);
     if (!handle) return undefined;
     if (!range) return handle.createReadStream();
     if (range.start < range.end) return handle.createReadStream({ start: range.start, end: range.end - 1 });
@@ -47,12 +51,19 @@ export class FolderBlobs implements Blobs {
   }
 
   async localCopy(key: string): Promise<LocalCopy | undefined> {
-    const source = this.pathOf(key);
+    const source = this.#path(key);
     return this.#scratch.create((path) => linkOrCopy(source, path)).catch(ignoreMissing);
   }
 
   async delete(key: string): Promise<void> {
-    await rm(this.pathOf(key), { force: true });
+    const path = this.#path(key);
+    for (const hold of await new Holds(this.#dataDir).folders()) {
+      const kept = this.#path(key, hold);
+      await mkdir(dirname(kept), { recursive: true })
+        .then(() => linkOrCopy(path, kept))
+        .catch(ignoreMissing);
+    }
+    await rm(path, { force: true });
   }
 
   async *list(): AsyncIterable<{ key: string; storedAt: number }> {
@@ -60,10 +71,14 @@ export class FolderBlobs implements Blobs {
     for (const subfolder of subfolders.filter((name) => /^[0-9a-f]{2}$/.test(name))) {
       for (const key of await readdir(join(this.#folder, subfolder))) {
         if (!key.startsWith(subfolder) || !/^[0-9a-f]+$/.test(key)) continue;
-        const file = await stat(this.pathOf(key)).catch(ignoreMissing);
+        const file = await stat(this.#path(key)).catch(ignoreMissing);
         if (file) yield { key, storedAt: Math.round(file.mtimeMs) };
       }
     }
+  }
+
+  #path(key: string, root = this.#dataDir): string {
+    return join(root, blobPath(this.#bucket, key));
   }
 
   async #moveIn(path: string, target: string): Promise<void> {

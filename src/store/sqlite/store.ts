@@ -6,6 +6,7 @@ import type { AnySpec, Backend, Collection, CollectionSpec, StoredRecord } from 
 import { SqliteCollection } from "./collection.ts";
 import { Connection } from "./connection.ts";
 import { FolderBlobs } from "./folder-blobs.ts";
+import { Holds } from "./holds.ts";
 import { definitions } from "./tables.ts";
 
 // Commits go to the write-ahead log unsynced; `flush` syncs it off the event loop.
@@ -15,7 +16,12 @@ const PRAGMAS = `
   PRAGMA cache_size = -32000;
   PRAGMA journal_size_limit = 67108864`;
 
-export const databasePath = (dataDir: string): string => join(dataDir, "lazaret.db");
+export const DATABASE_FILE = "lazaret.db";
+const databasePath = (dataDir: string): string => join(dataDir, DATABASE_FILE);
+
+export function requireInstallation(dataDir: string): void {
+  if (!existsSync(databasePath(dataDir))) throw new Error(`DATA_DIR ${dataDir} holds no SQLite installation`);
+}
 
 export class SqliteStore implements Backend {
   readonly kind = "sqlite";
@@ -35,8 +41,8 @@ export class SqliteStore implements Backend {
     this.#dataDir = dataDir;
     this.#connection = new Connection(path);
     this.#scratch = new Scratch(dataDir);
-    this.contents = new FolderBlobs(join(dataDir, "contents"), this.#scratch);
-    this.feeds = new FolderBlobs(join(dataDir, "feeds"), this.#scratch);
+    this.contents = new FolderBlobs(dataDir, "contents", this.#scratch);
+    this.feeds = new FolderBlobs(dataDir, "feeds", this.#scratch);
   }
 
   storedVersion(): Promise<number | undefined> {
@@ -75,8 +81,14 @@ export class SqliteStore implements Backend {
     await checkFreeSpace(this.#dataDir);
   }
 
-  sweep(before: number): Promise<void> {
-    return this.#scratch.sweep(before);
+  async sweep(before: number): Promise<void> {
+    await this.#scratch.sweep(before);
+    await new Holds(this.#dataDir).sweep(before);
+  }
+
+  /** Writes the database as it is at this moment to a new file, without stopping other processes' writes. */
+  async snapshot(path: string): Promise<void> {
+    await this.#connection.attempt(() => this.#connection.run("VACUUM INTO ?", [path]));
   }
 
   async close(): Promise<void> {
