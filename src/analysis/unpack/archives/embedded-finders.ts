@@ -1,6 +1,7 @@
 // Telling an archive inside another file from a stray magic number: a checksum or a chain of offsets has to hold.
 import { crc32 } from "node:zlib";
-import { isArjHeader } from "./signatures.ts";
+import { cpioHeader } from "./cpio.ts";
+import { isArjHeader, ZSTD_MAGIC } from "./signatures.ts";
 import { BLOCK, isTarHeader } from "./tar-headers.ts";
 import {
   CENTRAL_HEADER,
@@ -37,8 +38,11 @@ export const FINDERS: Finder[] = [
   { extension: "arj", magic: "\x60\xea", measure: toEnd(isArjHeader) },
   { extension: "xz", magic: "\xfd7zXZ\0", measure: toEnd(isFinalXz) },
   { extension: "bz2", magic: "1AY&SY", measure: toEnd(isFinalBzip2, 4) },
-  { extension: "zst", magic: "\x28\xb5\x2f\xfd", measure: toEnd(isFinalZstd) },
+  { extension: "zst", magic: ZSTD_MAGIC, measure: toEnd(isFinalZstd) },
   { extension: "tar", magic: "ustar", measure: toEnd(isFinalTar, 257) },
+  { extension: "cpio", magic: "07070", measure: toEnd(isFinalCpio) },
+  { extension: "lzh", magic: "-lh", measure: toEnd(isFinalLzh, 2) },
+  { extension: "iso", magic: "\x01CD001\x01", measure: isoImage },
 ];
 
 function wholeZip(bytes: Buffer, at: number): Span | undefined {
@@ -107,21 +111,50 @@ function isFinalBzip2(bytes: Buffer, at: number): boolean {
   );
 }
 
-/** RFC 8878, section 3.1.1: the frame's blocks have to lead exactly to the end of the file. */
 function isFinalZstd(bytes: Buffer, start: number): boolean {
+  let at: number | undefined = start;
+  while (at !== undefined && hasSignature(bytes, ZSTD_MAGIC, at)) at = zstdFrameEnd(bytes, at);
+  return at === bytes.length;
+}
+
+/** RFC 8878, section 3.1.1. */
+function zstdFrameEnd(bytes: Buffer, start: number): number | undefined {
   const flags = bytes[start + 4] ?? 0;
   const isSingleSegment = flags & 0x20 ? 1 : 0;
   const sizeField = flags >> 6 ? 2 ** (flags >> 6) : isSingleSegment;
   let at = start + 6 - isSingleSegment + ((1 << (flags & 3)) >> 1) + sizeField;
   while (at + 3 <= bytes.length) {
     const block = bytes.readUIntLE(at, 3);
-    if (block === 0 || block >> 3 > 131_072) return false;
+    if (block === 0 || block >> 3 > 131_072) return undefined;
     at += 3 + ((block & 6) === 2 ? 1 : block >> 3);
-    if (block & 1) return at + (flags & 4) === bytes.length;
+    if (block & 1) return at + (flags & 4);
   }
-  return false;
+  return undefined;
 }
 
 function isFinalTar(bytes: Buffer, at: number): boolean {
   return (bytes.length - at) % BLOCK === 0 && isTarHeader(bytes, at);
+}
+
+function isFinalCpio(bytes: Buffer, at: number): boolean {
+  return cpioHeader(bytes, at) !== undefined && bytes.includes("TRAILER!!!\0", Math.max(at, bytes.length - 5200));
+}
+
+/** The volume descriptor states the image's length in sectors, in both byte orders. */
+function isoImage(bytes: Buffer, at: number): Span | undefined {
+  if (at <= 0x8000 || at + 2048 > bytes.length) return undefined;
+  const sectors = bytes.readUInt32LE(at + 80);
+  const start = at - 0x8000;
+  const end = start + 2048 * sectors;
+  return sectors > 17 && sectors === bytes.readUInt32BE(at + 84) && end <= bytes.length ? { start, end } : undefined;
+}
+
+/** LHA's headers of levels 0 to 2 lead from one to the next, and then to a zero byte that ends the file. */
+function isFinalLzh(bytes: Buffer, start: number): boolean {
+  let at = start;
+  while (at + 22 < bytes.length && /^-lh[0-7d]-$/.test(bytes.toString("latin1", at + 2, at + 7))) {
+    const headerSize = bytes[at + 20] === 2 ? bytes.readUInt16LE(at) : bytes.readUInt8(at) + 2;
+    at += Math.max(headerSize, 22) + bytes.readUInt32LE(at + 7);
+  }
+  return at > start && at === bytes.length - 1 && bytes[at] === 0;
 }

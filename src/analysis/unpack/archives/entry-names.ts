@@ -13,10 +13,16 @@ const LONGEST_NAME = 4096;
 export function decodeName(stored: Buffer): string {
   if (isUtf8(stored)) return stored.toString();
   for (const [codePage, script] of stored.length > LONGEST_NAME ? [] : CODE_PAGES) {
-    const name = iconv.decode(stored, codePage);
+    const name = iconv.decode(codePage === "shift_jis" ? withBackslashes(stored) : stored, codePage);
     if (script.test(name)) return name;
   }
   return iconv.decode(stored, "cp437");
+}
+
+/** The second byte of a Japanese character may be a backslash, which archivers mistake for a folder's end. */
+function withBackslashes(stored: Buffer): Buffer {
+  const mended = stored.toString("latin1").replace(/[\x81-\x9f\xe0-\xfc]./gs, (pair) => pair.replace("/", "\\"));
+  return Buffer.from(mended, "latin1");
 }
 
 export function untilNul(field: Buffer): Buffer {

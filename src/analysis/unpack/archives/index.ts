@@ -1,13 +1,17 @@
 import type { Unpacker } from "../../readers.ts";
+import { arj } from "./arj.ts";
+import { cpio } from "./cpio.ts";
 import { embeddedArchives } from "./embedded.ts";
 import { gzip } from "./gzip.ts";
 import { iso } from "./iso.ts";
+import { msi } from "./msi.ts";
 import { sevenZipFormats } from "./seven-zip-formats.ts";
 import { tar } from "./tar.ts";
 import { unsupported } from "./unsupported.ts";
 import { zip } from "./zip.ts";
+import { zisofs } from "./zisofs.ts";
 
-const containers: Unpacker[] = [zip, gzip, tar, iso, ...sevenZipFormats];
+const containers: Unpacker[] = [zip, gzip, tar, cpio, arj, iso, zisofs, ...sevenZipFormats];
 
 /** A container yields what it holds, and what follows it, itself. */
 const embedded: Unpacker = {
@@ -16,4 +20,4 @@ const embedded: Unpacker = {
   unpack: embeddedArchives,
 };
 
-export const archiveUnpackers: Unpacker[] = [...containers, unsupported, embedded];
+export const archiveUnpackers: Unpacker[] = [...containers, msi, unsupported, embedded];

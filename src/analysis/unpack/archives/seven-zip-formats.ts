@@ -7,8 +7,6 @@ import { streamName } from "./entry-names.ts";
 import { type SevenZipFormat, unpackWith7Zip } from "./seven-zip/unpack.ts";
 import {
   afterSkippableFrames,
-  isArj,
-  isCpio,
   isExt,
   isFat,
   isLzma,
@@ -16,10 +14,13 @@ import {
   isNsis,
   isUdf,
   opensWith,
+  ZSTD_MAGIC,
 } from "./signatures.ts";
 
 interface Format extends SevenZipFormat {
   matches(file: Sample): boolean;
+  /** Has no end marker, so what 7-Zip takes for data after it is a damaged entry. */
+  endless?: boolean;
 }
 
 const magic =
@@ -39,16 +40,14 @@ const FORMATS: Format[] = [
   { type: "chm", matches: magic("ITSF\x03\0\0\0") },
   { type: "hxs", matches: magic("ITOLITLS\x01\0\0\0") },
   { type: "wim", matches: magic("MSWIM\0\0\0") },
-  { type: "ar", matches: magic("!<arch>\n") },
+  { type: "ar", endless: true, matches: magic("!<arch>\n") },
   { type: "rpm", matches: magic("\xed\xab\xee\xdb") },
   { type: "xar", matches: magic("xar!\0") },
-  { type: "arj", matches: isArj },
   { type: "lzh", matches: (file) => opensWith(file, /^..-l(?:h[0-7d]|z[45s])-/s) && (file.bytes[20] ?? 4) < 4 },
-  { type: "cpio", matches: isCpio },
   { type: "nsis", matches: isNsis },
   { type: "xz", single: true, matches: magic("\xfd7zXZ\0") },
   { type: "bzip2", single: true, matches: (file) => opensWith(file, /^BZh[1-9](?:1AY&SY|.rE8P\x90)/s) },
-  { type: "zstd", single: true, matches: (file) => file.has("\x28\xb5\x2f\xfd", afterSkippableFrames(file)) },
+  { type: "zstd", single: true, matches: (file) => file.has(ZSTD_MAGIC, afterSkippableFrames(file)) },
   { type: "z", single: true, matches: (file) => opensWith(file, /^.\x9d[\x89-\x90]/s) && file.bytes[0] === 0x1f },
   { type: "mslz", single: true, matches: magic("SZDD\x88\xf0\x27\x33") },
   { type: "vhd", layered: true, matches: (file) => file.has("conectix\0") || hasFooter(file, "conectix\0") },
@@ -84,6 +83,7 @@ export const sevenZipFormats: Unpacker[] = FORMATS.map((format) => ({
       if (!format.single || "about" in item) yield item;
       else yield { ...item, name: "bytes" in item ? streamName(file.name) : "" };
     }
+    if (format.endless && next.value !== file.bytes.length) yield { name: "", error: new Error("a header is damaged") };
     yield* next.value === undefined ? embeddedArchives(file, context) : trailingData(file.bytes, next.value);
   },
 }));

@@ -2,6 +2,7 @@
 import { crc32 } from "node:zlib";
 import type { Sample } from "../../sample.ts";
 
+export const ZSTD_MAGIC = "\x28\xb5\x2f\xfd";
 const SECTOR = 512;
 const isPowerOfTwo = (value: number): boolean => value > 0 && (value & (value - 1)) === 0;
 
@@ -32,16 +33,6 @@ export function isLzma({ bytes }: Sample): boolean {
   // Tables of small numbers look much the same, but a coded stream has few zeros.
   const isCoded = bytes.subarray(14, 46).filter((byte) => byte === 0).length < 8;
   return size === -1n ? bytes[0] === 0x5d || isCoded : bytes[0] === 0x5d && size > 0n && size < 2n ** 36n && isCoded;
-}
-
-/** cpio(5): the binary format, in either byte order, is known by a name that ends where its header says. */
-export function isCpio(file: Sample): boolean {
-  if (opensWith(file, /^(?:07070[12][\da-f]{104}|070707[0-7]{70})[^\d\s]/i)) return true;
-  if (opensWith(file, /^(?:07070[12][\da-f]{104}|070707[0-7]{70})/i)) return file.bytes.subarray(0, 4096).includes(0);
-  const { bytes } = file;
-  if (bytes.length < 28 || !(file.has("\xc7\x71") || file.has("\x71\xc7"))) return false;
-  const nameSize = bytes[0] === 0xc7 ? bytes.readUInt16LE(20) : bytes.readUInt16BE(20);
-  return nameSize > 1 && nameSize < 1024 && bytes.indexOf(0, 26) === 25 + nameSize;
 }
 
 /** Microsoft's FAT specification, "Boot Sector and BPB". A boot sector on its own is no disk. */

@@ -15,6 +15,7 @@ const MAGIC: [description: string, magic: string, offset?: number][] = [
   ["a StuffIt archive", "StuffIt (c)1997"],
   ["a StuffIt archive", "rLau\x01", 10],
   ["an Apple archive", "pbzx\0"],
+  ["a pipable WIM image", "WLPWM\0\0\0"],
   ["an InstallShield cabinet", "ISc("],
   ["compressed with lzip", "LZIP\x01"],
   ["compressed with lzop", "\x89LZO\0\r\n\x1a\n"],

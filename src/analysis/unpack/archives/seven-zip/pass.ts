@@ -18,7 +18,7 @@ export interface Allowance {
   memberBytes: number;
   /** Bytes that may be unpacked and thrown away to get past entries that are too large. */
   wastedBytes: number;
-  /** The run pauses at the next entry once it holds this many bytes, or this many files. */
+  /** The run pauses before it holds more than this many bytes, unless in one entry, or this many files. */
   batchBytes: number;
   batchFiles: number;
 }
@@ -26,8 +26,9 @@ export interface Allowance {
 const ENTRY = /^[-T](?: |$)/;
 const ENTRY_FAULT = /^ERROR: (.+?)(?: : |$)/s;
 const ARCHIVE_FAULT =
-  /^(?:Headers Error|Unexpected end of archive|Is not archive|Unavailable \w+|Unsupported \w+|Data Error|CRC Error|Missing volume)|(?<=^(?:Open )?ERROR = ).*|Cannot open the file/;
+  /^(?:Headers Error|Unexpected end of archive|Is not archive|Unavailable \w+|Unsupported \w+|Data Error|CRC Error|Missing volume|Can't open volume)|(?<=^(?:Open )?ERROR = ).*|Cannot open the file/;
 const PROPERTY = /^(Type|Physical Size|Tail Size) = (.*)/;
+const SUMMARY = /^(?:Everything is Ok|Archives with Errors: |Can't open as archive: )/;
 const JUNK_FOLLOWS = "There are some data after the end";
 
 export class Pass implements Listener {
@@ -63,6 +64,11 @@ export class Pass implements Listener {
     const member = this.#current ?? this.#begin("");
     if (this.#allowance.done.has(member.index)) return;
     member.size += chunk.length;
+    if (!member.tooLarge && this.#held > 0 && this.#held + member.size > this.#allowance.batchBytes) {
+      this.members.pop();
+      this.paused = true;
+      throw new Stop();
+    }
     if (member.size <= this.#allowance.memberBytes) {
       member.chunks.push(Buffer.from(chunk));
       return;
@@ -79,17 +85,17 @@ export class Pass implements Listener {
     if (line === "{" || line === "}") this.#inComment = line === "{";
     else if (this.#inComment) return;
     else if (ENTRY.test(line)) this.#begin(decodeName(bytes.subarray(2)));
-    else if (line.startsWith("Compressed: ")) this.finished = true;
+    else if (SUMMARY.test(line)) this.finished = true;
     else if (this.#current && ENTRY_FAULT.test(line)) this.#blame(this.#current, ENTRY_FAULT.exec(line)?.[1] ?? line);
     else this.#aboutArchive(line);
   }
 
   #begin(name: string): Member {
-    const { done, batchBytes, batchFiles } = this.#allowance;
+    const { done, batchFiles } = this.#allowance;
     const previous = this.#current;
     if (previous && !previous.tooLarge) this.#held += previous.size;
     if (previous === this.members.at(-1) && previous && isFolder(previous)) this.members.pop();
-    this.paused = this.#held >= batchBytes || this.members.length >= batchFiles;
+    this.paused = this.members.length >= batchFiles;
     if (this.paused) throw new Stop();
     this.finished = false;
     this.#current = { index: this.entriesSeen++, name, chunks: [], size: 0 };
@@ -108,7 +114,8 @@ export class Pass implements Listener {
     const [, key, value] = PROPERTY.exec(line) ?? [];
     if (key && value && this.#layers === 1 && !this.properties.has(key)) this.properties.set(key, value);
     const isOwnWords = !line.includes(" = ") || /^(?:Open )?ERROR = /.test(line);
-    if (isOwnWords) this.fault ??= ARCHIVE_FAULT.exec(line)?.[0];
+    if (line === "Multivolume = +") this.fault = "Missing volume";
+    else if (isOwnWords) this.fault ??= ARCHIVE_FAULT.exec(line)?.[0];
   }
 }
 

@@ -21,8 +21,6 @@ type Stream = { stream_ops: { read?: Transfer; write?: Transfer } };
 type Instance = SevenZipModule & { FS: { streams: [Stream, Stream, Stream] } };
 
 const require = createRequire(import.meta.url);
-/** Unpack to standard output, and log each entry's name to standard error before its bytes. */
-const EXTRACT = ["x", "-so", "-bb1", "-bso2", "-bse2", "-bsp0"];
 let compiled: WebAssembly.Module | undefined;
 
 function instantiate(): Promise<Instance> {
@@ -36,7 +34,7 @@ function instantiate(): Promise<Instance> {
 }
 
 /** Each run has a fresh instance, since one that was stopped or has failed cannot be used again. */
-export async function extract(bytes: Buffer, path: string, switches: string[], listener: Listener): Promise<Ending> {
+export async function run7Zip(command: string[], bytes: Buffer, path: string, listener: Listener): Promise<Ending> {
   const { FS, callMain } = await instantiate();
   FS.createDataFile("/", path, bytes, true, false, true);
   const [input, output, log] = FS.streams;
@@ -50,7 +48,7 @@ export async function extract(bytes: Buffer, path: string, switches: string[], l
   // Emscripten hands 7-Zip's exit code on to this process.
   const { exitCode } = process;
   try {
-    return Number(callMain([...EXTRACT, ...switches, path])) === 0 ? "succeeded" : "failed";
+    return Number(callMain([...command, path])) === 0 ? "succeeded" : "failed";
   } catch (error) {
     if (error instanceof PasswordPrompt) return "asked for a password";
     // This build cannot catch its own C++ exceptions, so some kinds of damage end here too.
@@ -67,7 +65,7 @@ function writingTo(receive: (chunk: Uint8Array) => void): Transfer {
   };
 }
 
-function byLine(receive: (line: Buffer) => void): (chunk: Uint8Array) => void {
+export function byLine(receive: (line: Buffer) => void): (chunk: Uint8Array) => void {
   let begun: Buffer[] = [];
   return (chunk) => {
     let rest = Buffer.from(chunk);

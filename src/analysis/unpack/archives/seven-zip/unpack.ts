@@ -2,8 +2,9 @@
 import { Locked, TooLarge } from "../../../problems.ts";
 import type { UnpackContext, Unpacked } from "../../../readers.ts";
 import { ENCRYPTED, tooManyEntries } from "../entries.ts";
+import { linkPositions } from "./links.ts";
 import { isFolder, type Member, Pass } from "./pass.ts";
-import { type Ending, extract } from "./program.ts";
+import { type Ending, run7Zip } from "./program.ts";
 
 export interface SevenZipFormat {
   /** 7-Zip's name for it. */
@@ -14,9 +15,11 @@ export interface SevenZipFormat {
   single?: boolean;
 }
 
+/** Unpack to standard output, and log each entry's name to standard error before its bytes. */
+const EXTRACT = ["x", "-so", "-bb1", "-bso2", "-bse2", "-bsp0"];
 /** A run cannot wait for the pipeline, so the next one starts over. Batches grow, which keeps the repeated work small. */
-const FIRST_BATCH = 48 * 1024 ** 2;
-const LARGEST_BATCH = 192 * 1024 ** 2;
+const FIRST_BATCH = 16 * 1024 ** 2;
+const LARGEST_BATCH = 256 * 1024 ** 2;
 const LEAST_WASTE = 32 * 1024 ** 2;
 
 /** Returns where the archive ends in `bytes`; undefined if other data follows from a place that 7-Zip does not tell. */
@@ -85,19 +88,22 @@ class Extraction {
         batchBytes: this.#batchBytes,
         batchFiles: this.#mostEntries + 1,
       });
-      const ending = await extract(this.#bytes, `archive.${type}`, switches, pass);
+      const ending = await run7Zip([...EXTRACT, ...switches], this.#bytes, `archive.${type}`, pass);
       const { interrupted } = pass;
       this.#wastedBytes -= pass.wasted;
+      const mayHaveLinks =
+        type === "rar5" && pass.members.some(({ fault, size }) => fault === "Data Error" && size === 0);
+      const links = mayHaveLinks ? await linkPositions(this.#bytes, switches) : undefined;
       for (const member of pass.members) {
         tried.add(member.index);
         if (member === interrupted && ending === "asked for a password" && member.size === 0) continue;
         if (member === interrupted && ending === "failed") member.fault ??= password ? "Wrong password" : "Data Error";
-        if (!isFolder(member)) yield* this.#settle(member);
+        if (!isFolder(member) && !(links?.has(member.index) && member.size === 0)) yield* this.#settle(member);
       }
       if (ending === "stopped" && !pass.paused) throw new TooLarge();
       if (!pass.paused) return [pass, ending];
       if (tried.size > this.#mostEntries) throw tooManyEntries();
-      this.#batchBytes = Math.min(2 * this.#batchBytes, LARGEST_BATCH);
+      this.#batchBytes = Math.min(4 * this.#batchBytes, LARGEST_BATCH);
     }
   }
 
