@@ -17,7 +17,7 @@ type ListTest = Extract<Test, { operator: "has" }>;
 type Path = { list: ListTest } | { index: Index; tests: Filter[] };
 
 /** Index entries counted on each path, round by round, until one path turns out to be short. */
-const PROBE_SIZES = [100, 10_000];
+const PROBE_SIZES = [100, 4000];
 
 /**
  * Writes SELECT statements. SQLite cannot tell a rare value from a common one,

@@ -1,0 +1,103 @@
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { toFilter } from "../../src/store/filter.ts";
+import { toQuery, toSort } from "../../src/store/mongo/documents.ts";
+import { sortKeys } from "../../src/store/order.ts";
+import { allOf, anyOf, below, has, hasAny, oneOf, startsWith } from "../../src/store/query.ts";
+import { Connection } from "../../src/store/sqlite/connection.ts";
+import { Planner } from "../../src/store/sqlite/planner.ts";
+import { openTestStore, storeEnv, storeKinds, withMongo } from "../support/stores.ts";
+
+const spec = { name: "files", indexes: [["sha256"], ["userId"], ["private"], ["lane", "rank"]], lists: ["terms"] };
+const visible = anyOf({ private: false }, { userId: "u1" });
+const newest = ["-_id"];
+
+async function filled(kind) {
+  const env = storeEnv(kind);
+  const files = (await openTestStore(env, [spec])).collection(spec);
+  await files.putMany(
+    Array.from({ length: 3000 }, (_, n) => ({
+      ...{ _id: n, sha256: `h${n}`, userId: `u${n % 2}`, private: false, lane: "file", rank: -n },
+      terms: ["common", `fifth${n % 5}`, `rare${n}`],
+    })),
+  );
+  return { env, files };
+}
+
+describe("SQLite's plans", async () => {
+  const { env, files } = await filled("sqlite");
+  const connection = new Connection(join(env.DATA_DIR, "lazaret.db"));
+  function plan(where, order) {
+    const query = { filter: toFilter(where, spec), keys: sortKeys(order, spec), limit: 20 };
+    const [sql, parameters] = new Planner(connection, spec).select("doc", query);
+    const steps = connection.rows(`EXPLAIN QUERY PLAN ${sql}`, parameters).map((row) => row[3]);
+    expect(steps.join("\n")).not.toMatch(/SCAN (files|driver)/);
+    return { steps: steps.join("\n"), driver: parameters[Number(/driver\.item = \?(\d+)/.exec(sql)?.[1]) - 1] };
+  }
+
+  it.each([
+    [{ sha256: "h5" }, newest, "files(sha256,_id) (<expr>=?)"],
+    [{ private: false, userId: "u1", sha256: "h5" }, newest, "files(sha256,_id) (<expr>=?)"],
+    [{ terms: has("common"), sha256: "h5" }, newest, "files(sha256,_id) (<expr>=?)"],
+    [{ userId: "u1", _id: below(900) }, newest, "files(userId,_id) (<expr>=? AND _id<?)"],
+    [{ lane: "file", rank: below(0) }, ["rank"], "files(lane,rank,_id) (<expr>=? AND <expr><?)"],
+    [{ sha256: startsWith("h12") }, ["sha256"], "files(sha256,_id) (<expr>>? AND <expr><?)"],
+    [
+      allOf({ terms: has("common") }, { terms: has("fifth1") }, visible, { _id: below(900) }),
+      newest,
+      "(item=? AND id<?)",
+    ],
+  ])("read %j in order from an index", (where, order, index) => {
+    const { steps } = plan(where, order);
+    expect(steps).toContain(index);
+    expect(steps).not.toContain("TEMP B-TREE");
+  });
+
+  it("start from the rarest term", () => {
+    expect(plan(allOf({ terms: has("common") }, { terms: has("rare7") }, { userId: "u1" }), newest).driver).toBe(
+      "rare7",
+    );
+  });
+
+  it.each([
+    [allOf({ terms: hasAny(["rare1", "rare2"]) }, visible), "driver USING PRIMARY KEY (item=?)"],
+    [anyOf({ terms: has("rare1") }, { terms: has("rare2"), userId: "u1" }), "driver USING PRIMARY KEY (item=?)"],
+    [{ sha256: oneOf(["h1", "h2"]) }, "files(sha256,_id) (<expr>=?)"],
+  ])("look up each alternative of %j", (where, index) => {
+    expect(plan(where, newest).steps).toContain(index);
+  });
+
+  it("write only the list items that changed", async () => {
+    // Not the connection above, which EXPLAIN leaves on an old snapshot.
+    const connection = new Connection(join(env.DATA_DIR, "lazaret.db"));
+    const log = (row) => `BEGIN INSERT INTO touched VALUES (${row}.item); END;`;
+    connection.exec(`CREATE TABLE touched (item);
+      CREATE TRIGGER added AFTER INSERT ON "files.terms" ${log("new")}
+      CREATE TRIGGER removed AFTER DELETE ON "files.terms" ${log("old")}`);
+    await files.updateOne({ _id: 0 }, { set: { rank: 1 } });
+    await files.updateOne({ _id: 0 }, { set: { terms: ["fifth0", "common", "fresh"] } });
+    expect(connection.rows("SELECT item FROM touched").flat()).toEqual(["rare0", "fresh"]);
+  });
+});
+
+describe.skipIf(!storeKinds.includes("mongodb"))("MongoDB's plans", () => {
+  it("read little more than a page, and sort nothing", async () => {
+    const { env } = await filled("mongodb");
+    const queries = [
+      [{ private: false, sha256: "h5" }, newest],
+      [{ lane: "file", rank: below(0) }, ["rank"]],
+      [allOf({ terms: has("common") }, { terms: has("fifth1") }, visible, { _id: below(900) }), newest],
+      [allOf({ terms: has("common") }, { terms: has("rare7") }, visible), newest],
+      [allOf({ terms: hasAny(["rare1", "fifth2"]) }, visible), newest],
+    ];
+    await withMongo(env.MONGODB_URL, async (database) => {
+      for (const [where, order] of queries) {
+        const options = { sort: toSort(sortKeys(order, spec)), limit: 20 };
+        const cursor = database.collection("files").find(toQuery(toFilter(where, spec)), options);
+        const { executionStats } = await cursor.explain("executionStats");
+        expect(executionStats.totalKeysExamined).toBeLessThan(30);
+        expect(JSON.stringify(executionStats.executionStages)).not.toMatch(/"(SORT|COLLSCAN)"/);
+      }
+    });
+  });
+});
