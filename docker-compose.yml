@@ -1,0 +1,57 @@
+services:
+  app:
+    build: .
+    init: true
+    restart: unless-stopped
+    stop_grace_period: 60s
+    ports:
+      - "${LAZARET_PORT:-8080}:8080"
+    environment:
+      MONGODB_URL: mongodb://mongo:27017/lazaret
+      PASSWORD_MIN_LENGTH: "10"
+      PUBLIC_URL: ${PUBLIC_URL:-}
+      CLAMD_URL: ${CLAMD_URL:-}
+    volumes:
+      - app-data:/data
+    networks: [default, database]
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    depends_on:
+      mongo:
+        condition: service_healthy
+
+  # It has no password, so it publishes no port and only the app shares its network.
+  mongo:
+    image: mongo:8.0
+    restart: unless-stopped
+    volumes:
+      - mongo-data:/data/db
+    networks: [database]
+    healthcheck:
+      test: [CMD, mongosh, --quiet, --eval, "db.adminCommand('ping')"]
+      interval: 10s
+      timeout: 10s
+      start_period: 30s
+
+  # CLAMD_URL=tcp://clamav:3310 docker compose --profile clamav up -d
+  clamav:
+    image: clamav/clamav:stable
+    profiles: [clamav]
+    restart: unless-stopped
+    environment:
+      # Without this, clamd answers OK for a file that it stopped reading at a limit.
+      CLAMD_CONF_AlertExceedsMax: "yes"
+      CLAMD_CONF_StreamMaxLength: 650M
+      CLAMD_CONF_MaxFileSize: 650M
+      CLAMD_CONF_MaxScanSize: 2000M
+    volumes:
+      - clamav-signatures:/var/lib/clamav
+
+networks:
+  database:
+    internal: true
+
+volumes:
+  app-data:
+  mongo-data:
+  clamav-signatures:
