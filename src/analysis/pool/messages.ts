@@ -2,7 +2,7 @@ import type { IntelSnapshot } from "../engines/index.ts";
 import type { Note } from "../notes.ts";
 import type { Limits } from "../pipeline/budget.ts";
 
-/** Replies are lines of JSON on this descriptor. It is written synchronously, so a hang holds none of them back. */
+/** Replies are lines of JSON on this descriptor. */
 export const REPLY_DESCRIPTOR = 3;
 /** On standard error, from V8 or from the watchdog. */
 export const OUT_OF_MEMORY = "out of memory";
@@ -23,6 +23,8 @@ export interface FileRequest {
   limits: Limits;
   password?: string;
   skipStep?: number;
+  /** A crash loses the last moments' notes, so after one each is sent at once. */
+  isRetry: boolean;
 }
 
 export type Request =

@@ -128,7 +128,10 @@ export class AnalysisPool {
       const notebook = new Notebook(status.size);
       const skipStep = attempt === MAX_ATTEMPTS ? crashedStep : undefined;
       const ending = await lane.use(signal, (process) => {
-        const request = requestFor({ pathBytes: [...Buffer.from(path)], password, limits, skipStep }, process);
+        const request = requestFor(
+          { pathBytes: [...Buffer.from(path)], password, limits, skipStep, isRetry: attempt > 1 },
+          process,
+        );
         return process.run(request, limits.scanSeconds, (note) => notebook.add(note));
       });
       if (ending.kind !== "done") {

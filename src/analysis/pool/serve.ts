@@ -1,4 +1,3 @@
-import { writeSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../log.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
@@ -7,11 +6,14 @@ import type { Formats } from "../formats.ts";
 import { readSubmission, type Submission } from "../pipeline/submission.ts";
 import { runPipeline, type ScanOptions } from "../pipeline.ts";
 import type { Detectors, Engine } from "../readers.ts";
-import { type Done, type FileRequest, REPLY_DESCRIPTOR, type Reply, type Request, type Ruleset } from "./messages.ts";
+import type { Done, FileRequest, Reply, Request, Ruleset } from "./messages.ts";
+import { Outbox } from "./outbox.ts";
 
 /** WebAssembly and native code never give memory back, so a process that has grown this much is replaced. */
 const SPENT_GROWTH = 256 * 1024 ** 2;
 const SPARE_RULESETS = 16;
+
+const outbox = new Outbox();
 
 export interface Tools {
   loadDetectors(snapshot: IntelSnapshot): Promise<Detectors>;
@@ -22,7 +24,8 @@ export interface Tools {
 /** Makes this process one of an AnalysisPool's. */
 export function serve(tools: Tools): void {
   const [parentId, maxMemory] = process.argv.slice(2).map(Number);
-  new Worker(new URL("./watchdog.js", import.meta.url), { workerData: { parentId, maxMemory }, execArgv: [] }).unref();
+  const workerData = { parentId, maxMemory, memory: outbox.memory };
+  new Worker(new URL("./watchdog.js", import.meta.url), { workerData, execArgv: [] }).unref();
   // A terminal or a service manager signals the whole group, and the parent needs its scans to finish.
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});
   process.on("disconnect", () => process.exit());
@@ -30,15 +33,9 @@ export function serve(tools: Tools): void {
   process.on("message", async (request: Request) => reply({ kind: "done", ...(await server.answer(request)) }));
 }
 
-let unsent = "";
-
-/** Details wait for the next step's announcement, which saves a write. */
 function reply(message: Reply): void {
-  unsent += `${JSON.stringify(message)}\n`;
-  if (message.kind === "file" || message.kind === "details" || message.kind === "summary") return;
-  const bytes = Buffer.from(unsent);
-  unsent = "";
-  for (let at = 0; at < bytes.length; ) at += writeSync(REPLY_DESCRIPTOR, bytes, at);
+  outbox.add(message);
+  outbox.flush();
 }
 
 const withEngines = (engines: Engine[]): Detectors => ({
@@ -76,7 +73,7 @@ class Server {
     const isLoaded = request.kind === "hunt" || !request.intel || (await this.#load(request.intel));
     const detectors = request.kind === "hunt" ? this.#huntWith(request.rulesets) : this.#detectors;
     this.#restingMemory ||= process.memoryUsage.rss();
-    reply({ kind: "started" });
+    outbox.add({ kind: "started" });
     const unreadable = await this.#scan(request, { detectors, enginesOnly: request.kind === "hunt" });
     return { isSpent: !isLoaded || this.#isSpent(), unreadable };
   }
@@ -113,7 +110,7 @@ class Server {
   }
 
   async #scan(
-    { pathBytes, limits, password, skipStep }: FileRequest,
+    { pathBytes, limits, password, skipStep, isRetry }: FileRequest,
     options: Pick<ScanOptions, "detectors" | "enginesOnly">,
   ): Promise<Done["unreadable"]> {
     let file: Submission;
@@ -124,7 +121,8 @@ class Server {
       if (syscall) return { message, code };
       throw error;
     }
-    await runPipeline(file, { ...options, limits, password, skipStep, formats: this.#tools.formats }, reply);
+    const send = isRetry ? reply : (note: Reply) => outbox.add(note);
+    await runPipeline(file, { ...options, limits, password, skipStep, formats: this.#tools.formats }, send);
     return undefined;
   }
 

@@ -2,9 +2,15 @@
 import { writeSync } from "node:fs";
 import { workerData } from "node:worker_threads";
 import { OUT_OF_MEMORY } from "./messages.ts";
+import { Outbox } from "./outbox.ts";
 
 const INTERVAL_MS = 50;
-const { parentId, maxMemory } = workerData as { parentId: number; maxMemory: number };
+const { parentId, maxMemory, memory } = workerData as {
+  parentId: number;
+  maxMemory: number;
+  memory: SharedArrayBuffer;
+};
+const outbox = new Outbox(memory);
 
 function isOrphan(): boolean {
   // Windows keeps the id of a dead parent; elsewhere an orphan gets a new one.
@@ -18,6 +24,7 @@ function isOrphan(): boolean {
 
 setInterval(() => {
   if (isOrphan()) process.kill(process.pid, "SIGKILL");
+  outbox.flush();
   // The resident size covers Buffers, WebAssembly and native code, which V8's own limit does not.
   if (process.memoryUsage.rss() <= maxMemory) return;
   try {

@@ -64,9 +64,10 @@ function isRunning(pid) {
 test("a process is reused, reloads only for new rules, and gets no secrets and a low priority", async () => {
   vi.stubEnv("PEER_KEY", "secret");
   const { about } = start();
-  const [first, second, third] = await Promise.all([about(), about(), about({ intel: { version: "2" } })]);
+  const [first, second] = await Promise.all([about(), about()]);
+  const third = await about({ intel: { version: "2" } });
   expect([second.pid, third.pid]).toEqual([first.pid, first.pid]);
-  expect([first.loads, second.loads, third.loads].sort()).toEqual([1, 1, 2]);
+  expect([first.loads, second.loads, third.loads]).toEqual([1, 1, 2]);
   expect(first.variables).not.toContain("PEER_KEY");
   expect(first.priority).toBe(Math.min(getPriority() + 5, 19));
 });
@@ -86,6 +87,7 @@ test("memory outside the JavaScript heap counts towards the limit", async () => 
   const report = await start({ workerMemory: 300 * 1024 ** 2 }).scan("hoard");
   expect(report.verdict).toBe("incomplete");
   expect(report.unscanned).toMatchObject([{ cause: "limit", reason: expect.stringContaining("300 MB") }]);
+  // The engine after it never ran, so it does not count as a pass.
   expect(report.engines).toEqual(["obedient"]);
 });
 
