@@ -1,3 +1,7 @@
+import { measureEntropy } from "./entropy.ts";
+import { ssdeep } from "./ssdeep.ts";
+import { tlsh } from "./tlsh.ts";
+
 export interface Fingerprint {
   ssdeep: string | null;
   tlsh: string | null;
@@ -5,6 +9,6 @@ export interface Fingerprint {
   entropyProfile: number[];
 }
 
-export function fingerprint(_bytes: Buffer): Fingerprint {
-  return { ssdeep: null, tlsh: null, entropy: null, entropyProfile: [] };
+export function fingerprint(bytes: Buffer): Fingerprint {
+  return { ssdeep: ssdeep(bytes), tlsh: tlsh(bytes), ...measureEntropy(bytes) };
 }
