@@ -126,12 +126,11 @@ function keep(set: Set<string>, value: string): void {
 
 /** Drops the sentence's punctuation, and a bracket that the link did not open. */
 function withoutPunctuation(rest: string): string {
-  const end = Math.min(
-    ...["()", "[]"].map(([open = "", close = ""]) => {
-      const closed = rest.indexOf(close);
-      return closed >= 0 && rest.lastIndexOf(open, closed) < 0 ? closed : rest.length;
-    }),
-  );
+  let depth = 0;
+  const end = [...rest.matchAll(/[()[\]]/g)].find(([bracket]) => {
+    depth += bracket === "(" || bracket === "[" ? 1 : -1;
+    return depth < 0;
+  })?.index;
   return rest.slice(0, end).replace(/(?:&quot;|&gt;|[.,;:!?*]){1,4}$/, "");
 }
 

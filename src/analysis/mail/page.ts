@@ -16,6 +16,8 @@ export interface Page {
   passwordForms: string[];
   refresh?: string;
   isApplication: boolean;
+  /** It refers to other files of its site by relative addresses, which a lone attachment cannot. */
+  isPartOfSite: boolean;
 }
 
 const URL_ATTRIBUTES = ["href", "src", "xlink:href", "data", "background", "poster"];
@@ -34,6 +36,7 @@ export function parsePage(html: string): Page {
     scripts: [],
     passwordForms: [],
     isApplication: false,
+    isPartOfSite: false,
   };
   let inside: "script" | "title" | "unshown" | undefined;
   let anchor: Page["anchors"][number] | undefined;
@@ -102,6 +105,7 @@ function readAttributes(page: Page, attributes: Record<string, string>): void {
     else if (/^(?:java|vb)script:/i.test(value)) page.scripts.push(value);
     else if (/^(?:https?|ftp):/i.test(value)) page.urls.push(value);
     else if (value.startsWith("//")) page.urls.push(`https:${value}`);
+    else if (/^(?:\.{0,2}\/|[\w-]{1,80}\/)/.test(value)) page.isPartOfSite = true;
   }
 }
 

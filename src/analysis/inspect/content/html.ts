@@ -47,7 +47,7 @@ function passwordTheft(page: Page, code: string): Sign[] {
     const domain = getDomain(target, { allowPrivateDomains: true });
     return /^(?:https?:)?\/\/(?!localhost\b|127\.)/i.test(target) && (domain === null || !related.has(domain));
   });
-  if (!action) return [];
+  if (!action || page.isPartOfSite) return [];
   const reason = "The page asks for a password and sends it to a site that it has no other tie to.";
   return [{ name: "Html.PasswordFormPostsElsewhere", level: 55, technique, reason, evidence: shorten(action, 300) }];
 }

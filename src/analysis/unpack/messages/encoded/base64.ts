@@ -5,6 +5,7 @@ import { canBeOpened, type Payload, SMALLEST_UNANNOUNCED } from "./payload.ts";
 const ENCODED_COMMAND = /(?:^|[\s"',])[-/–—]e(?:c|n[a-z]{0,12})?["']?[\s,]{1,9}["']?$/i;
 const DECODER_BEFORE = /(?:atob|base64\w{0,9}|b64decode|fromhex|unhexlify)\s?\(\s?b?["']$|base64,$|-----\s{1,4}$/i;
 const DECODER_AFTER = /^["']?\s?(?:\|\s?(?:base64|openssl|xxd)|,\s?["'](?:base64|hex)["'])/;
+const UUENCODE_HEADER = /^begin-base64 [0-7]{1,6} [^\r\n]+\r?\n(?![\s\S])/m;
 const URL_SAFE = /(?<![\w+/-])[\w-]{87}[\w-]*(?![\w+/-])/g;
 
 function decode(at: number, digits: string): Payload {
@@ -29,6 +30,7 @@ function* decodeChain(text: string, { start, end, pieces, isDoubtful }: Chain): 
   if (!isAnnounced && (digits.length <= SMALLEST_UNANNOUNCED || !looksEncoded(digits))) return;
   const isPartOfUrlSafe = !/[+/]/.test(digits) && (/^[-_][\w-]/.test(after) || /\w[-_]$/.test(before));
   if (isPartOfUrlSafe && !after.startsWith("-----")) return;
+  if (UUENCODE_HEADER.test(text.slice(Math.max(0, start - 100), start))) return;
   const whole = decode(start, digits);
   if (isAnnounced || whole.bytes.length >= SMALLEST_UNANNOUNCED) yield whole;
   if (!isDoubtful) return;
