@@ -18,8 +18,10 @@ export function readWrapper(data: Buffer): Wrapper | undefined {
   if (format !== LINKED && format !== EMBEDDED) return undefined;
   const cursor = new Cursor(data, 8);
   const text = () => untilZero(cursor.sized().toString("latin1"));
-  const [className, topic] = [text(), text(), text()];
+  const className = text();
+  const topic = format === LINKED && cursor.left === 0 ? "" : text();
   if (format === LINKED) return { className, target: topic, native: Buffer.alloc(0), isCut: false };
+  text();
   const length = cursor.uint(4);
   return { className, isCut: length > cursor.left, native: cursor.take(Math.min(length, cursor.left)) };
 }

@@ -3,7 +3,9 @@ import type { Storage } from "../../office/compound.ts";
 import type { Sign } from "../../report.ts";
 
 const EQUATION_CLASS = "02ce020000000000c000000000000046";
-const RECORDS_AT = 28 + 5;
+/** The streams that may hold an equation, and the length of the header before it. */
+const STREAMS = Object.entries({ "Equation Native": 28, "\x01Ole10Native": 4 });
+const RECORDS_AT = 5;
 const FONT = 8;
 /** LINE and the size records, which have no data. */
 const BARE_RECORDS = [1, 10, 11, 12, 13, 14];
@@ -15,15 +17,12 @@ export function judgeEquations(storages: Storage[]): Sign[] {
     (storage) => storage.classId === EQUATION_CLASS || storage.stream("Equation Native"),
   );
   const where = (storage: Storage) => storage.path || "the root storage";
-  const overrun = equations.find((storage) => hasLongFontName(storage.stream("Equation Native")?.read()));
+  const overrun = equations.find((storage) =>
+    STREAMS.some(([name, header]) => hasLongFontName(storage.stream(name)?.read().subarray(header))),
+  );
   if (overrun) {
     const reason = "It holds an equation that is shaped to make the old Equation Editor run code.";
     return [{ name: "Office.EquationOverflow", level: 85, technique: "T1203", reason, evidence: where(overrun) }];
-  }
-  const odd = equations.find((storage) => storage.stream("\x01Ole10Native") && !storage.stream("Equation Native"));
-  if (odd) {
-    const reason = "It feeds the old Equation Editor data in a form that Office itself does not write.";
-    return [{ name: "Office.EquationDisguised", level: 60, technique: "T1203", reason, evidence: where(odd) }];
   }
   const reason = "It holds an equation for the old Equation Editor, which has known flaws if Office is out of date.";
   return equations
@@ -32,7 +31,7 @@ export function judgeEquations(storages: Storage[]): Sign[] {
 }
 
 function hasLongFontName(native: Buffer | undefined): boolean {
-  if (!native || native[28] === 5) return false;
+  if (!native || native[0] === 5) return false;
   let at = RECORDS_AT;
   while (BARE_RECORDS.includes(native[at] ?? 0)) at++;
   const name = native.subarray(at + 3, at + 4 + LONGEST_FONT_NAME);

@@ -36,7 +36,7 @@ function readLink({ name, attributes }: XmlElement, links: Links): void {
   if (name === "Relationship" && attributes.TargetMode?.toLowerCase() === "external") {
     if (/\/attachedTemplate$/i.test(Type)) links.loaded("template", Target);
     else if (/\/(oleObject|frame|subDocument)$/i.test(Type)) links.loaded("object", Target);
-    else links.plain(Target);
+    else links.clicked(Target);
   } else if (name === "attachedTemplate" && val) {
     links.loaded("template", val);
   } else if (name === "ddeLink") {

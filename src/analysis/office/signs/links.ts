@@ -8,7 +8,10 @@ import { findUrls, SCRIPT_HOST } from "./macros.ts";
 const REMOTE = /^\s*((https?|ftp):|(file:)?[\\/]{2,5}(\d+\.\d+\.\d+\.\d+|[^\\/@]+@(ssl|\d+)[^\\/]*)[\\/])/i;
 const PRIVATE_SHARE = /^\s*(file:)?[\\/]+(10|127|192\.168|172\.(1[6-9]|2\d|3[01]))\./i;
 const HANDLER = /^\s*(ms-msdt:|script:|javascript:|vbscript:|search-ms:|mhtml:\s*https?:)/i;
+const COMMAND_LINE = /^(?!https?:|mailto:)\S+\s+([-/]|https?:)/i;
 const MOST_OF_A_KIND = 5;
+const DEEPEST_FIELD = 32;
+const LONGEST_FIELD = 16_384;
 
 const REMOTE_SIGNS = {
   template: {
@@ -48,6 +51,15 @@ export class Links {
   /** An address that is visited only on a click, or is only a picture. */
   plain(target: string): void {
     for (const url of findUrls([target])) this.#urls.add(url);
+  }
+
+  /** A hyperlink, or the action of a shape on a slide. */
+  clicked(target: string): void {
+    const command = target.replaceAll("%20", " ");
+    this.plain(target);
+    if (!COMMAND_LINE.test(command) || !SCRIPT_HOST.test(command)) return;
+    const reason = "One of its links runs a system command instead of opening a page.";
+    this.#add({ name: "Office.CommandLink", level: 65, technique: "T1204.001", reason }, command);
   }
 
   loaded(kind: keyof typeof REMOTE_SIGNS, target: string): void {
@@ -110,12 +122,13 @@ export class Fields {
   }
 
   begin(): void {
+    if (this.#open.length >= DEEPEST_FIELD) this.end();
     this.#open.push("");
   }
 
   text(text: string): void {
     const instruction = this.#open.pop() ?? "";
-    this.#open.push(instruction.length < 16_384 ? instruction + text : instruction);
+    this.#open.push(instruction.length < LONGEST_FIELD ? instruction + text.replace(/\s+/g, " ") : instruction);
   }
 
   end(): void {

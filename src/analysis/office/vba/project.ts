@@ -38,12 +38,13 @@ export function* unpackProject(storage: Storage, context: UnpackContext): Iterab
     const stream = streamNames.map((streamName) => storage.stream(streamName)).find(Boolean);
     if (!stream) throw new Error("a macro module is missing");
     unlisted.delete(stream);
-    return sourceOf(`${name}.${extension}`, stream.read().subarray(offset));
+    const stated = stream.read().subarray(offset);
+    return sourceOf(`${name}.${extension}`, stated[0] === 1 ? stated : (findSource(stream) ?? stated));
   }
 
   yield* attempt(storage.path, function* () {
     const stream = storage.stream("dir");
-    if (!stream) throw new Error("the list of macro modules is missing");
+    if (!stream) return;
     const directory = readDirectory(decompress(stream.read(), context.maxBytes()));
     codePage = directory.codePage;
     for (const module of directory.modules) yield* attempt(module.name, () => moduleOf(module));

@@ -22,7 +22,8 @@ export function unpackStream(stream: Stream, storage: Storage, context: UnpackCo
   if (/^_\d+$/.test(name) && bytes[4] === 0x78) {
     return [{ name: stream.path, bytes: inflateTo(bytes.subarray(4), bytes.readUInt32LE(0), context.maxBytes()) }];
   }
-  return embeddedFile(stream.path, bytes);
+  const isObject = name === "contents" || name === "package";
+  return isObject ? embeddedFile(stream.path, bytes) : [{ name: stream.path, bytes }];
 }
 
 function nativeData(storage: Storage, bytes: Buffer): Unpacked[] {
