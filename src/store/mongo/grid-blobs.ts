@@ -1,6 +1,6 @@
 // GridFS: the MongoDB driver specifications, "GridFS Spec". Any driver, and mongofiles, can read these buckets.
 import { createReadStream, createWriteStream } from "node:fs";
-import { rm } from "node:fs/promises";
+import { rm, stat } from "node:fs/promises";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { Binary, type Collection, type Db, ObjectId, type WithId } from "mongodb";
@@ -8,6 +8,7 @@ import type { Scratch } from "../disk.ts";
 import { type Blobs, type LocalCopy, StoreUnavailable } from "../store.ts";
 import { checkBlobKey } from "../values.ts";
 import { inserted, rethrow } from "./errors.ts";
+import type { Room } from "./room.ts";
 
 const CHUNK_SIZE = 255 * 1024;
 const CHUNKS_PER_TRIP = 8;
@@ -28,12 +29,14 @@ export class GridBlobs implements Blobs {
   readonly #chunks: Collection<{ files_id: ObjectId; n: number; data: Binary }>;
   readonly #pending: Collection<{ fileId: ObjectId; activeAt: number }>;
   readonly #scratch: Scratch;
+  readonly #room: Room;
 
-  constructor(database: Db, bucket: string, scratch: Scratch) {
+  constructor(database: Db, bucket: string, scratch: Scratch, room: Room) {
     this.#files = database.collection(`${bucket}.files`);
     this.#chunks = database.collection(`${bucket}.chunks`);
     this.#pending = database.collection(`${bucket}.pending`);
     this.#scratch = scratch;
+    this.#room = room;
   }
 
   async createIndexes(): Promise<void> {
@@ -105,6 +108,7 @@ export class GridBlobs implements Blobs {
   }
 
   async #upload(key: string, path: string): Promise<void> {
+    await this.#room.claim((await stat(path)).size);
     const fileId = new ObjectId();
     const note = await this.#note(fileId);
     let length = 0;

@@ -6,6 +6,7 @@ import type { AnySpec, Backend, Collection, CollectionSpec, StoredRecord } from 
 import { MongoCollection } from "./collection.ts";
 import { rethrow } from "./errors.ts";
 import { GridBlobs } from "./grid-blobs.ts";
+import { Room } from "./room.ts";
 
 /** So that a server that is gone, or frozen, is an error within seconds. The URL can set each otherwise. */
 const TIME_LIMITS: MongoClientOptions = {
@@ -28,6 +29,7 @@ export class MongoStore implements Backend {
   readonly #database: Db;
   readonly #dataDir: string;
   readonly #scratch: Scratch;
+  readonly #room: Room;
   readonly #catalogue = new Catalogue();
 
   static async connect(url: string, dataDir: string): Promise<MongoStore> {
@@ -44,8 +46,9 @@ export class MongoStore implements Backend {
     this.#database = database;
     this.#dataDir = dataDir;
     this.#scratch = new Scratch(dataDir);
-    this.contents = new GridBlobs(database, "contents", this.#scratch);
-    this.feeds = new GridBlobs(database, "feeds", this.#scratch);
+    this.#room = new Room(database);
+    this.contents = new GridBlobs(database, "contents", this.#scratch, this.#room);
+    this.feeds = new GridBlobs(database, "feeds", this.#scratch, this.#room);
   }
 
   async storedVersion(): Promise<number | undefined> {
@@ -70,6 +73,7 @@ export class MongoStore implements Backend {
 
   async ping(): Promise<void> {
     await this.storedVersion();
+    await this.#room.claim(0);
     await checkFreeSpace(this.#dataDir);
   }
 

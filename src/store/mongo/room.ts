@@ -1,0 +1,36 @@
+import { type Db, MongoServerError } from "mongodb";
+import { diskFull } from "../disk.ts";
+import { rethrow } from "./errors.ts";
+
+/** Room for new journal files, of 100 MB each, and for the deletions that free space. */
+const RESERVE_BYTES = 300 * 1024 * 1024;
+const MEASURE_EVERY_MS = 1000;
+
+/** mongod aborts when its disk fills, so contents are refused a little before that. */
+export class Room {
+  readonly #database: Db;
+  #free = 0;
+  #measuredAt = 0;
+
+  constructor(database: Db) {
+    this.#database = database;
+  }
+
+  async claim(bytes: number): Promise<void> {
+    if (Date.now() - this.#measuredAt > MEASURE_EVERY_MS) {
+      this.#free = await this.#measure();
+      this.#measuredAt = Date.now();
+    }
+    // Until the next checkpoint the bytes are in the journal too.
+    if (this.#free - 2 * bytes < RESERVE_BYTES) throw diskFull(undefined);
+    this.#free -= bytes;
+  }
+
+  /** Unbounded where the server will not say, as hosted ones may not. */
+  async #measure(): Promise<number> {
+    const stats = await this.#database
+      .command({ dbStats: 1 })
+      .catch((error) => (error instanceof MongoServerError ? undefined : rethrow(error)));
+    return stats?.fsTotalSize ? stats.fsTotalSize - stats.fsUsedSize : Infinity;
+  }
+}
