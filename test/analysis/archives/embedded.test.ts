@@ -26,6 +26,14 @@ test("a zip stored in an appended zip is found once", async () => {
   expect([names(report), outcome(report)]).toEqual([["appended.zip"], RECOVERED]);
 });
 
+test("an appended zip's first entry is read though the directory omits it", async () => {
+  const zip = buildZip([
+    { name: "b.bin", bytes: payload, unlisted: true },
+    { name: "a.txt", bytes: "hello" },
+  ]);
+  expect(outcome(await unpack(join(picture, zip)))).toEqual(RECOVERED);
+});
+
 test("an appended zip that was cut is read, and reported", async () => {
   const report = await unpack(join(picture, samples.zip.subarray(0, -30)));
   expect([holds(report), report.unscanned.length]).toEqual([true, 1]);

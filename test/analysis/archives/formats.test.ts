@@ -35,6 +35,10 @@ test.each([buildRar4, buildRar5, buildTar, buildCpio])("odd and equal names lose
   expect([report.children.length, report.verdict]).toEqual([odd.length, "undetected"]);
 });
 
+test("a very long name does not hide a cpio archive", async () => {
+  expect(outcome(await unpack(buildCpio({ ["n".repeat(40_000)]: payload })))).toEqual(RECOVERED);
+});
+
 test("a link is neither followed nor taken for damage", async () => {
   for (const bytes of [
     buildRar5(files, { link: "/etc/passwd" }),

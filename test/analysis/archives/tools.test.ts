@@ -78,6 +78,10 @@ describe.skipIf(lacksPrograms("archives from real tools", ...PROGRAMS.split(" ")
     },
   );
 
+  test("a file in both the UDF and the ISO tree is listed once", async () => {
+    expect((await unpack(make("genisoimage -udf -J -o out p"))).children).toHaveLength(1);
+  });
+
   test("arj with an unknown password is locked", async () => {
     expect(causes(await unpack(make("arj a -gunknown o.arj p && mv o.arj out")))).toContain("locked");
   });

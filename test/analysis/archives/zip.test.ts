@@ -49,6 +49,12 @@ test.each([
   expect(outcome(await unpack(buildZip(entries)))).toEqual(RECOVERED);
 });
 
+test("reads past bytes that were put in before the directory", async () => {
+  const zip = buildZip([hidden]);
+  const body = withoutDirectory(zip);
+  expect(outcome(await unpack(join(body, "sixteen bytes...", zip.subarray(body.length))))).toEqual(RECOVERED);
+});
+
 test("reads both of two zips in a row", async () => {
   const report = await unpack(join(buildZip([hidden]), buildZip([hello])));
   expect(names(report).sort()).toEqual(["a.txt", "b.bin"]);

@@ -46,7 +46,7 @@ export const cpio: Unpacker = {
 /** The magic numbers are short, so a header also needs a name that ends where it says. */
 export function cpioHeader(bytes: Buffer, at: number): Header | undefined {
   const header = fields(bytes.subarray(at, at + 110));
-  if (!header || header.nameSize < 2 || header.nameSize > LONGEST_PATH) return undefined;
+  if (!header || header.nameSize < 2) return undefined;
   const name = bytes.subarray(at + header.length, at + header.length + header.nameSize);
   const endsRight = header.alignment === 2 ? name.indexOf(0) === header.nameSize - 1 : name[header.nameSize - 1] === 0;
   return endsRight ? header : undefined;

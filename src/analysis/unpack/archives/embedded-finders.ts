@@ -31,7 +31,7 @@ const toEnd =
 
 export const FINDERS: Finder[] = [
   { extension: "zip", magic: END_RECORD, measure: wholeZip },
-  { extension: "zip", magic: LOCAL_HEADER, measure: cutZip },
+  { extension: "zip", magic: LOCAL_HEADER, measure: finalEntries },
   { extension: "7z", magic: "7z\xbc\xaf\x27\x1c", measure: sevenZip },
   { extension: "cab", magic: "MSCF\0\0\0\0", measure: cabinet },
   { extension: "rar", magic: "Rar!\x1a\x07", measure: toEnd(isRar) },
@@ -55,8 +55,8 @@ function wholeZip(bytes: Buffer, at: number): Span | undefined {
   return { start, end: directory.end };
 }
 
-/** Entries that follow one another up to the end of the file, with no end record after them. */
-function cutZip(bytes: Buffer, start: number): Span | undefined {
+/** Entries that run to the end of the file: those of a zip that was cut, or whose directory omits its first. */
+function finalEntries(bytes: Buffer, start: number): Span | undefined {
   const header = localHeader(bytes, start);
   if (!header || bytes.readUInt16LE(start + 4) > 63 || ![0, 8, 9, 12, 14, 99].includes(header.method)) return undefined;
   if (header.end > bytes.length || header.packedSize === 0 || !/^[^\p{Cc}]{1,512}$/u.test(header.name))
@@ -67,8 +67,9 @@ function cutZip(bytes: Buffer, start: number): Span | undefined {
   );
   if (!leadsOn && next + 4 <= bytes.length) return undefined;
   const endRecord = bytes.indexOf(END_RECORD, start, "latin1");
-  // An empty span only moves the search on, past an archive that `wholeZip` finds.
-  return endRecord < 0 || endRecord + 22 > bytes.length ? { start, end: bytes.length } : { start: 0, end: endRecord };
+  const isFinal = endRecord < 0 || endRecord + 22 >= bytes.length;
+  // A span from 0 only moves the search on, past an archive that `wholeZip` finds.
+  return isFinal ? { start, end: bytes.length } : { start: 0, end: endRecord };
 }
 
 function sevenZip(bytes: Buffer, start: number): Span | undefined {

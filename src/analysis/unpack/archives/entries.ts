@@ -24,3 +24,15 @@ export function trailingData(bytes: Buffer, end: number): Unpacked[] {
     skipZeros(bytes, end) >= bytes.length || /^[\0\s]{1,128}$/.test(bytes.toString("latin1", end, end + 129));
   return end <= 0 || isPadding ? [] : [{ name: "trailing data", bytes: bytes.subarray(end) }];
 }
+
+/** Unlike `for await`, this keeps what the generator returns. */
+export async function* mapEntries<Result>(
+  items: AsyncGenerator<Unpacked, Result>,
+  change: (item: Unpacked) => Unpacked,
+): AsyncGenerator<Unpacked, Result> {
+  for (;;) {
+    const next = await items.next();
+    if (next.done) return next.value;
+    yield change(next.value);
+  }
+}

@@ -1,9 +1,9 @@
 import type { Unpacker } from "../../readers.ts";
 import { arj } from "./arj.ts";
 import { cpio } from "./cpio.ts";
+import { disc } from "./disc.ts";
 import { embeddedArchives } from "./embedded.ts";
 import { gzip } from "./gzip.ts";
-import { iso } from "./iso.ts";
 import { msi } from "./msi.ts";
 import { sevenZipFormats } from "./seven-zip-formats.ts";
 import { tar } from "./tar.ts";
@@ -11,7 +11,7 @@ import { unsupported } from "./unsupported.ts";
 import { zip } from "./zip.ts";
 import { zisofs } from "./zisofs.ts";
 
-const containers: Unpacker[] = [zip, gzip, tar, cpio, arj, iso, zisofs, ...sevenZipFormats];
+const containers: Unpacker[] = [zip, gzip, tar, cpio, arj, disc, zisofs, ...sevenZipFormats];
 
 /** A container yields what it holds, and what follows it, itself. */
 const embedded: Unpacker = {

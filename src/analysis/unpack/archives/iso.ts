@@ -1,9 +1,8 @@
 // ISO 9660: ECMA-119, with Joliet names and the NM and CE entries of Rock Ridge (IEEE P1282).
 import { TooLarge } from "../../problems.ts";
-import type { Unpacked, Unpacker } from "../../readers.ts";
-import { tooManyEntries, trailingData } from "./entries.ts";
+import type { UnpackContext, Unpacked } from "../../readers.ts";
+import { tooManyEntries } from "./entries.ts";
 import { decodeName } from "./entry-names.ts";
-import { isUdf } from "./signatures.ts";
 
 const SECTOR = 2048;
 const FIRST_DESCRIPTOR = 16 * SECTOR;
@@ -17,33 +16,27 @@ interface IsoFile {
   extents: [number, number][];
 }
 
-/** An image has up to three trees, and each system reads a different one, so all are read. */
-export const iso: Unpacker = {
-  name: "iso",
-  accepts: (file) => file.has("CD001\x01", FIRST_DESCRIPTOR + 1),
-  *unpack(file, context) {
-    const { bytes } = file;
-    const volumes = volumeDescriptors(bytes);
-    const end = Math.max(...volumes.map((volume) => volume.readUInt32LE(80) * SECTOR));
-    const mostEntries = context.maxFiles() + 1;
-    const seen = new Set<string>();
-    if (volumes.length === 0) throw new Error("it has no volume descriptor");
-    for (const volume of volumes) {
-      // Files may share their bytes, so only an earlier tree's are skipped.
-      const earlier = new Set(seen);
-      for (const found of walk(bytes, volume)) {
-        if (!("extents" in found)) {
-          yield found;
-          continue;
-        }
-        const key = found.extents.map(([start, length]) => (length > 0 ? [start, length] : 0)).join();
-        if (!earlier.has(key)) yield* contents(bytes, found, context.maxBytes());
-        if (seen.add(key).size > mostEntries) throw tooManyEntries();
+/** Systems read different trees of one image, so all are read. Returns where the image ends. */
+export function* isoFiles(bytes: Buffer, context: UnpackContext): Generator<Unpacked, number> {
+  const volumes = volumeDescriptors(bytes);
+  const mostEntries = context.maxFiles() + 1;
+  const seen = new Set<string>();
+  if (volumes.length === 0) throw new Error("it has no volume descriptor");
+  for (const volume of volumes) {
+    // Files may share their bytes, so only an earlier tree's are skipped.
+    const earlier = new Set(seen);
+    for (const found of walk(bytes, volume)) {
+      if (!("extents" in found)) {
+        yield found;
+        continue;
       }
+      const key = found.extents.map(([start, length]) => (length > 0 ? [start, length] : 0)).join();
+      if (!earlier.has(key)) yield* contents(bytes, found, context.maxBytes());
+      if (seen.add(key).size > mostEntries) throw tooManyEntries();
     }
-    if (!isUdf(file)) yield* trailingData(bytes, end);
-  },
-};
+  }
+  return Math.max(...volumes.map((volume) => volume.readUInt32LE(80) * SECTOR));
+}
 
 /** Joliet first, for its full names. */
 function volumeDescriptors(bytes: Buffer): Buffer[] {

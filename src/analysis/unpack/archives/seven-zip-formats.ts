@@ -2,17 +2,17 @@
 import type { Unpacker } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
 import { embeddedArchives } from "./embedded.ts";
-import { trailingData } from "./entries.ts";
+import { mapEntries, trailingData } from "./entries.ts";
 import { streamName } from "./entry-names.ts";
 import { type SevenZipFormat, unpackWith7Zip } from "./seven-zip/unpack.ts";
 import {
   afterSkippableFrames,
+  isDisc,
   isExt,
   isFat,
   isLzma,
   isMbr,
   isNsis,
-  isUdf,
   opensWith,
   ZSTD_MAGIC,
 } from "./signatures.ts";
@@ -29,7 +29,6 @@ const magic =
     file.has(signature, offset);
 const hasFooter = (file: Sample, signature: string): boolean =>
   file.bytes.length > 512 && file.has(signature, file.bytes.length - 512);
-const isOptical = (file: Sample): boolean => file.has("CD001\x01", 0x8001) || isUdf(file);
 
 /** The first match counts: a disk's outer layers come before what they hold. */
 const FORMATS: Format[] = [
@@ -57,13 +56,12 @@ const FORMATS: Format[] = [
   { type: "vdi", layered: true, matches: magic("\x7f\x10\xda\xbe", 64) },
   { type: "sparse", layered: true, matches: magic("\x3a\xff\x26\xed\x01\0") },
   { type: "dmg", layered: true, matches: (file) => hasFooter(file, "koly\0\0\0\x04") },
-  { type: "udf", matches: isUdf },
   { type: "squashfs", matches: (file) => opensWith(file, /^(?:hsqs|sqsh)/) && file.bytes.subarray(28, 32).includes(0) },
   { type: "cramfs", matches: (file) => file.has("Compressed ROMFS", 16) && file.bytes.subarray(0, 4).includes(0xcd) },
-  { type: "gpt", layered: true, matches: (file) => file.has("EFI PART\0\0\x01\0", 512) && !isOptical(file) },
+  { type: "gpt", layered: true, matches: (file) => file.has("EFI PART\0\0\x01\0", 512) && !isDisc(file) },
   { type: "ntfs", matches: (file) => file.has("NTFS    \0", 3) && file.bytes.length > 8192 },
   { type: "fat", matches: isFat },
-  { type: "mbr", layered: true, matches: (file) => isMbr(file) && !isOptical(file) },
+  { type: "mbr", layered: true, matches: (file) => isMbr(file) && !isDisc(file) },
   { type: "ext", matches: isExt },
   { type: "hfs", matches: (file) => file.has("H+\0\x04", 1024) || file.has("HX\0\x05", 1024) },
   { type: "apfs", matches: magic("NXSB\0", 32) },
@@ -76,14 +74,10 @@ export const sevenZipFormats: Unpacker[] = FORMATS.map((format) => ({
   name: format.type,
   accepts: (file) => file.once(formatOf) === format,
   async *unpack(file, context) {
-    const items = unpackWith7Zip(file.bytes, format, context);
-    let next = await items.next();
-    for (; !next.done; next = await items.next()) {
-      const item = next.value;
-      if (!format.single || "about" in item) yield item;
-      else yield { ...item, name: "bytes" in item ? streamName(file.name) : "" };
-    }
-    if (format.endless && next.value !== file.bytes.length) yield { name: "", error: new Error("a header is damaged") };
-    yield* next.value === undefined ? embeddedArchives(file, context) : trailingData(file.bytes, next.value);
+    const end = yield* mapEntries(unpackWith7Zip(file.bytes, format, context), (item) =>
+      format.single && "name" in item ? { ...item, name: "bytes" in item ? streamName(file.name) : "" } : item,
+    );
+    if (format.endless && end !== file.bytes.length) yield { name: "", error: new Error("a header is damaged") };
+    yield* end === undefined ? embeddedArchives(file, context) : trailingData(file.bytes, end);
   },
 }));

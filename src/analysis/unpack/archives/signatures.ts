@@ -61,6 +61,9 @@ export function isExt(file: Sample): boolean {
   return file.bytes.readUInt32LE(1048) <= 6 && file.bytes.readUInt16LE(1082) < 8 && file.bytes.readUInt32LE(1100) <= 1;
 }
 
+export const isIso = (file: Sample): boolean => file.has("CD001\x01", 0x8001);
+export const isDisc = (file: Sample): boolean => isIso(file) || isUdf(file);
+
 /** ECMA-167, "Volume recognition sequence". */
 export function isUdf(file: Sample): boolean {
   const sectors = Array.from({ length: 16 }, (_, index) => 0x8000 + 2048 * index);

@@ -2,7 +2,7 @@
 import { TooLarge } from "../../problems.ts";
 import { BLOCK, checked, numberAt, wholeBlocks } from "./tar-headers.ts";
 
-export interface SparseMap {
+interface SparseMap {
   /** Offset and length of each stored run, in turn. */
   runs: number[];
   size: number;

@@ -39,7 +39,7 @@ export function passwordBytes(passwords: readonly string[]): Buffer[] {
   return [...new Set(encoded)].map((hex) => Buffer.from(hex, "hex"));
 }
 
-export interface Decrypted {
+interface Decrypted {
   packed: Buffer;
   method: number;
   /** AES proves the password and the data itself; ZipCrypto lets one wrong password in 256 through. */

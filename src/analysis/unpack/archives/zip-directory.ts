@@ -24,7 +24,7 @@ export interface ZipEntry extends ZipHeader {
   packed: Buffer | undefined;
 }
 
-export interface ZipLayout {
+interface ZipLayout {
   entries: ZipEntry[];
   /** Where the archive ends in the file. */
   end: number;

@@ -59,7 +59,10 @@ export function centralDirectory(bytes: Buffer, at: number): CentralDirectory | 
   let next = start;
   while (next + 46 <= stop && hasSignature(bytes, CENTRAL_HEADER, next)) {
     const header = sharedFields(bytes, next + 8, next + 46, bytes.readUInt32LE(next + 42));
-    headers.push({ ...header, offset: header.offset + start - stated });
+    const shifted = header.offset + start - stated;
+    const isUnshifted =
+      !hasSignature(bytes, LOCAL_HEADER, shifted) && localHeader(bytes, header.offset)?.name === header.name;
+    headers.push(isUnshifted ? header : { ...header, offset: shifted });
     next = header.end + bytes.readUInt16LE(next + 32);
   }
   return { headers, whole: next >= start + size, start, end, split: disk > 0 };
