@@ -22,7 +22,9 @@ const NARROW_CLUE = String.raw`:\\?\/\\?\/|\.(?:(?:${PLAIN_ENDINGS}|${WORDLIKE_E
 const WIDE_CLUE = /[.:]\0[/-9a-z]\0[!-~]\0/;
 const WIDE_REST = new RegExp(`(?:[!-~]\\0){0,${LONGEST_URL}}`, "y");
 const SCHEME = /(?:https?|ftps?|wss?)$/i;
-const URL_REST = new RegExp(String.raw`(?:[!#-&(-;=?-[\]_a-z~]|\\\/){1,${LONGEST_URL}}`, "y");
+const URL_STRETCH = String.raw`(?:[!#-&(-9;=?-[\]_a-z~]|:(?!\\?\/\\?\/)|\\\/){1,${LONGEST_URL}}`;
+/** Links inside a link are read again on their own, so their number is bounded to keep the search linear. */
+const URL_REST = new RegExp(String.raw`${URL_STRETCH}(?::\\?\/\\?\/${URL_STRETCH}){0,3}`, "y");
 const IS_HOST_CHARACTER = new Uint8Array(256).map((_, code) => Number(/[\w.-]/.test(String.fromCharCode(code))));
 
 /** Names of XML vocabularies, which look like links but that nothing visits. */
@@ -89,7 +91,7 @@ class Collector {
     if (!scheme || !rest) return afterSlashes;
     if (!NAMESPACE_ATTRIBUTE.test(before.slice(0, -scheme.length)))
       this.addUrl(`${scheme}://${withoutPunctuation(rest.replaceAll("\\/", "/").replaceAll("&amp;", "&"))}`);
-    const inner = rest.indexOf("://");
+    const inner = rest.search(/:\\?\/\\?\//);
     return afterSlashes + (inner < 0 ? rest.length : inner);
   }
 

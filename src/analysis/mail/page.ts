@@ -24,7 +24,7 @@ const URL_ATTRIBUTES = ["href", "src", "xlink:href", "data", "background", "post
 const BLOCK = /^(?:p|div|br|tr|li|h[1-6]|table|blockquote|pre|hr)$/;
 const NOT_CODE = /json|template|text\/(?:plain|html)|importmap/i;
 /** The parser's list of open elements costs time in proportion to its length, so it is begun afresh past this. */
-const DEEPEST_NESTING = 2000;
+const DEEPEST_NESTING = 500;
 const CHUNK = 16_384;
 
 export function parsePage(html: string): Page {

@@ -44,6 +44,7 @@ const WRAPPINGS = {
   "spaced hex": (bytes) => cut(`${hexPairs(bytes).join(" ")} `, 48).join("\n"),
   "a hex array": (bytes) => `[byte[]] $a = 0x${hexPairs(bytes).join(",0x")}\n`,
   "a decimal array": (bytes) => `var a = new Uint8Array([${[...bytes].join(", ")}]);`,
+  "character codes": (bytes) => `s = Chr(${[...bytes].join(") & Chr(")})`,
   "hex escapes": (bytes) => `a = b"\\x${hexPairs(bytes).join("\\x")}"`,
   unescape: (bytes) => `document.title = unescape("${percent(bytes)}")`,
   "raw deflate": (bytes) =>
