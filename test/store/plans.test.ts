@@ -3,12 +3,16 @@ import { describe, expect, it } from "vitest";
 import { toFilter } from "../../src/store/filter.ts";
 import { toQuery, toSort } from "../../src/store/mongo/documents.ts";
 import { sortKeys } from "../../src/store/order.ts";
-import { allOf, anyOf, below, has, hasAny, oneOf, startsWith } from "../../src/store/query.ts";
+import { above, allOf, anyOf, below, has, hasAny, isNot, oneOf, startsWith } from "../../src/store/query.ts";
 import { Connection } from "../../src/store/sqlite/connection.ts";
 import { Planner } from "../../src/store/sqlite/planner.ts";
 import { openTestStore, storeEnv, storeKinds, withMongo } from "../support/stores.ts";
 
-const spec = { name: "files", indexes: [["sha256"], ["userId"], ["private"], ["lane", "rank"]], lists: ["terms"] };
+const spec = {
+  name: "files",
+  indexes: [["sha256"], ["userId"], ["private"], ["lane", "rank"], ["rank"]],
+  lists: ["terms"],
+};
 const visible = anyOf({ private: false }, { userId: "u1" });
 const newest = ["-_id"];
 
@@ -16,7 +20,7 @@ async function filled(kind) {
   const env = storeEnv(kind);
   const files = (await openTestStore(env, [spec])).collection(spec);
   await files.putMany(
-    Array.from({ length: 3000 }, (_, n) => ({
+    Array.from({ length: 4200 }, (_, n) => ({
       ...{ _id: n, sha256: `h${n}`, userId: `u${n % 2}`, private: false, lane: "file", rank: -n },
       terms: ["common", `fifth${n % 5}`, `rare${n}`],
     })),
@@ -27,12 +31,16 @@ async function filled(kind) {
 describe("SQLite's plans", async () => {
   const { env, files } = await filled("sqlite");
   const connection = new Connection(join(env.DATA_DIR, "lazaret.db"));
-  function plan(where, order) {
+  function explain(where, order) {
     const query = { filter: toFilter(where, spec), keys: sortKeys(order, spec), limit: 20 };
     const [sql, parameters] = new Planner(connection, spec).select("doc", query);
     const steps = connection.rows(`EXPLAIN QUERY PLAN ${sql}`, parameters).map((row) => row[3]);
-    expect(steps.join("\n")).not.toMatch(/SCAN (files|driver)/);
     return { steps: steps.join("\n"), driver: parameters[Number(/driver\.item = \?(\d+)/.exec(sql)?.[1]) - 1] };
+  }
+  function plan(where, order) {
+    const explained = explain(where, order);
+    expect(explained.steps).not.toMatch(/SCAN (files|driver)/);
+    return explained;
   }
 
   it.each([
@@ -53,6 +61,13 @@ describe("SQLite's plans", async () => {
     expect(steps).not.toContain("TEMP B-TREE");
   });
 
+  it.each([visible, allOf(visible, { rank: below(0) }), allOf(visible, { note: isNot("x") })])(
+    "walk the newest records for %j, which most match, rather than sort them all",
+    (where) => {
+      expect(explain(where, newest).steps).toBe("SCAN files USING INDEX sqlite_autoindex_files_1");
+    },
+  );
+
   it("start from the rarest term", () => {
     expect(plan(allOf({ terms: has("common") }, { terms: has("rare7") }, { userId: "u1" }), newest).driver).toBe(
       "rare7",
@@ -63,7 +78,9 @@ describe("SQLite's plans", async () => {
     [allOf({ terms: hasAny(["rare1", "rare2"]) }, visible), "driver USING PRIMARY KEY (item=?)"],
     [anyOf({ terms: has("rare1") }, { terms: has("rare2"), userId: "u1" }), "driver USING PRIMARY KEY (item=?)"],
     [{ sha256: oneOf(["h1", "h2"]) }, "files(sha256,_id) (<expr>=?)"],
-  ])("look up each alternative of %j", (where, index) => {
+    [allOf(visible, anyOf({ sha256: "h1" }, { terms: has("rare2") })), "files.terms USING PRIMARY KEY (item=?)"],
+    [allOf(visible, { rank: above(-5) }), "files(rank,_id) (<expr>>?)"],
+  ])("look up the few candidates for %j", (where, index) => {
     expect(plan(where, newest).steps).toContain(index);
   });
 
@@ -84,6 +101,7 @@ describe.skipIf(!storeKinds.includes("mongodb"))("MongoDB's plans", () => {
   it("read little more than a page, and sort nothing", async () => {
     const { env } = await filled("mongodb");
     const queries = [
+      [visible, newest],
       [{ private: false, sha256: "h5" }, newest],
       [{ lane: "file", rank: below(0) }, ["rank"]],
       [allOf({ terms: has("common") }, { terms: has("fifth1") }, visible, { _id: below(900) }), newest],
@@ -95,7 +113,7 @@ describe.skipIf(!storeKinds.includes("mongodb"))("MongoDB's plans", () => {
         const options = { sort: toSort(sortKeys(order, spec)), limit: 20 };
         const cursor = database.collection("files").find(toQuery(toFilter(where, spec)), options);
         const { executionStats } = await cursor.explain("executionStats");
-        expect(executionStats.totalKeysExamined).toBeLessThan(30);
+        expect(executionStats.totalKeysExamined).toBeLessThan(60);
         expect(JSON.stringify(executionStats.executionStages)).not.toMatch(/"(SORT|COLLSCAN)"/);
       }
     });

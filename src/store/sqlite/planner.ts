@@ -1,8 +1,9 @@
-import { conjuncts, type Filter, type Test } from "../filter.ts";
+import { conjuncts, type Filter } from "../filter.ts";
 import { type Index, indexesOf, type SortKey } from "../order.ts";
 import type { AnySpec } from "../store.ts";
 import { Conditions } from "./conditions.ts";
 import type { Connection, Parameter } from "./connection.ts";
+import { givesOrder, type ListTest, type Path, pathsFor } from "./paths.ts";
 import { keyList, listTable } from "./tables.ts";
 
 export interface Query {
@@ -12,12 +13,9 @@ export interface Query {
   skip?: number | undefined;
 }
 
-type ListTest = Extract<Test, { operator: "has" }>;
-/** A way to reach every match without reading the whole table. */
-type Path = { list: ListTest } | { index: Index; tests: Filter[] };
-
 /** Index entries counted on each path, round by round, until one path turns out to be short. */
 const PROBE_SIZES = [100, 4000];
+const SHORT_ENOUGH = 8;
 
 /**
  * Writes SELECT statements. SQLite cannot tell a rare value from a common one,
@@ -26,26 +24,33 @@ const PROBE_SIZES = [100, 4000];
 export class Planner {
   readonly #connection: Connection;
   readonly #spec: AnySpec;
+  readonly #primary: Index;
   readonly #indexes: Index[];
   readonly #table: string;
 
   constructor(connection: Connection, spec: AnySpec) {
     this.#connection = connection;
     this.#spec = spec;
-    this.#indexes = indexesOf(spec);
+    this.#primary = {
+      name: `sqlite_autoindex_${spec.name}_1`,
+      keys: [{ field: "_id", descending: false }],
+      unique: true,
+    };
+    this.#indexes = [this.#primary, ...indexesOf(spec)];
     this.#table = `"${spec.name}"`;
   }
 
   select(columns: string, { filter, keys = [], limit, skip }: Query): [string, Parameter[]] {
     const filters = conjuncts(filter);
-    const path = this.#shortest(this.#paths(filters));
+    const path = this.#choose(filters, keys, limit !== undefined);
     const conditions = new Conditions(this.#spec);
     const order = keys.length > 0 ? ` ORDER BY ${keyList(keys)}` : "";
     const page = ` LIMIT ${conditions.bind(limit ?? -1)}${skip ? ` OFFSET ${conditions.bind(skip)}` : ""}`;
     const start = `SELECT ${columns} FROM ${this.#table}`;
-    if (!path || "index" in path) {
-      const index = path ? ` INDEXED BY "${path.index.name}"` : "";
-      return [`${start}${index} WHERE ${conditions.all(filters)}${order}${page}`, conditions.parameters];
+    if (!path || !("list" in path)) {
+      const index = path ? ` INDEXED BY "${("index" in path ? path.index : this.#primary).name}"` : "";
+      const within = path && "union" in path ? `_id IN (${this.#ids(path, conditions)}) AND ` : "";
+      return [`${start}${index} WHERE ${within}${conditions.all(filters)}${order}${page}`, conditions.parameters];
     }
     const ids = this.#idsFromList(path.list, filters, conditions);
     const [first] = keys;
@@ -66,61 +71,51 @@ export class Planner {
     );
   }
 
-  /** Empty where SQLite's own choice is right. */
-  #paths(filters: Filter[]): Path[] {
-    const pinning = (field: string): Filter | undefined =>
-      filters.find((test) => (test.operator === "eq" || test.operator === "in") && test.field === field);
-    if (pinning("_id")) return [];
-    let indexed: { index: Index; tests: Filter[] }[] = [];
-    for (const index of this.#indexes) {
-      const pinned = index.keys.map((key) => pinning(key.field));
-      const gap = pinned.indexOf(undefined);
-      const tests = (gap < 0 ? pinned : pinned.slice(0, gap)).filter((test) => test !== undefined);
-      if (index.unique && gap < 0) return [{ index, tests }];
-      if (tests.length === 0 || indexed.some((other) => isSubset(tests, other.tests))) continue;
-      indexed = [...indexed.filter((other) => !isSubset(other.tests, tests)), { index, tests }];
-    }
-    const lists = filters.flatMap((filter) => impliedListTest(filter) ?? []).map((list) => ({ list }));
-    return lists.length === 0 && indexed.length < 2 ? [] : [...lists, ...indexed];
+  /** Undefined leaves the choice to SQLite. */
+  #choose(filters: Filter[], keys: SortKey[], limited: boolean): Path | undefined {
+    const paths = pathsFor(filters, this.#indexes);
+    const inOrder = (path: Path): boolean =>
+      "index" in path ? givesOrder(path, keys) : "list" in path && (keys[0]?.field ?? "_id") === "_id";
+    const [first] = paths;
+    if (!first || (paths.length === 1 && inOrder(first))) return first;
+    const short = this.#shortest(paths);
+    if (short) return short;
+    // Matches are plentiful on every path, so a page fills soonest on one that needs no sorting.
+    const ordered = paths.filter(inOrder);
+    const whole = limited && keys.length > 0 ? this.#indexes.map((index) => ({ index, tests: [] })) : [];
+    return (
+      ordered.find((path) => "list" in path) ??
+      ordered[0] ??
+      whole.find(inOrder) ??
+      paths.find((path) => !("union" in path))
+    );
   }
 
   #shortest(paths: Path[]): Path | undefined {
-    if (paths.length < 2) return paths[0];
     for (const size of PROBE_SIZES) {
       let shortest: Path | undefined;
       let least = size;
       for (const path of paths) {
-        const length = this.#length(path, least);
+        const conditions = new Conditions(this.#spec);
+        const sql = `SELECT count(*) FROM (${this.#ids(path, conditions)} LIMIT ${conditions.bind(least)})`;
+        const length = this.#connection.value<number>(sql, conditions.parameters) ?? 0;
+        if (length <= SHORT_ENOUGH) return path;
         if (length < least) [shortest, least] = [path, length];
       }
       if (shortest) return shortest;
     }
-    return paths.find((path) => "list" in path);
+    return undefined;
   }
 
-  #length(path: Path, limit: number): number {
-    const conditions = new Conditions(this.#spec);
-    const source =
-      "list" in path
-        ? `${listTable(this.#spec, path.list.field)} WHERE item ${conditions.among(path.list.values)}`
-        : `${this.#table} INDEXED BY "${path.index.name}" WHERE ${conditions.all(path.tests)}`;
-    const sql = `SELECT count(*) FROM (SELECT 1 FROM ${source} LIMIT ${conditions.bind(limit)})`;
-    return this.#connection.value<number>(sql, conditions.parameters) ?? 0;
+  /** Every id along a path, read from indexes alone. */
+  #ids(path: Path, conditions: Conditions): string {
+    if ("union" in path) return path.union.map((part) => this.#ids(part, conditions)).join(" UNION ALL ");
+    if ("list" in path) {
+      return `SELECT id FROM ${listTable(this.#spec, path.list.field)} WHERE item ${conditions.among(path.list.values)}`;
+    }
+    return `SELECT _id FROM ${this.#table} INDEXED BY "${path.index.name}" WHERE ${conditions.all(path.tests)}`;
   }
 }
-
-const isSubset = (some: Filter[], all: Filter[]): boolean => some.every((test) => all.includes(test));
 
 const needsNoRecord = (filter: Filter): boolean =>
   "parts" in filter ? filter.parts.every(needsNoRecord) : filter.field === "_id" || filter.operator === "has";
-
-/** Items of which every match has at least one: for "a or (b and c)", a and b. */
-function impliedListTest(filter: Filter): ListTest | undefined {
-  if (filter.operator === "has") return filter;
-  if (filter.operator !== "all" && filter.operator !== "any") return undefined;
-  const implied = filter.parts.map(impliedListTest);
-  if (filter.operator === "all") return implied.find((test) => test !== undefined);
-  const field = implied[0]?.field;
-  if (field === undefined || implied.some((test) => test?.field !== field)) return undefined;
-  return { field, operator: "has", values: implied.flatMap((test) => test?.values ?? []) };
-}
