@@ -7,8 +7,8 @@ export const analysisSettings = {
   maxExpandedBytes: byteSize("MAX_EXPANDED_SIZE", "1GB", "Bytes unpacked for one submission, at all levels together."),
   maxExpansionRatio: integer(
     "MAX_EXPANSION_RATIO",
-    100,
-    "Bytes unpacked for each byte submitted, on top of 256 MB that any submission may unpack to.",
+    20,
+    "Bytes unpacked for each byte submitted, on top of 128 MB that any submission may unpack to.",
   ),
   maxScanSize: byteSize(
     "MAX_SCAN_SIZE",

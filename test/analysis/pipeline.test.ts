@@ -84,7 +84,7 @@ describe("limits", () => {
   test("a small file may not expand as far as a large one", async () => {
     const box = (context) => [file(`${context.maxBytes()}`, "a")];
     const report = await analyseBoxes({ box }, { limits: { maxInnerFileSize: 1024 * MB, maxExpansionRatio: 7 } });
-    expect(report.children[0].name).toBe(`${256 * MB + 7 * "box".length}`);
+    expect(report.children[0].name).toBe(`${128 * MB + 7 * "box".length}`);
   });
 
   test("work stops at the deadline", async () => {

@@ -12,7 +12,7 @@ export interface Limits {
 }
 
 /** Any submission may unpack to this much, so that a program padded with zeros is still examined. */
-const FREE_EXPANSION = 256 * 1024 ** 2;
+const FREE_EXPANSION = 128 * 1024 ** 2;
 /** Each refusal may have cost a decompression up to the limit, so there cannot be many. */
 const MAX_REFUSALS = 32;
 /** Past the limit on files, entries are only counted. */

@@ -1,3 +1,4 @@
+import { shorten } from "../../format.ts";
 import { fingerprint } from "../hashes/index.ts";
 import { findIndicators } from "../indicators.ts";
 import type { Step } from "../notes.ts";
@@ -5,6 +6,7 @@ import type { Engine, Inspection } from "../readers.ts";
 import type { FileDetails, Indicators, Sign } from "../report.ts";
 import { Sample } from "../sample.ts";
 import { jsonSize } from "./clip.ts";
+import { MAX_SOURCE } from "./recorder.ts";
 import type { Place, Scan } from "./scan.ts";
 
 type Result =
@@ -104,10 +106,10 @@ class Examiner {
         continue;
       }
       await this.#step(name, "inspector", async () => {
-        const { findings = [], urls = [], ...details }: Inspection = await inspector.inspect(file);
+        const { findings = [], urls = [], source, ...details }: Inspection = await inspector.inspect(file);
         links.push(urls);
         this.#add({ engine: name, signs: findings });
-        this.#add({ details });
+        this.#add({ details: { ...details, source: source && shorten(source, MAX_SOURCE) } });
       });
     }
     return links.flat();

@@ -8,7 +8,7 @@ import { clipFacts, clipName, clipSign, jsonSize, leadingItems } from "./clip.ts
 const KB = 1024;
 const MAX_NAME = 255;
 const SHORT_NAME = 16;
-const MAX_SOURCE = 64 * KB;
+export const MAX_SOURCE = 64 * KB;
 const MAX_FACTS = 64 * KB;
 const MAX_INDICATORS = 32 * KB;
 const MAX_TAGS = 32;

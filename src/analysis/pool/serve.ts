@@ -11,6 +11,7 @@ import { Outbox } from "./outbox.ts";
 
 /** WebAssembly and native code never give memory back, so a process that has grown this much is replaced. */
 const SPENT_GROWTH = 256 * 1024 ** 2;
+const LONG_STEP_MS = 200;
 const SPARE_RULESETS = 16;
 
 const outbox = new Outbox();
@@ -121,16 +122,34 @@ class Server {
       if (syscall) return { message, code };
       throw error;
     }
-    const send = isRetry ? reply : (note: Reply) => outbox.add(note);
+    let lastStepAt = Date.now();
+    const send = (note: Reply): void => {
+      outbox.add(note);
+      if (isRetry) outbox.flush();
+      if (note.kind !== "step") return;
+      // V8 is slow to notice dead Buffers, and one step on a large file can leave several copies of it.
+      if (Date.now() - lastStepAt > LONG_STEP_MS) this.#collectGarbage();
+      lastStepAt = Date.now();
+    };
     await runPipeline(file, { ...options, limits, password, skipStep, formats: this.#tools.formats }, send);
     return undefined;
   }
 
   #isSpent(): boolean {
-    this.#restingMemory ||= process.memoryUsage.rss();
-    const growth = (): number => process.memoryUsage.rss() - this.#restingMemory;
-    if (growth() < SPENT_GROWTH) return false;
+    return this.#collectGarbage() && this.#hasGrown();
+  }
+
+  /** Only if the process has grown; says whether it had. */
+  #collectGarbage(): boolean {
+    if (!this.#hasGrown()) return false;
+    // The second collection waits for the first one's Buffers to be freed.
     globalThis.gc?.();
-    return growth() > SPENT_GROWTH;
+    globalThis.gc?.();
+    return true;
+  }
+
+  #hasGrown(): boolean {
+    this.#restingMemory ||= process.memoryUsage.rss();
+    return process.memoryUsage.rss() - this.#restingMemory > SPENT_GROWTH;
   }
 }
