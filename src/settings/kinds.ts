@@ -53,6 +53,13 @@ export function toggle(name: string, fallback: "on" | "off", meaning: string): S
   });
 }
 
+export function choice(name: string, fallback: string, meaning: string, choices: string[]): Setting<string> {
+  return custom(name, fallback, meaning, (value) => {
+    if (!choices.includes(value.toLowerCase())) throw new Error(`one of ${choices.join(", ")}`);
+    return value.toLowerCase();
+  });
+}
+
 export function list(name: string, fallback: string, meaning: string): Setting<string[]> {
   return custom(name, fallback, meaning, (value) => value.split(/[\s,]+/).filter(Boolean));
 }

@@ -1,4 +1,4 @@
-import { byteSize, integer, list, optionalText, optionalUrl, text, toggle } from "./kinds.ts";
+import { byteSize, choice, integer, list, optionalText, optionalUrl, text, toggle } from "./kinds.ts";
 
 export const serverSettings = {
   port: integer("PORT", 8080, "Port to listen on; 0 takes a free one.", { min: 0, max: 65535 }),
@@ -27,5 +27,11 @@ export const serverSettings = {
   ),
   maxQueuedPerUser: integer("MAX_QUEUED_PER_USER", 2000, "Scans that one member may have waiting; past it, 429."),
   clientTimeout: integer("CLIENT_TIMEOUT", 60, "Seconds that a client may stay silent in the middle of a request."),
-  logLevel: text("LOG_LEVEL", "info", "`debug` (adds a line for each request), `info`, `warn`, `error` or `silent`."),
+  logLevel: choice("LOG_LEVEL", "info", "`debug` adds a line for each GET; also `warn`, `error` and `silent`.", [
+    "debug",
+    "info",
+    "warn",
+    "error",
+    "silent",
+  ]),
 };

@@ -1,0 +1,5 @@
+import type { FastifyInstance } from "fastify";
+import type { Gate } from "../../http/access.ts";
+import type { Context } from "../../services/context.ts";
+
+export async function peerApi(_app: FastifyInstance, _context: Context, _gate: Gate): Promise<void> {}

@@ -1,0 +1,65 @@
+import { randomUUID } from "node:crypto";
+import cookie from "@fastify/cookie";
+import multipart from "@fastify/multipart";
+import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from "fastify";
+import { virusTotalApi } from "./api/virustotal/index.ts";
+import { peerApi } from "./api/peer/index.ts";
+import { metrics } from "./http/metrics.ts";
+import { apiV1 } from "./api/v1/index.ts";
+import { createGate, requireDeclaredAccess } from "./http/access.ts";
+import { describeInvalid, sendJsonError } from "./http/errors.ts";
+import { healthRoutes } from "./http/health.ts";
+import { limitSlowClients } from "./http/timeouts.ts";
+import type { Context } from "./services/context.ts";
+import { notFound } from "./services/refusal.ts";
+import { website } from "./web/index.ts";
+
+/** Assembles the server. Listening is up to the caller. */
+export async function buildApp(context: Context, logger: FastifyBaseLogger): Promise<FastifyInstance> {
+  const app = Fastify({
+    loggerInstance: logger,
+    logController: new LogController({ disableRequestLogging: true }),
+    genReqId: () => randomUUID(),
+    trustProxy: context.settings.trustProxy,
+    routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
+    ajv: { customOptions: { coerceTypes: false, removeAdditional: false, useDefaults: false } },
+    schemaErrorFormatter: describeInvalid,
+    frameworkErrors: (error, _request, reply) => void sendJsonError(reply, error),
+  });
+  requireDeclaredAccess(app);
+  limitSlowClients(app, context.settings.clientTimeout);
+  app.setErrorHandler((error, _request, reply) => sendJsonError(reply, error));
+  app.addHook("onRequest", (request, reply, done) => {
+    reply.header("x-request-id", request.id).header("x-content-type-options", "nosniff");
+    done();
+  });
+  app.addHook("onResponse", (request, reply, done) => {
+    // The route's pattern rather than the URL, which may hold a key, a one-time link or a confidential address.
+    const line = {
+      method: request.method,
+      route: request.routeOptions.url,
+      status: reply.statusCode,
+      ms: Math.round(reply.elapsedTime),
+    };
+    request.log[request.method === "GET" || request.method === "HEAD" ? "debug" : "info"](line, "Answered");
+    done();
+  });
+  await app.register(cookie, { hook: false });
+  await app.register(multipart);
+
+  const gate = createGate(context);
+  await metrics(app, context, gate);
+  healthRoutes(app, context);
+  await app.register((scope) => virusTotalApi(scope, context, gate));
+  await app.register((scope) => peerApi(scope, context, gate));
+  await app.register(async (scope) => apiV1(scope, context, gate), { prefix: "/api/v1" });
+  await app.register(
+    async (scope) =>
+      scope.setNotFoundHandler((request) =>
+        Promise.reject(notFound(`The API has no ${request.method} route at this path.`)),
+      ),
+    { prefix: "/api" },
+  );
+  await app.register((scope) => website(scope, context, gate));
+  return app;
+}

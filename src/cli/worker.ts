@@ -1,0 +1,17 @@
+import { parseArgs } from "node:util";
+import { openInstallation } from "../services/installation.ts";
+import { readSettings } from "../settings/index.ts";
+import { createLogger, untilStopped } from "./process.ts";
+
+export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<number> {
+  parseArgs({ args });
+  const settings = readSettings(env);
+  if (settings.workers === 0) throw new Error("WORKERS must be at least 1 for a worker.");
+  const installation = await openInstallation(settings, createLogger(settings));
+  const stopped = untilStopped();
+  installation.work();
+  console.log("The Lazaret worker is ready");
+  await stopped;
+  await installation.close();
+  return 0;
+}

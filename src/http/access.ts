@@ -1,0 +1,69 @@
+// Who is calling, and whether the route lets them. Each route declares its own access; none is exempt by its URL.
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import { userOfToken } from "../services/accounts/tokens.ts";
+import type { Context } from "../services/context.ts";
+import { requestLimiter } from "../services/rate-limit.ts";
+import { asAdmin, asMember, type Caller } from "../services/visibility.ts";
+
+/**
+ * `open` touches neither the store nor the rate limit: assets and health checks.
+ * `lookup` is anyone, unless REQUIRE_LOGIN is on. `peer` routes check the peer key themselves.
+ */
+export type Access = "open" | "anyone" | "lookup" | "member" | "admin" | "peer";
+
+export interface DeclaredRoute {
+  method: string;
+  url: string;
+  access: Access;
+}
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    access?: Access;
+  }
+  interface FastifyRequest {
+    caller: Caller;
+    /** The login token or API key that `caller` was found by. */
+    token: string | undefined;
+  }
+  interface FastifyInstance {
+    declaredRoutes: DeclaredRoute[];
+  }
+}
+
+export const allow = (access: Access): { config: { access: Access } } => ({ config: { access } });
+
+export function headerToken({ headers }: FastifyRequest): string | undefined {
+  const token = headers.accesstoken ?? headers["x-apikey"] ?? /^bearer\s+(.+)$/i.exec(headers.authorization ?? "")?.[1];
+  return typeof token === "string" && token ? token : undefined;
+}
+
+export function requireDeclaredAccess(app: FastifyInstance): void {
+  const declared: DeclaredRoute[] = [];
+  app.decorate("declaredRoutes", declared);
+  app.decorateRequest("caller");
+  app.decorateRequest("token");
+  app.addHook("onRoute", ({ method, url, config }) => {
+    if (!config?.access) throw new Error(`${method} ${url} does not declare who may call it.`);
+    declared.push({ method: String(method), url, access: config.access });
+  });
+}
+
+/** Sets `request.caller` from a token, and refuses a caller that the route does not admit. */
+export type Gate = (request: FastifyRequest, token: string | undefined) => Promise<void>;
+
+export function createGate(context: Context): Gate {
+  const { rateLimit, requireLogin } = context.settings;
+  const limit = requestLimiter(context);
+  return async (request, token) => {
+    const { access = "anyone" } = request.routeOptions.config;
+    const caller: Caller = { user: undefined, address: request.ip };
+    request.caller = caller;
+    if (access === "open") return;
+    caller.user = token === undefined ? undefined : await userOfToken(context, token);
+    request.token = caller.user && token;
+    if (rateLimit) await limit(caller);
+    if (access === "admin") asAdmin(caller);
+    if (access === "member" || (access === "lookup" && requireLogin)) asMember(caller);
+  };
+}

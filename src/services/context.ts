@@ -1,0 +1,28 @@
+import type { EventEmitter } from "node:events";
+import type { AnalysisPool } from "../analysis/pool/pool.ts";
+import type { VisitOptions } from "../analysis/url/analyse.ts";
+import type { Intel } from "../intel/intel.ts";
+import type { Log } from "../log.ts";
+import type { Settings } from "../settings/index.ts";
+import type { Collection, CollectionSpec, Store, StoredRecord } from "../store/store.ts";
+import type { Feature } from "./feature.ts";
+
+/** One running process's view of the installation. Every service function takes it first. */
+export interface Context {
+  settings: Settings;
+  log: Log;
+  store: Store;
+  db<T extends StoredRecord>(spec: CollectionSpec<T>): Collection<T>;
+  intel: Intel;
+  /** For scans that someone is waiting for. */
+  pool: AnalysisPool;
+  /** For hunts and re-checks, so that they never take a new scan's place. */
+  backgroundPool: AnalysisPool;
+  /** Undefined while URL_FETCH is off. */
+  visitOptions: VisitOptions | undefined;
+  features: readonly Feature[];
+  /** News of jobs within this process. It only saves waiting: other processes find out by polling. */
+  signals: EventEmitter;
+  /** Aborted when the process begins to shut down. */
+  closing: AbortSignal;
+}

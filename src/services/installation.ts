@@ -1,0 +1,63 @@
+import { EventEmitter, setMaxListeners } from "node:events";
+import { AnalysisPool } from "../analysis/pool/pool.ts";
+import { visitOptionsFrom } from "../analysis/url/analyse.ts";
+import { startIntel } from "../intel/intel.ts";
+import type { Log } from "../log.ts";
+import type { Settings } from "../settings/index.ts";
+import { openStore } from "../store/open.ts";
+import type { Context } from "./context.ts";
+import { allFeatures } from "./features.ts";
+import { sweepSpool } from "./files/spool.ts";
+import { startWorkers } from "./jobs/workers.ts";
+
+export interface Installation {
+  context: Context;
+  /** Begins to take jobs and chores, unless WORKERS is 0. */
+  work(): void;
+  /** Stops taking jobs, and lets those in progress finish or hands them back to the queue. */
+  drain(): Promise<void>;
+  close(): Promise<void>;
+}
+
+export async function openInstallation(settings: Settings, log: Log): Promise<Installation> {
+  const store = await openStore(settings);
+  const intel = await startIntel({ settings, log, store }).catch(async (error: unknown) => {
+    await store.close();
+    throw error;
+  });
+  const newPool = (size: number) =>
+    new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log });
+  const shutdown = new AbortController();
+  setMaxListeners(0, shutdown.signal);
+  const context: Context = {
+    settings,
+    log,
+    store,
+    db: (spec) => store.collection(spec),
+    intel,
+    pool: newPool(Math.max(settings.workers, 1)),
+    backgroundPool: newPool(1),
+    visitOptions: settings.urlFetch ? visitOptionsFrom(settings) : undefined,
+    features: allFeatures,
+    signals: new EventEmitter().setMaxListeners(0),
+    closing: shutdown.signal,
+  };
+  await sweepSpool(context);
+  let working: Promise<void> | undefined;
+  const drain = async (): Promise<void> => {
+    shutdown.abort();
+    await working;
+  };
+  return {
+    context,
+    work() {
+      if (settings.workers > 0) working ??= startWorkers(context);
+    },
+    drain,
+    async close() {
+      await drain();
+      await Promise.all([context.pool.close(), context.backgroundPool.close(), intel.close()]);
+      await store.close();
+    },
+  };
+}

@@ -1,0 +1,88 @@
+import { randomUUID } from "node:crypto";
+import { messageOf } from "../../log.ts";
+import { atMost, oneOf } from "../../store/query.ts";
+import { type Job, jobs, type Lane } from "../../store/records/coordination.ts";
+import { StoreFull, StoreUnavailable } from "../../store/store.ts";
+import type { Context } from "../context.ts";
+import type { JobKind } from "../feature.ts";
+import { LEASE, LEASE_RENEWAL } from "../locks.ts";
+import { SECOND } from "../time.ts";
+import { runChores } from "./chores.ts";
+import { POLL_INTERVAL, pause } from "./queue.ts";
+
+export const MAX_ATTEMPTS = 6;
+const RETRY_DELAY = 2 * SECOND;
+/** Under the ten seconds that Docker allows between SIGTERM and SIGKILL. */
+const DRAIN_TIME = 7 * SECOND;
+
+/** Takes jobs and chores until `context.closing`, and resolves when the last of them has ended. */
+export async function startWorkers(context: Context): Promise<void> {
+  const kinds = context.features.flatMap((feature) => feature.jobs ?? []);
+  const slots: Record<Lane, number> = { file: context.settings.workers + 1, url: 4, transfer: 3, background: 2 };
+  const lanes = (Object.keys(slots) as Lane[]).map((lane) => {
+    const served = kinds.filter((kind) => kind.lane === lane);
+    return workLane(context, lane, served, slots[lane]);
+  });
+  await Promise.all([...lanes, runChores(context)]);
+}
+
+async function workLane(context: Context, lane: Lane, kinds: JobKind[], slots: number): Promise<void> {
+  const running = new Map<Promise<void>, AbortController>();
+  while (!context.closing.aborted) {
+    // While the store is away, /readyz says so; the next poll tries again.
+    const job = running.size < slots ? await claim(context, lane, kinds).catch(() => undefined) : undefined;
+    const kind = kinds.find(({ name }) => name === job?.kind);
+    if (!job || !kind) {
+      await pause(context, `queued:${lane}`, POLL_INTERVAL);
+      continue;
+    }
+    const stop = new AbortController();
+    const run = runJob(context, kind, job, stop).finally(() => {
+      running.delete(run);
+      context.signals.emit(`finished:${job._id}`);
+      context.signals.emit(`queued:${lane}`);
+    });
+    running.set(run, stop);
+  }
+  const stopAll = () => {
+    for (const stop of running.values()) stop.abort();
+  };
+  const timer = setTimeout(stopAll, lane === "file" || lane === "url" ? DRAIN_TIME : 0);
+  await Promise.all(running.keys());
+  clearTimeout(timer);
+}
+
+function claim(context: Context, lane: Lane, kinds: JobKind[]): Promise<Job | undefined> {
+  const now = Date.now();
+  return context
+    .db(jobs)
+    .updateOne(
+      { lane, availableAt: atMost(now), kind: oneOf(kinds.map(({ name }) => name)) },
+      { set: { availableAt: now + LEASE, leaseId: randomUUID() }, increment: { attempts: 1 } },
+      ["rank"],
+    );
+}
+
+async function runJob(context: Context, kind: JobKind, job: Job, stop: AbortController): Promise<void> {
+  const table = context.db(jobs);
+  const mine = { _id: job._id, leaseId: job.leaseId };
+  const release = (delay: number, attempts: number) =>
+    table.updateOne(mine, { set: { leaseId: null, availableAt: Date.now() + delay, attempts } });
+  const renewal = setInterval(async () => {
+    const held = await table.updateOne(mine, { set: { availableAt: Date.now() + LEASE } }).catch(() => job);
+    if (!held) stop.abort();
+  }, LEASE_RENEWAL);
+  try {
+    if (job.attempts > MAX_ATTEMPTS) await kind.giveUp?.(context, job);
+    else await kind.run(context, job, stop.signal);
+    if ((await table.delete({ ...mine, revision: job.revision })) === 0) await release(0, 0);
+  } catch (error) {
+    const { aborted } = stop.signal;
+    if (!aborted) context.log.warn({ job: job._id, attempt: job.attempts, error: messageOf(error) }, "A job failed");
+    const blameless = aborted || error instanceof StoreUnavailable || error instanceof StoreFull;
+    // Should this fail too, the lease runs out and frees the job.
+    await release(aborted ? 0 : RETRY_DELAY, job.attempts - (blameless ? 1 : 0)).catch(() => undefined);
+  } finally {
+    clearInterval(renewal);
+  }
+}

@@ -1,0 +1,80 @@
+// Entries as rows of a list: a user's own, or the results of a search.
+import type { Verdict } from "../analysis/report.ts";
+import { allOf, below, type Where } from "../store/query.ts";
+import { type FileEntry, files, type UrlEntry, urls } from "../store/records/submissions.ts";
+import type { CollectionSpec, Order, StoredRecord } from "../store/store.ts";
+import type { Context } from "./context.ts";
+import { badInput } from "./refusal.ts";
+import { isoTime } from "./time.ts";
+import type { Member } from "./visibility.ts";
+
+export const PAGE_SIZE = 25;
+
+export interface Page<Item> {
+  items: Item[];
+  /** Asks for the next page; null on the last. */
+  cursor: string | null;
+}
+
+export interface PageRequest {
+  cursor?: string;
+  limit?: number;
+}
+
+interface Row {
+  verdict: Verdict | null;
+  securityLevel: number;
+  private: boolean;
+  submittedAt: string;
+}
+
+export interface FileRow
+  extends Row,
+    Pick<FileEntry, "fileName" | "size" | "type" | "md5" | "sha1" | "sha256" | "shared"> {
+  kind: "file";
+}
+
+export interface UrlRow extends Row {
+  kind: "url";
+  id: string;
+  url: string;
+}
+
+function row(entry: FileEntry | UrlEntry): Row {
+  const { verdict, securityLevel } = entry;
+  return { verdict, securityLevel, private: entry.private, submittedAt: isoTime(entry.submittedAt) };
+}
+
+export function fileRow(entry: FileEntry): FileRow {
+  const { fileName, size, type, md5, sha1, sha256, shared } = entry;
+  return { kind: "file", fileName, size, type, md5, sha1, sha256, shared, ...row(entry) };
+}
+
+export const urlRow = (entry: UrlEntry): UrlRow => ({ kind: "url", id: entry.urlId, url: entry.url, ...row(entry) });
+
+/** One page of a collection whose ids rise with time, newest first. `idType` is `Number` or `String`. */
+export async function newestFirst<T extends StoredRecord>(
+  context: Context,
+  collection: CollectionSpec<T>,
+  where: Where<T>,
+  { cursor, limit = PAGE_SIZE }: PageRequest,
+  idType: (cursor: string) => string | number = Number,
+): Promise<Page<T>> {
+  const last = cursor ? idType(cursor) : undefined;
+  if (typeof last === "number" && !Number.isSafeInteger(last))
+    throw badInput("That cursor is not one that this list gave out.");
+  const onward = last === undefined ? where : allOf(where, { _id: below(last) } as Where<T>);
+  const found = await context.db(collection).find(onward, { order: ["-_id"] as Order<T>, limit: limit + 1 });
+  const items = found.slice(0, limit);
+  return { items, cursor: found.length > limit ? String(items.at(-1)?._id) : null };
+}
+
+export async function myFiles(context: Context, { user }: Member, request: PageRequest): Promise<Page<FileRow>> {
+  const page = await newestFirst(context, files, { userId: user._id }, request);
+  return { ...page, items: page.items.map(fileRow) };
+}
+
+export async function myUrls(context: Context, { user }: Member, request: PageRequest): Promise<Page<UrlRow>> {
+  const page = await newestFirst(context, urls, { userId: user._id }, request, String);
+  return { ...page, items: page.items.map(urlRow) };
+}

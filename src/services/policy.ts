@@ -1,0 +1,45 @@
+import { formatBytes } from "../format.ts";
+import type { User } from "../store/records/accounts.ts";
+import { state } from "../store/records/coordination.ts";
+import { files } from "../store/records/submissions.ts";
+import type { Context } from "./context.ts";
+import { tooLarge } from "./refusal.ts";
+
+/** What administrators decide on the site, as against the operator's settings. */
+export interface Policy {
+  signUp: "open" | "closed" | "domains";
+  signUpDomains: string[];
+  /** Bytes that each member may store; 0 is no limit. */
+  quota: number;
+  /** Entries are deleted this many days after they were last submitted; 0 keeps them. */
+  retentionDays: number;
+}
+
+const DEFAULT_POLICY: Policy = { signUp: "open", signUpDomains: [], quota: 0, retentionDays: 0 };
+
+export async function readPolicy(context: Context): Promise<Policy> {
+  const stored = await context.db(state).get("policy");
+  return { ...DEFAULT_POLICY, ...(stored && JSON.parse(stored.json)) };
+}
+
+export function writePolicy(context: Context, policy: Policy): Promise<void> {
+  return context.db(state).put({ _id: "policy", json: JSON.stringify(policy) });
+}
+
+export async function quotaOf(context: Context, user: User): Promise<number> {
+  return user.quota ?? (await readPolicy(context)).quota;
+}
+
+export function storageUsedBy(context: Context, userId: string): Promise<number> {
+  return context.db(files).sum("size", { userId });
+}
+
+export async function checkQuota(context: Context, user: User, size: number): Promise<void> {
+  const quota = await quotaOf(context, user);
+  if (quota === 0) return;
+  const used = await storageUsedBy(context, user._id);
+  if (used + size <= quota) return;
+  throw tooLarge(
+    `A file of ${formatBytes(size)} would pass your storage quota of ${formatBytes(quota)}, of which ${formatBytes(used)} is used. Delete some files first.`,
+  );
+}

@@ -1,0 +1,95 @@
+import { promisify } from "node:util";
+import { gunzip, gzip } from "node:zlib";
+import type { Finding, Outcome, Sign, Unscanned } from "../analysis/report.ts";
+import { judge, SUSPICIOUS_LEVEL, strongestFirst } from "../analysis/verdict.ts";
+import type { Entry, StoredReport } from "../store/records/submissions.ts";
+import type { CollectionSpec } from "../store/store.ts";
+import type { Context } from "./context.ts";
+
+const COMPRESS_ABOVE = 64 * 1024;
+const HISTORY_LENGTH = 50;
+
+export interface Report<Analysis> extends Omit<StoredReport, "analysis"> {
+  analysis: Analysis;
+}
+
+export async function loadReport<Analysis>(
+  context: Context,
+  collection: CollectionSpec<StoredReport>,
+  id: string,
+): Promise<Report<Analysis> | undefined> {
+  const stored = await context.db(collection).get(id);
+  if (!stored) return undefined;
+  const packed = stored.analysis;
+  const json = packed.startsWith("{") ? packed : (await promisify(gunzip)(Buffer.from(packed, "base64"))).toString();
+  return { ...stored, analysis: JSON.parse(json) };
+}
+
+export interface ScanResult<Analysis> {
+  _id: string;
+  subject: string;
+  analysis: Analysis;
+  rulesVersion: string;
+  /** A check that nobody asked for enters the history only when it changes something. */
+  unasked: boolean;
+}
+
+export async function saveReport<Analysis extends Outcome>(
+  context: Context,
+  collection: CollectionSpec<StoredReport>,
+  { unasked, ...result }: ScanResult<Analysis>,
+  earlier: Report<Analysis> | undefined,
+): Promise<Report<Analysis>> {
+  const { verdict, securityLevel } = result.analysis;
+  const analysedAt = Date.now();
+  const history = [...(earlier?.history ?? [])];
+  const last = history.at(-1);
+  if (!unasked || last?.verdict !== verdict || last.securityLevel !== securityLevel) {
+    history.push({ at: analysedAt, verdict, securityLevel });
+  }
+  const { protection } = context.intel.status();
+  const report = { ...result, analysedAt, protection, history: history.slice(-HISTORY_LENGTH) };
+  const json = JSON.stringify(result.analysis);
+  const analysis = json.length > COMPRESS_ABOVE ? (await promisify(gzip)(json)).toString("base64") : json;
+  await context.db(collection).put({ ...report, analysis });
+  return report;
+}
+
+/** The analysis with what one more engine has to say, judged again. */
+export function amend<Analysis extends Outcome>(
+  analysis: Analysis,
+  engine: string,
+  signs: readonly Sign[],
+  gaps: readonly Unscanned[] = [],
+): Analysis {
+  if (analysis.allowed !== undefined || signs.length + gaps.length === 0) return analysis;
+  const findings = strongestFirst<Finding>([
+    ...analysis.findings,
+    ...signs.map((sign) => ({ ...sign, engine, path: "" })),
+  ]);
+  const unscanned = [...analysis.unscanned, ...gaps];
+  const engines = [...new Set([...analysis.engines, engine])];
+  return { ...analysis, findings, unscanned, engines, ...judge(findings, unscanned.length > 0) };
+}
+
+type Summary = Pick<Entry, "verdict" | "securityLevel" | "positives" | "analysedAt">;
+
+export const UNJUDGED: Summary = { verdict: null, securityLevel: 0, positives: 0, analysedAt: null };
+
+export function summarise(analysis: Outcome, analysedAt: number): Summary {
+  const detections = analysis.findings.filter((finding) => finding.level >= SUSPICIOUS_LEVEL);
+  const positives = new Set(detections.map((finding) => finding.engine)).size;
+  return { verdict: analysis.verdict, securityLevel: analysis.securityLevel, positives, analysedAt };
+}
+
+export const INTERRUPTED: Unscanned = {
+  path: "",
+  cause: "engine",
+  reason: "The scan failed or was interrupted on every attempt.",
+};
+
+/** Whether scanning again might say something new: the rules have changed, or an engine was not at its post. */
+export function isStale(context: Context, report: Report<Outcome>): boolean {
+  if (report.rulesVersion !== context.intel.snapshot().version) return true;
+  return report.analysis.unscanned.some((gap) => gap.cause === "engine");
+}

@@ -1,0 +1,27 @@
+// A sample's password waits in its job until the scan. Sealed, it is not legible in a log of writes or a freed page.
+import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
+import { state } from "../store/records/coordination.ts";
+import type { Context } from "./context.ts";
+
+const NONCE_BYTES = 12;
+const TAG_BYTES = 16;
+
+async function sealingKey(context: Context): Promise<Buffer> {
+  const fresh = { _id: "sealing-key", json: JSON.stringify(randomBytes(32).toString("hex")) };
+  await context.db(state).insert(fresh);
+  const stored = (await context.db(state).get(fresh._id)) ?? fresh;
+  return Buffer.from(JSON.parse(stored.json), "hex");
+}
+
+export async function seal(context: Context, secret: string): Promise<string> {
+  const nonce = randomBytes(NONCE_BYTES);
+  const cipher = createCipheriv("aes-256-gcm", await sealingKey(context), nonce);
+  return Buffer.concat([nonce, cipher.update(secret), cipher.final(), cipher.getAuthTag()]).toString("base64");
+}
+
+export async function unseal(context: Context, sealed: string): Promise<string> {
+  const bytes = Buffer.from(sealed, "base64");
+  const decipher = createDecipheriv("aes-256-gcm", await sealingKey(context), bytes.subarray(0, NONCE_BYTES));
+  decipher.setAuthTag(bytes.subarray(-TAG_BYTES));
+  return Buffer.concat([decipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)), decipher.final()]).toString();
+}

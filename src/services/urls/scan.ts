@@ -1,0 +1,77 @@
+import type { FileAnalysis, UrlAnalysis } from "../../analysis/report.ts";
+import { analyseUrl } from "../../analysis/url/analyse.ts";
+import { judge } from "../../analysis/verdict.ts";
+import { type UrlEntry, urlReports, urls } from "../../store/records/submissions.ts";
+import type { Context } from "../context.ts";
+import type { Feature } from "../feature.ts";
+import { discard, spool } from "../files/spool.ts";
+import { amend, INTERRUPTED, loadReport, saveReport } from "../reports.ts";
+import { judgeUrlEntry, URL_SCAN, withUrlLock, withVisitOf } from "./records.ts";
+import { forgetUrlIfUnowned } from "./remove.ts";
+
+async function entriesOf(context: Context, urlId: string): Promise<UrlEntry[]> {
+  const entries = await context.db(urls).find({ urlId });
+  if (entries.length === 0) await forgetUrlIfUnowned(context, urlId);
+  return entries;
+}
+
+export interface UrlScan {
+  visit: boolean;
+  signal: AbortSignal;
+  unasked?: boolean;
+}
+
+export async function scanStoredUrl(
+  context: Context,
+  urlId: string,
+  { visit, signal, unasked = false }: UrlScan,
+): Promise<void> {
+  // Under the lock, because the job is written a moment before its entry.
+  const [entry] = await withUrlLock(context, urlId, () => entriesOf(context, urlId));
+  if (!entry) return;
+  const intel = context.intel.snapshot();
+  const scanBody = async (bytes: Buffer): Promise<FileAnalysis> => {
+    const body = await spool(context, [bytes]);
+    return context.pool.scanFile({ path: body.path, intel, signal }).finally(() => discard(body));
+  };
+  const options = visit ? context.visitOptions : undefined;
+  const fresh = await analyseUrl(entry.url, { lists: context.intel.lists(), visit: options, scanBody, signal });
+  // Without a new visit, what the last one saw still stands.
+  const merge = (earlier?: UrlAnalysis) =>
+    options || fresh.allowed !== undefined ? fresh : withVisitOf(fresh, earlier);
+  await record(context, urlId, merge, { rulesVersion: intel.version, unasked });
+}
+
+function record(
+  context: Context,
+  urlId: string,
+  analyse: (earlier: UrlAnalysis | undefined, url: string) => UrlAnalysis,
+  scan: { rulesVersion: string; unasked: boolean },
+): Promise<void> {
+  return withUrlLock(context, urlId, async () => {
+    const entries = await entriesOf(context, urlId);
+    if (!entries[0]) return;
+    const earlier = await loadReport<UrlAnalysis>(context, urlReports, urlId);
+    const analysis = analyse(earlier?.analysis, entries[0].url);
+    const report = await saveReport(context, urlReports, { _id: urlId, subject: urlId, analysis, ...scan }, earlier);
+    for (const entry of entries) await judgeUrlEntry(context, entry, report);
+  });
+}
+
+function interrupted(earlier: UrlAnalysis | undefined, url: string): UrlAnalysis {
+  const blank = { url, ...judge([], true), findings: [], unscanned: [], engines: [], tags: [], facts: {} };
+  return amend(earlier ?? blank, "lazaret", [], [INTERRUPTED]);
+}
+
+export const urlScanning: Feature = {
+  jobs: [
+    {
+      ...URL_SCAN,
+      async run(context, { target, input }, signal) {
+        if (input.refreshRules) await context.intel.refresh();
+        await scanStoredUrl(context, target, { visit: input.visit === true, signal });
+      },
+      giveUp: (context, { target }) => record(context, target, interrupted, { rulesVersion: "", unasked: false }),
+    },
+  ],
+};

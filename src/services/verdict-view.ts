@@ -1,0 +1,119 @@
+// The part of a report that files and URLs have in common, cut to what the caller may see.
+import type { Finding, Outcome, Unscanned, UnscannedCause, Verdict } from "../analysis/report.ts";
+import type { Entry } from "../store/records/submissions.ts";
+import type { Person } from "./accounts/people.ts";
+import type { Context } from "./context.ts";
+import type { Status } from "./jobs/queue.ts";
+import type { Report } from "./reports.ts";
+import { isoTime } from "./time.ts";
+import { type Caller, isMember } from "./visibility.ts";
+
+export interface VerdictView {
+  status: Status;
+  verdict: Verdict | null;
+  securityLevel: number;
+  /** One sentence: open it or not. */
+  advice: string;
+  findings: (Pick<Finding, "engine" | "name" | "level"> & Partial<Finding>)[];
+  unscanned: (Omit<Unscanned, "path"> & { path?: string })[];
+  engines: string[];
+  allowed?: string;
+  analysedAt?: string;
+  rulesVersion?: string;
+  rulesOutOfDate?: boolean;
+  protection?: string;
+}
+
+export interface SubmissionView extends Person {
+  submittedAt: string;
+  private: boolean;
+  own: boolean;
+}
+
+export interface ProvenanceView {
+  firstSubmittedAt: string;
+  lastSubmittedAt: string;
+  timesSubmitted: number;
+  history: { at: string; verdict: Verdict; securityLevel: number }[];
+}
+
+const ADVICE: Record<"file" | "url", Record<Verdict, string>> = {
+  file: {
+    malicious: "Do not open this file. If you already have, tell whoever looks after your computer's security.",
+    suspicious: "Do not open this file until someone who knows has weighed the signs below.",
+    incomplete: "Part of this file could not be examined, so treat it as unchecked.",
+    undetected: "Everything in this file was examined and nothing harmful was found. Open it only if you expected it.",
+  },
+  url: {
+    malicious: "Do not open this address. If you typed a password there, change it now.",
+    suspicious:
+      "Do not open this address, or type anything there, until someone who knows has weighed the signs below.",
+    incomplete: "This address could not be examined in full, so treat it as unchecked.",
+    undetected: "Nothing harmful was found in the checks below. Open it only if you expected it.",
+  },
+};
+
+/** For strangers: a reader's own words may quote the sample. */
+const PLAIN_CAUSES: Record<UnscannedCause, string> = {
+  locked: "A part is locked with a password.",
+  limit: "A part is past one of the scan's limits.",
+  timeout: "The scan ran out of time.",
+  unreadable: "A part could not be read.",
+  engine: "An engine failed.",
+};
+
+export function pendingView(status: Status): VerdictView {
+  const advice = "The scan is not finished. Wait for the verdict before you open it.";
+  return { status, verdict: null, securityLevel: 0, advice, findings: [], unscanned: [], engines: [] };
+}
+
+export function outcomeView(caller: Caller, kind: "file" | "url", outcome: Outcome): VerdictView {
+  const { verdict, securityLevel, engines, findings, unscanned, allowed } = outcome;
+  const view = { status: "done", verdict, securityLevel, advice: ADVICE[kind][verdict], engines } as const;
+  if (isMember(caller)) return { ...view, findings, unscanned, allowed };
+  const names = new Map(findings.toReversed().map((finding) => [`${finding.engine} ${finding.name}`, finding]));
+  return {
+    ...view,
+    // Rule licences want the author named wherever a match is.
+    findings: [...names.values()]
+      .toReversed()
+      .map(({ engine, name, level, author }) => ({ engine, name, level, author })),
+    unscanned: [...new Set(unscanned.map((gap) => gap.cause))].map((cause) => ({ cause, reason: PLAIN_CAUSES[cause] })),
+  };
+}
+
+export function reportView(
+  context: Context,
+  caller: Caller,
+  kind: "file" | "url",
+  report: Report<Outcome>,
+): VerdictView {
+  const { rulesVersion, protection } = report;
+  return Object.assign(outcomeView(caller, kind, report.analysis), {
+    analysedAt: isoTime(report.analysedAt),
+    rulesVersion,
+    rulesOutOfDate: rulesVersion !== context.intel.snapshot().version,
+    protection,
+  });
+}
+
+/** From visible entries alone: scans before the first of them would betray a private one. */
+export function provenanceView(entries: readonly Entry[], report: Report<Outcome> | undefined): ProvenanceView {
+  const first = Math.min(...entries.map((entry) => entry.createdAt));
+  const history = (report?.history ?? []).filter((change) => change.at >= first);
+  return {
+    firstSubmittedAt: isoTime(first),
+    lastSubmittedAt: isoTime(Math.max(...entries.map((entry) => entry.submittedAt))),
+    timesSubmitted: entries.reduce((sum, entry) => sum + entry.timesSubmitted, 0),
+    history: history.map((change) => ({ ...change, at: isoTime(change.at) })),
+  };
+}
+
+export function submissionView(caller: Caller, entry: Entry, person: Person): SubmissionView {
+  return {
+    ...person,
+    submittedAt: isoTime(entry.submittedAt),
+    private: entry.private,
+    own: entry.userId === caller.user?._id,
+  };
+}

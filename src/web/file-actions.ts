@@ -1,0 +1,29 @@
+import { allow } from "../http/access.ts";
+import { sendAttachment } from "../http/downloads.ts";
+import { downloadFile } from "../services/files/find.ts";
+import { deleteFile } from "../services/files/remove.ts";
+import { rescanFile } from "../services/files/submit.ts";
+import { notFound } from "../services/refusal.ts";
+import { field, goTo, memberOf, type Pages, param } from "./pages.ts";
+
+export const fileActions: Pages = (app, context) => {
+  app.get("/files/:hash/download", allow("member"), async (request, reply) =>
+    sendAttachment(reply, await downloadFile(context, memberOf(request), param(request, "hash"))),
+  );
+
+  app.post("/files/:hash/rescan", allow("member"), async (request, reply) => {
+    const sha256 = await rescanFile(context, memberOf(request), param(request, "hash"), field(request, "password"));
+    return goTo(context, reply, `/files/${sha256}`);
+  });
+
+  app.post("/files/:hash/delete", allow("member"), async (request, reply) => {
+    const removed = await deleteFile(
+      context,
+      memberOf(request),
+      param(request, "hash"),
+      field(request, "everyone") === "",
+    );
+    if (removed === 0) throw notFound("You have no entry for that file.");
+    return goTo(context, reply, "/my/files", "The file was deleted.");
+  });
+};

@@ -1,0 +1,67 @@
+import formBody from "@fastify/formbody";
+import helmet from "@fastify/helmet";
+import view from "@fastify/view";
+import { Eta } from "eta";
+import type { FastifyInstance } from "fastify";
+import type { Gate } from "../http/access.ts";
+import { refuse } from "../http/errors.ts";
+import { changesNothing, checkFormToken, cookieToken } from "../http/session.ts";
+import { packagePath } from "../package.ts";
+import type { Context } from "../services/context.ts";
+import { notFound } from "../services/refusal.ts";
+import { assets } from "./assets.ts";
+import { helpers } from "./helpers.ts";
+import { field } from "./pages.ts";
+import { render } from "./render.ts";
+import { allPages } from "./sitemap.ts";
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    /** The handler reads a multipart form, and checks its token, itself. */
+    upload?: true;
+  }
+}
+
+const CONTENT_SECURITY_POLICY = {
+  useDefaults: false,
+  directives: {
+    "default-src": ["'none'"],
+    "script-src": ["'self'"],
+    "style-src": ["'self'"],
+    "img-src": ["'self'"],
+    "connect-src": ["'self'"],
+    "form-action": ["'self'"],
+    "base-uri": ["'none'"],
+    "frame-ancestors": ["'none'"],
+  },
+};
+
+export async function website(app: FastifyInstance, context: Context, gate: Gate): Promise<void> {
+  const eta = new Eta({ functionHeader: `const { ${Object.keys(helpers).join(", ")} } = it.helpers;` });
+  await app.register(view, { engine: { eta }, root: packagePath("views"), viewExt: "eta", production: true });
+  await app.register(helmet, {
+    contentSecurityPolicy: CONTENT_SECURITY_POLICY,
+    // Whether a host is HTTPS-only is for whoever holds its certificate to say.
+    strictTransportSecurity: false,
+    // Browsers complain of these two on plain HTTP, which is how a team first tries the site.
+    crossOriginOpenerPolicy: false,
+    originAgentCluster: false,
+  });
+  app.removeContentTypeParser(["application/json", "text/plain"]);
+  await app.register(formBody);
+
+  app.addHook("onRequest", (request) => gate(request, cookieToken(request)));
+  app.addHook("preHandler", async (request) => {
+    if (changesNothing(request) || request.is404 || request.routeOptions.config.upload) return;
+    checkFormToken(request, field(request, "_csrf"));
+  });
+  app.setNotFoundHandler(() => Promise.reject(notFound("There is no page at this address.")));
+  app.setErrorHandler((error, request, reply) => {
+    const { status, message } = refuse(reply, error);
+    if (status !== 401 || request.caller.user) return render(context, reply, "error", { status, message });
+    return reply.redirect(helpers.link("/login", { next: changesNothing(request) ? request.url : undefined }), 303);
+  });
+
+  await assets(app);
+  for (const pages of allPages) pages(app, context);
+}

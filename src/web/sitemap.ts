@@ -1,0 +1,38 @@
+import { apiReferencePages } from "./api-reference.ts";
+import { adminPages } from "./admin/index.ts";
+import { peerPages } from "./peers.ts";
+import { notificationPages } from "./notifications.ts";
+import { huntPages } from "./hunts.ts";
+import { communityPages } from "./community.ts";
+import { relationPages } from "./relations.ts";
+import { fileContentPages } from "./file-content.ts";
+import { accountPages } from "./account.ts";
+import { fileActions } from "./file-actions.ts";
+import { fileReportPages } from "./file-report.ts";
+import { homePages } from "./home.ts";
+import { loginPages } from "./login.ts";
+import type { Pages } from "./pages.ts";
+import { searchPages } from "./search.ts";
+import { submissionPages } from "./submissions.ts";
+import { uploadPages } from "./upload.ts";
+import { urlPages } from "./url.ts";
+
+export const allPages: Pages[] = [
+  homePages,
+  loginPages,
+  accountPages,
+  uploadPages,
+  fileReportPages,
+  fileActions,
+  urlPages,
+  submissionPages,
+  searchPages,
+  fileContentPages,
+  relationPages,
+  communityPages,
+  huntPages,
+  notificationPages,
+  peerPages,
+  adminPages,
+  apiReferencePages,
+];
