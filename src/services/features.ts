@@ -1,13 +1,24 @@
-import { peering } from "./peers/feature.ts";
 import { administration } from "./admin/feature.ts";
-import { secondThoughts } from "./second-thoughts/feature.ts";
-import { hunting } from "./hunts/feature.ts";
 import { community } from "./community/feature.ts";
 import type { Feature } from "./feature.ts";
 import { fileRemoval } from "./files/remove.ts";
 import { fileScanning } from "./files/scan.ts";
 import { housekeeping } from "./housekeeping.ts";
+import { hunting } from "./hunts/feature.ts";
+import { peering } from "./peers/feature.ts";
+import { secondThoughts } from "./second-thoughts/feature.ts";
 import { urlRemoval } from "./urls/remove.ts";
 import { urlScanning } from "./urls/scan.ts";
 
-export const allFeatures: readonly Feature[] = [fileScanning, fileRemoval, urlScanning, urlRemoval, community, hunting, secondThoughts, administration, peering, housekeeping];
+export const allFeatures: readonly Feature[] = [
+  fileScanning,
+  fileRemoval,
+  urlScanning,
+  urlRemoval,
+  community,
+  hunting,
+  secondThoughts,
+  administration,
+  peering,
+  housekeeping,
+];

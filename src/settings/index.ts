@@ -1,13 +1,20 @@
 import { join, resolve } from "node:path";
 import { analysisSettings } from "./analysis.ts";
 import { intelSettings } from "./intel.ts";
+import { readGroup, type Values } from "./kinds.ts";
 import { peerSettings } from "./peers.ts";
 import { secondThoughtSettings } from "./second-thoughts.ts";
-import { readGroup, type Values } from "./kinds.ts";
 import { serverSettings } from "./server.ts";
 import { urlSettings } from "./urls.ts";
 
-const allSettings = { ...serverSettings, ...analysisSettings, ...intelSettings, ...urlSettings, ...secondThoughtSettings, ...peerSettings };
+const allSettings = {
+  ...serverSettings,
+  ...analysisSettings,
+  ...intelSettings,
+  ...urlSettings,
+  ...secondThoughtSettings,
+  ...peerSettings,
+};
 
 export type Settings = Values<typeof allSettings> & { rulesDir: string };
 

@@ -1,15 +1,15 @@
-import { intelRoutes } from "./intel.ts";
-import { adminRoutes } from "./admin.ts";
-import { sharingRoutes } from "./sharing.ts";
-import { notificationRoutes } from "./notifications.ts";
-import { huntRoutes } from "./hunts.ts";
-import { communityRoutes } from "./community.ts";
-import { relationRoutes } from "./relations.ts";
-import { contentRoutes } from "./content.ts";
 import { accountRoutes } from "./account.ts";
+import { adminRoutes } from "./admin.ts";
+import { communityRoutes } from "./community.ts";
+import { contentRoutes } from "./content.ts";
 import { courseRoutes } from "./course.ts";
 import { fileRoutes } from "./files.ts";
+import { huntRoutes } from "./hunts.ts";
+import { intelRoutes } from "./intel.ts";
+import { notificationRoutes } from "./notifications.ts";
+import { relationRoutes } from "./relations.ts";
 import { searchRoutes } from "./search.ts";
+import { sharingRoutes } from "./sharing.ts";
 import { urlRoutes } from "./urls.ts";
 
 /** Every route under /api/v1, by group and by the name of its operation. */
