@@ -2,25 +2,31 @@ import { setMaxListeners } from "node:events";
 import { rm } from "node:fs/promises";
 import type { IntelSnapshot } from "../analysis/engines/index.ts";
 import type { Lists } from "../analysis/engines/lists.ts";
-import type { Sign } from "../analysis/report.ts";
 import type { Log } from "../log.ts";
 import type { Settings } from "../settings/index.ts";
 import type { Store } from "../store/store.ts";
+import { type Administration, administration, refuse } from "./administration.ts";
 import { Builder } from "./build/builder.ts";
 import { borrowCache, installationCache } from "./cache.ts";
 import { Current, type Listener } from "./current.ts";
+import { Copies } from "./feeds/copies.ts";
+import { keepUpdated } from "./feeds/schedule.ts";
+import { Updater } from "./feeds/updater.ts";
 import { cachedInstallation, storedInstallation } from "./installed.ts";
 import { load } from "./loader.ts";
 import { type IntelStatus, statusOf } from "./status.ts";
+import { type Upstream, upstreamOf } from "./upstream.ts";
 
 export interface IntelOptions {
   settings: Settings;
   log: Log;
   /** Without one, nothing is downloaded, and what the installation in DATA_DIR has already is used. */
   store?: Store;
+  /** False for a short command: feeds are then downloaded only by `updateNow`. */
+  schedule?: boolean;
 }
 
-export interface Intel {
+export interface Intel extends Administration {
   snapshot(): IntelSnapshot;
   /** Look-ups in this process. Ask for it each time: it is replaced when the lists change. */
   lists(): Pick<Lists, "checkUrl" | "checkHash" | "allowedHost" | "allowedHash">;
@@ -29,14 +35,15 @@ export interface Intel {
   refresh(): Promise<void>;
   /** Called when the version changes. Returns a function that ends the calls. */
   onChange(listener: Listener): () => void;
-  upstream?: { check(sha256: string): Promise<{ signs: Sign[]; unscanned?: string }> };
+  upstream?: Upstream;
+  /** Call it before closing the store. */
   close(): Promise<void>;
 }
 
 const POLL_MILLISECONDS = 2000;
 const HOUR = 3_600_000;
 
-export async function startIntel({ settings, log, store }: IntelOptions): Promise<Intel> {
+export async function startIntel({ settings, log, store, schedule = true }: IntelOptions): Promise<Intel> {
   const stopping = new AbortController();
   const { signal } = stopping;
   setMaxListeners(0, signal);
@@ -48,29 +55,47 @@ export async function startIntel({ settings, log, store }: IntelOptions): Promis
     signal,
   );
   const installation = store ? storedInstallation(store, builder) : cachedInstallation(settings.dataDir, builder);
-  const parts = { settings, log, builder, installation };
-  const current = new Current(parts, await load(parts), signal);
-  const outside = settings.clamdUrl ? ["ClamAV"] : [];
+  const loading = { settings, log, builder, installation };
+  const current = new Current(loading, await load(loading), signal);
+  const upstream = store && upstreamOf(settings, store, signal);
+  const outside = [...(settings.clamdUrl ? ["ClamAV"] : []), ...(upstream ? [upstream.name] : [])];
+  const status = () => statusOf(current.loaded, outside, current.error);
 
   // Polling works on every file system and on both stores, and marks this process's files in the cache as in use.
-  const timers = [setInterval(() => current.poll(), POLL_MILLISECONDS).unref()];
+  const polling = setInterval(() => current.poll(), POLL_MILLISECONDS).unref();
   const sweep = (age: number) => (current.error ? undefined : cache.sweep(Date.now() - age).catch(() => {}));
-  timers.push(setInterval(sweep, HOUR, HOUR).unref());
+  const sweeping = setInterval(sweep, HOUR, HOUR).unref();
   await sweep(30 * 24 * HOUR);
 
+  const stored = store && { settings, store, cache, builder, signal, copies: new Copies(store, builder) };
+  const parts = stored && { ...stored, updater: new Updater(stored) };
+  const busy = new Set<Promise<unknown>>();
+  if (parts && schedule && settings.feeds !== "off") {
+    busy.add(keepUpdated({ ...parts, log, settle: () => current.refresh().then(() => status().protection) }));
+  }
+
   return {
+    ...administration(async (operation) => {
+      const running = operation(parts ?? refuse("This needs the installation's store."));
+      busy.add(running);
+      const result = await running.finally(() => busy.delete(running));
+      await current.refresh();
+      return result;
+    }),
     snapshot: () => current.loaded.snapshot,
     lists: () => current.loaded.lists,
-    status: () => statusOf(current.loaded, outside, current.error),
+    status,
     refresh: () => current.refresh(),
     onChange(listener) {
       current.listeners.add(listener);
       return () => current.listeners.delete(listener);
     },
+    upstream,
     async close() {
-      for (const timer of timers) clearInterval(timer);
+      clearInterval(polling);
+      clearInterval(sweeping);
       stopping.abort();
-      await current.idle();
+      await Promise.allSettled([...busy, current.idle()]);
       if (isTemporary) await rm(cache.folder, { recursive: true, force: true });
     },
   };

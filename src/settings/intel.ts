@@ -53,7 +53,12 @@ export const intelSettings = {
       max: 3600,
     },
   ),
-  proxy: optionalText("HTTPS_PROXY", "Proxy for feeds and the upstream; `HTTP_PROXY` and `NO_PROXY` apply as usual."),
+  feedMinutes: integer("FEED_MINUTES", 60, "Minutes between downloads of a feed that is given by its URL.", {
+    max: 525_600,
+  }),
+  httpsProxy: optionalText("HTTPS_PROXY", "Proxy for feeds and the upstream at https:// addresses."),
+  httpProxy: optionalText("HTTP_PROXY", "The same for http:// addresses."),
+  noProxy: optionalText("NO_PROXY", "Hosts, with their subdomains, that are reached without the proxy."),
   yaraBuild: custom("YARA_BUILD", "native", "`wasm` forces the slow WebAssembly build of YARA-X.", (value) => {
     if (!/^(?:native|wasm)$/i.test(value)) throw new Error("native or wasm");
     return value.toLowerCase() as "native" | "wasm";

@@ -4,7 +4,6 @@ import { Sample } from "../../analysis/sample.ts";
 import { decodeText } from "../../analysis/text.ts";
 import { archiveUnpackers } from "../../analysis/unpack/archives/index.ts";
 import { formatBytes } from "../../format.ts";
-import { messageOf } from "../../log.ts";
 import type { Cache } from "../cache.ts";
 import { roleOf } from "../folder.ts";
 import { Collector, type Skipped } from "../lists/collector.ts";
@@ -47,9 +46,9 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
     if (role === "rules") return addRules(name, ruleText(content));
     if (!role) return void texts.set(name, () => ruleText(content));
     const file = await Sample.of(content, name);
-    const unpacker = archiveUnpackers.find((candidate) => candidate.accepts(file));
+    const unpacker = file.type.group === "compressed" && archiveUnpackers.find((candidate) => candidate.accepts(file));
     if (!unpacker) return readPlain(name, content);
-    if (depth >= MAX_DEPTH) throw new Error(`It has more than ${MAX_DEPTH} levels of archives.`);
+    if (depth >= MAX_DEPTH) throw new Error(`it has more than ${MAX_DEPTH} levels of archives`);
     for await (const item of unpacker.unpack(file, {
       maxBytes: () => room,
       maxFiles: () => MAX_FILES,
@@ -70,7 +69,7 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
     if (/^<(?:!doctype|html|head|body|\?xml)/i.test(head)) {
       collector.bad(1, head.replace(/\n.*/s, ""), "It is a web page, not a list.");
     } else if (/^(?:\{\s*["}]|\[\s*["{\]])/.test(head)) {
-      for (const [rule, text] of readJsonList(parseJson(content), collector)) addRules(rule, text);
+      for (const [rule, text] of readJsonList(content, collector)) addRules(rule, text);
     } else if (RULE_HEAD.test(head)) {
       addRules(name, ruleText(content));
     } else {
@@ -79,7 +78,9 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
   }
 
   await read("", bytes, 0).catch((error) => {
-    throw error instanceof TooLarge ? new Error(`It unpacks to more than ${formatBytes(maxBytes)}.`) : error;
+    throw error instanceof TooLarge
+      ? new Error(`it unpacks to more than ${formatBytes(maxBytes)} (FEED_MAX_SIZE)`)
+      : error;
   });
   const { files, count, problems } = checkRuleFiles(ruleNames, (name) => texts.get(name)?.(), options, isFeed);
   const { layout, parts } = collector.writer.finish();
@@ -88,14 +89,4 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
   await cache.write(`${key}.yara`, JSON.stringify(files));
   await cache.write(`${key}.json`, JSON.stringify(summary));
   return summary;
-}
-
-/** One value, or one value a line. */
-function parseJson(content: Buffer): unknown {
-  const text = decodeText(content).trim();
-  try {
-    return JSON.parse(/^\{.*\}\s*\n\{/.test(text) ? `[${text.replace(/\s*\n\s*/g, ",")}]` : text);
-  } catch (error) {
-    throw new Error(`It is not valid JSON: ${messageOf(error)}`);
-  }
 }

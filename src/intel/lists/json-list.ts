@@ -1,4 +1,6 @@
 // Lists in JSON: MISP events (the MISP core format, draft-dulaunoy-misp-core-format), ThreatFox, and plain arrays.
+import { decodeText } from "../../analysis/text.ts";
+import { messageOf } from "../../log.ts";
 import type { Collector } from "./collector.ts";
 import { readEntry } from "./entries.ts";
 import { isHash } from "./lines.ts";
@@ -14,7 +16,7 @@ const objectsIn = (value: unknown) => (Array.isArray(value) ? value.filter(isObj
 const isSet = (flag: unknown) => flag === true || flag === 1 || flag === "1";
 
 /** Returns the YARA rules that events hold, by a name for each. An item's number stands in for its line. */
-export function readJsonList(json: unknown, collector: Collector): Map<string, string> {
+export function readJsonList(content: Buffer, collector: Collector): Map<string, string> {
   const rules = new Map<string, string>();
   let item = 0;
 
@@ -43,7 +45,8 @@ export function readJsonList(json: unknown, collector: Collector): Map<string, s
       readEvent(value.Event);
       return;
     }
-    const header = Array.isArray(value) ? undefined : readHeader(Object.keys(value));
+    // An object that stands alone is more likely a server's complaint than an entry.
+    const header = inArray && !Array.isArray(value) ? readHeader(Object.keys(value)) : undefined;
     const fields = Object.values(value).map((field) => (isObject(field) ? "" : String(field).trim()));
     const entries = header ? rowReader(header)(fields) : [];
     if (entries.length > 0) item++;
@@ -51,7 +54,7 @@ export function readJsonList(json: unknown, collector: Collector): Map<string, s
     for (const entry of entries) collector.add(entry, item);
   }
 
-  visit(json, false);
+  for (const [value, isOneOfMany] of jsonValues(content)) visit(value, isOneOfMany);
   return rules;
 }
 
@@ -59,4 +62,24 @@ function indicatorOf(type: string, value: string): string {
   if (type.startsWith("filename|")) return value.slice(value.lastIndexOf("|") + 1);
   if (type.endsWith("|port")) return value.replace(/^(.*)\|/, value.includes(":") ? "[$1]:" : "$1:");
   return type === "domain|ip" ? value.replace(/\|.*/, "") : value;
+}
+
+/** The one value, or each line's: a MISP feed's events together are longer than a string may be. */
+function* jsonValues(content: Buffer): Generator<[value: unknown, isOneOfMany: boolean]> {
+  const firstEnd = content.indexOf("\n");
+  const byLine = /\}\r?\n\{/.test(content.toString("latin1", firstEnd - 2, firstEnd + 2));
+  for (let start = 0; start < content.length; ) {
+    const end = (byLine && content.indexOf("\n", start) + 1) || content.length;
+    const text = decodeText(content.subarray(start, end)).trim();
+    start = end;
+    if (text) yield [parse(text), byLine];
+  }
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new Error(`it is not valid JSON (${messageOf(error)})`);
+  }
 }

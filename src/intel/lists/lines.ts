@@ -52,7 +52,7 @@ function readHosts(text: string): Entry[] | undefined {
 function readFields(line: string, delimiter: string | undefined): Entry[] | undefined {
   const [, text = "", remark] = /^(.*?)(?:\s(?:#|;|\/\/)\s*(.*))?$/.exec(line) ?? [];
   const bare = unquote(text.trim().replace(/^[-*•]\s+|[,;]$/g, ""));
-  const fields = delimiter && text.includes(delimiter) ? splitRow(text, delimiter) : wordsOf(bare);
+  const fields = delimiter && text.slice(0, -1).includes(delimiter) ? splitRow(text, delimiter) : wordsOf(bare);
   const read = fields.map(readEntry);
   const hashes = read.filter((entry) => entry !== undefined).filter(isHash);
   // A sentence that happens to name a site does not list it.

@@ -14,6 +14,8 @@ export interface FeedRecord {
   /** The last good copy, in `store.feeds`, and what kinds of thing it holds. */
   sha256: string | null;
   holds: string[];
+  /** The copy before it, kept because another process may still be reading it. */
+  formerSha256: string | null;
   /** A fingerprint of the address of the last attempt, and of the one that the validators are from. */
   triedFrom: string | null;
   copiedFrom: string | null;
@@ -52,7 +54,7 @@ export interface UpstreamAnswerRecord {
   /** The upstream's host and a SHA-256. */
   _id: string;
   /** Null where the upstream does not know the file. */
-  answer: { malicious: number; suspicious: number; engines: number; label: string | null; level: number | null } | null;
+  answer: { malicious: number; suspicious: number; engines: number; label: string | null } | null;
   expiresAt: number;
 }
 

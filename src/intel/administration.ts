@@ -1,0 +1,193 @@
+import { createReadStream } from "node:fs";
+import { rm } from "node:fs/promises";
+import { basename } from "node:path";
+import type { RuleError } from "../analysis/engines/yara-runtime.ts";
+import { hostOf, InvalidUrl, readUrl } from "../analysis/url/parse.ts";
+import { messageOf } from "../log.ts";
+import type { Settings } from "../settings/index.ts";
+import { feedRecords, type OverrideRecord, overrideRecords, savedRuleRecords } from "../store/records/intel.ts";
+import { type Store, StoreFull, StoreUnavailable } from "../store/store.ts";
+import type { Builder } from "./build/builder.ts";
+import { type Cache, fingerprintOf } from "./cache.ts";
+import { nameOf, newRecord } from "./feeds/catalog.ts";
+import type { Copies } from "./feeds/copies.ts";
+import { capped, save } from "./feeds/download.ts";
+import type { UpdateResult, Updater } from "./feeds/updater.ts";
+import { readEntry } from "./lists/entries.ts";
+import { isHash } from "./lists/lines.ts";
+
+/** Input that cannot be used. Its message is a sentence for whoever typed it. */
+export class IntelRefusal extends Error {
+  readonly ruleErrors: RuleError[];
+
+  constructor(message: string, ruleErrors: RuleError[] = []) {
+    super(message);
+    this.ruleErrors = ruleErrors;
+  }
+}
+
+/**
+ * Each is in the store, and in force in this process, when it resolves; other processes follow within seconds.
+ * Bad input rejects with IntelRefusal. `by` is whom to show as having done it.
+ */
+export interface Administration {
+  /** Returns its id, which is the same for the same address. It is downloaded within seconds, or by `updateNow`. */
+  addSource(source: { url: string; name?: string; everyHours?: number }): Promise<string>;
+  removeSource(id: string): Promise<void>;
+  enableSource(id: string, enabled: boolean): Promise<void>;
+  /** One feed, or all. A failed download is a result, not a rejection. */
+  updateNow(id?: string): Promise<UpdateResult[]>;
+  /** A list, a rule file or an archive of them; it replaces an earlier import of that name. Returns its id. */
+  importFile(path: string, name?: string): Promise<string>;
+  /** Adds or replaces. A source that does not compile is refused with `ruleErrors`, and changes nothing. */
+  saveRule(name: string, source: string, by: string): Promise<void>;
+  deleteRule(name: string): Promise<void>;
+  /** By the name that findings show, in whichever file or feed it is. */
+  switchOffRule(name: string, reason: string, by: string): Promise<void>;
+  switchOnRule(name: string): Promise<void>;
+  /** A hash, or a domain (with its subdomains) or IP address. */
+  allow(value: string, reason: string, by: string): Promise<void>;
+  unallow(value: string): Promise<void>;
+}
+
+export interface AdministrationParts {
+  settings: Settings;
+  store: Store;
+  cache: Cache;
+  builder: Builder;
+  copies: Copies;
+  updater: Updater;
+}
+
+const MAX_RULE_LENGTH = 1_000_000;
+
+/** `change` runs an operation and then loads its result. */
+export function administration(
+  change: <T>(operation: (parts: AdministrationParts) => Promise<T>) => Promise<T>,
+): Administration {
+  const putOverride = (kind: OverrideRecord["kind"], value: string, reason: string, by: string) =>
+    change(({ store }) =>
+      store
+        .collection(overrideRecords)
+        .put({ _id: overrideId(kind, value), kind, value, reason, by, createdAt: Date.now() }),
+    );
+  const deleteOverride = (kind: OverrideRecord["kind"], value: string) =>
+    change(
+      async ({ store }) => void (await store.collection(overrideRecords).delete({ _id: overrideId(kind, value) })),
+    );
+
+  return {
+    addSource: (source) => change((parts) => addSource(parts, source)),
+    removeSource: (id) =>
+      change(async ({ store }) => {
+        const record = await store.collection(feedRecords).get(id);
+        if (record?.origin === "settings")
+          refuse(`${record.name} comes from FEEDS. Switch it off, or take it out of that setting.`);
+        await store.collection(feedRecords).delete({ _id: id });
+      }),
+    enableSource: (id, enabled) =>
+      change(async ({ store }) => {
+        if (!(await store.collection(feedRecords).updateOne({ _id: id }, { set: { enabled } })))
+          refuse("There is no such feed.");
+      }),
+    updateNow: (id) => change((parts) => updateNow(parts, id)),
+    importFile: (path, name) => change((parts) => importFile(parts, path, name || basename(path))),
+    saveRule: (name, source, by) => change((parts) => saveRule(parts, shortText(name, "name", 100), source, by)),
+    deleteRule: (name) =>
+      change(async ({ store }) => void (await store.collection(savedRuleRecords).delete({ _id: name.trim() }))),
+    async switchOffRule(name, reason, by) {
+      if (!/^[A-Za-z_]\w{0,255}$/.test(name.trim())) refuse("A rule's name has only letters, digits and underscores.");
+      await putOverride("rule", name.trim(), reason.trim() && shortText(reason, "reason", 500), by);
+    },
+    switchOnRule: (name) => deleteOverride("rule", name.trim()),
+    allow: async (value, reason, by) => putOverride(...readAllowed(value), shortText(reason, "reason", 500), by),
+    unallow: async (value) => deleteOverride(...readAllowed(value)),
+  };
+}
+
+export function refuse(message: string, ruleErrors?: RuleError[]): never {
+  throw new IntelRefusal(message, ruleErrors);
+}
+
+const overrideId = (kind: string, value: string) => `${kind}:${value.toLowerCase()}`;
+
+function shortText(typed: string, what: string, limit: number): string {
+  const text = typed.replace(/[\s\p{Cc}]+/gu, " ").trim();
+  if (!text) refuse(`A ${what} is needed.`);
+  return text.length > limit ? refuse(`The ${what} is longer than ${limit} characters.`) : text;
+}
+
+function readAllowed(typed: string): [kind: "hash" | "domain", value: string] {
+  const entry = readEntry(typed.trim());
+  if (entry && isHash(entry)) return ["hash", entry.value];
+  if (entry?.kind === "domain") return ["domain", entry.value];
+  try {
+    const { url } = readUrl(typed);
+    if (url.pathname === "/" && !url.search) return ["domain", hostOf(url)];
+  } catch (error) {
+    if (!(error instanceof InvalidUrl)) throw error;
+  }
+  return refuse("Give a hash (MD5, SHA-1, SHA-256 or SHA-512), or a domain without a path.");
+}
+
+async function addSource(
+  { store, settings }: AdministrationParts,
+  { url: typed, name, everyHours = settings.feedMinutes / 60 }: Parameters<Administration["addSource"]>[0],
+): Promise<string> {
+  const url = typed.trim();
+  if (!/^(?:misp\+)?https?:\/\/\S{1,2000}$/i.test(url) || !URL.canParse(url.replace(/^misp\+/i, ""))) {
+    refuse("A feed's address starts with https:// or http://, or with misp+https:// for a MISP feed.");
+  }
+  if (!(everyHours >= 1 / 60 && everyHours <= 8760))
+    refuse("The time between updates must be from a minute to a year.");
+  const id = `added-${fingerprintOf(url).slice(0, 8)}`;
+  const set = { name: name?.trim() ? shortText(name, "name", 100) : nameOf(url), url, everyHours, enabled: true };
+  await store.collection(feedRecords).upsert(newRecord(id, set.name, "administrator"), { set });
+  return id;
+}
+
+async function updateNow({ settings, updater }: AdministrationParts, id?: string): Promise<UpdateResult[]> {
+  if (settings.feeds === "off") refuse("FEEDS is off, so nothing is downloaded.");
+  await updater.register(false);
+  const feeds = (await updater.downloadable()).filter((feed) => id === undefined || feed._id === id);
+  if (id !== undefined && feeds.length === 0) refuse("There is no such feed to download, or it is switched off.");
+  return Promise.all(feeds.map((feed) => updater.updateNow(feed)));
+}
+
+async function importFile(
+  { store, cache, copies, settings }: AdministrationParts,
+  from: string,
+  typed: string,
+): Promise<string> {
+  const name = shortText(typed, "name", 255);
+  const id = `import-${fingerprintOf(name.toLowerCase()).slice(0, 8)}`;
+  const records = store.collection(feedRecords);
+  const path = await cache.temporaryPath();
+  try {
+    const sha256 = await save(capped(createReadStream(from), settings.feedMaxSize), path);
+    const admitted = await copies.admit(path, sha256, { sha256: (await records.get(id))?.sha256 ?? null, holds: [] });
+    await records.upsert(newRecord(id, name, "import"), { set: { ...admitted, enabled: true, checkedAt: Date.now() } });
+    return id;
+  } catch (error) {
+    if (error instanceof StoreUnavailable || error instanceof StoreFull) throw error;
+    return refuse(`${name} was not imported: ${messageOf(error).replace(/\.$/, "")}.`);
+  } finally {
+    await rm(path, { force: true });
+  }
+}
+
+async function saveRule(
+  { store, builder }: AdministrationParts,
+  name: string,
+  typed: string,
+  by: string,
+): Promise<void> {
+  if (typed.length > MAX_RULE_LENGTH) refuse("The rules are longer than a million characters. Import them as a file.");
+  const source = typed.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
+  const { errors, ruleNames } = await builder.run("checkRule", source).catch((error) => refuse(messageOf(error)));
+  if (errors[0]) refuse(`Line ${errors[0].line}: ${errors[0].message}`, errors);
+  if (ruleNames.length === 0) refuse("There is no rule in it that could match.");
+  await store
+    .collection(savedRuleRecords)
+    .put({ _id: name, source, fingerprint: fingerprintOf(source, by), by, savedAt: Date.now() });
+}
