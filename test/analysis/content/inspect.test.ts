@@ -20,6 +20,7 @@ describe("signs", () => {
     ["Script.HiddenDownloadAndRun", "malicious", `powershell -W Hidden -c "${cradle}"`],
     ["Script.HiddenDownloadAndRun", "malicious", `@echo off\r\np^ower^shell -w 1 "${cradle.replace("iex", "i`e`x")}"`],
     ["Script.DownloadAndEvaluate", "suspicious", cradle],
+    ["Script.DownloadAndEvaluate", "suspicious", `${"# padding\n".repeat(2000)}${cradle}`],
     ["Script.DownloadAndEvaluate", "suspicious", utf16(cradle.toUpperCase())],
     [
       "Script.DownloadToTemporaryAndRun",
@@ -78,6 +79,7 @@ describe("signs", () => {
       "a manual": `# Install\n\n\`\`\`\npowershell -w hidden "${cradle}"\n\`\`\`\n`,
       "a page that quotes a command": `<html><pre>${cradle}</pre><script>var a = 1;</script>`,
       "a comment": `# Install with ${cradle}\nWrite-Host "hello"`,
+      "an example in a script's help": `<#\n.EXAMPLE\n${cradle}\n#>\nWrite-Host "hello"`,
       "a program that prints a command": `"use strict";\nconsole.log("${cradle}");`,
       "a download that is not run": `Invoke-WebRequest ${URL} -OutFile a.zip`,
       "Python with a semicolon": "import os\nimport json;\n",

@@ -20,5 +20,9 @@ export function undisguised(code: string): string {
     .replace(/\^(?=[\w./:-])|`(?<=\w`)(?=\w)/g, "");
 }
 
-export const withoutComments = (code: string): string =>
-  code.replace(/^[ \t]{0,80}(?:#(?!!)|\/\/|::|@?rem\s|' |\* ).*/gim, "");
+/** Of PowerShell's block comments only help is dropped: the others are how a batch file shares a file with it. */
+export function withoutComments(code: string): string {
+  return code
+    .replace(/<#\s{0,80}\.(?:SYNOPSIS|DESCRIPTION|EXAMPLE)\b[\s\S]*?(?:#>|$)/gi, "")
+    .replace(/^[ \t]{0,80}(?:#(?!!)|\/\/|::|@?rem\s|' |\* ).*/gim, "");
+}

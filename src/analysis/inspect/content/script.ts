@@ -40,7 +40,9 @@ export const usesScriptHost = (code: string): boolean => MAY_MATTER.test(code) &
 function signsOf(file: Sample): Sign[] {
   const { tag } = file.type;
   if (WINDOWS_LANGUAGES.has(tag)) return windowsScriptSigns(file.text);
-  const opening = undisguised(withoutComments(file.headText)).trimStart();
+  const codeOf = (text: string) => withoutComments(text).trimStart();
+  // Blank lines or comments may fill the whole head.
+  const opening = undisguised(codeOf(file.headText) || codeOf(file.text).slice(0, LONGEST_NOTE));
   const isCommand = (pattern: RegExp) => pattern.test(opening) && (tag !== "text" || !/^```/m.test(opening));
   const isHostScript = () =>
     (tag === "javascript" || (tag === "text" && !/^```/m.test(file.text))) && usesScriptHost(file.text);
