@@ -97,9 +97,12 @@ function tlshKeys(digest: string): string[] {
   const fields = tlshFields(digest);
   if (!fields) return [];
   return BAND_CHOICES.map((buckets, band) => {
-    // Relatives are of a like size. Each band draws its size classes elsewhere, so that no edge parts them in all.
-    const sizeClass = (fields.length + band) >> 3;
-    return `t${keyOf(Uint8Array.of(band, sizeClass, ...buckets.map((bucket) => fields.ranks[bucket] as number)))}`;
+    // Relatives are alike in size and quartiles. Each band draws its classes elsewhere, so no edge parts them in all.
+    const size = Math.floor((fields.length + band) / 6);
+    const [low, median] = [((fields.low + band) & 15) >> 2, ((fields.median + (band >> 2)) & 15) >> 2];
+    // Which side of the median a bucket is on outlasts an edit more often than its quartile does.
+    const sides = buckets.map((bucket) => (fields.ranks[bucket] as number) >> 1);
+    return `t${keyOf(Uint8Array.of(band, size, low, median, ...sides))}`;
   });
 }
 
