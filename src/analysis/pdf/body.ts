@@ -22,7 +22,7 @@ export class Body {
   /** Where the cross-reference tables say that objects are. */
   readonly listedOffsets: number[] = [];
   /** Whether the file stops before the table or trailer that follows its last object. */
-  isCut = true;
+  isCut = false;
   readonly #bytes: Buffer;
   readonly #tally: Tally;
   readonly #seen = new Set<number>();

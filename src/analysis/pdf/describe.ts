@@ -1,5 +1,6 @@
 // Facts, tags and findings for a PDF. A form, a script or an attachment is a fact, not a threat.
 import { shorten } from "../../format.ts";
+import { tagsThatHold } from "../inspect/tags.ts";
 import type { Inspection } from "../readers.ts";
 import type { Sign } from "../report.ts";
 import type { PdfDocument } from "./document.ts";
@@ -103,7 +104,7 @@ export function describePdf(document: PdfDocument): Inspection {
     .map(({ type, target, isAutomatic }) => ({ type, target: shorten(target, MAX_TEXT), automatic: isAutomatic }));
   const names = [...attachments.values()].filter(Boolean).slice(0, MAX_LISTED);
   return {
-    tags: Object.entries(holds).flatMap(([tag, isHeld]) => (isHeld ? [tag] : [])),
+    tags: tagsThatHold(holds),
     facts: {
       pdf: {
         ...Object.fromEntries(info),

@@ -45,6 +45,10 @@ export class PdfDocument {
     this.#index();
   }
 
+  get isCut(): boolean {
+    return this.#body.isCut;
+  }
+
   /** Follows `path` through dictionaries, resolving references to their newest version. */
   get(from: Value | undefined, ...path: string[]): Value {
     let value = this.#resolve(from);

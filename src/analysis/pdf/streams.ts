@@ -1,16 +1,13 @@
 // The streams of a PDF that are neither attachments nor scripts: pages, fonts, metadata, pictures.
 import { Locked, Problem } from "../problems.ts";
 import type { UnpackContext, Unpacked } from "../readers.ts";
+import { startsLikeFile } from "../unpack/carried.ts";
 import type { PdfObject } from "./body.ts";
 import type { PdfDocument } from "./document.ts";
 
 const BUNDLE_BYTES = 16 * 1024 * 1024;
 const MAX_UNREFERENCED_FILES = 32;
 const PICTURE_PEEK_BYTES = 256;
-const FILE_MAGIC =
-  /^(?:MZ.{58}.[^ -~]\0\0|.ELF[^ -~]{3}|PK[^ -~]{2}.\0|%PDF-|\xd0\xcf.\xe0\xa1\xb1|\{\\rt|Rar!.{2}[^ -~]|7z\xbc\xaf|MSCF\0|[FCZ]WS[^ -~].{3}\0)/s;
-
-const isFile = (bytes: Buffer) => FILE_MAGIC.test(bytes.toString("latin1", 0, 64));
 
 /** A stream's content, after reporting whatever of it could not be read. A file has to be exact; a page need not. */
 export function* readStream(
@@ -38,7 +35,7 @@ export function* readStream(
 function isOnlyPixels(document: PdfDocument, object: PdfObject): boolean {
   if (document.get(object.value, "Subtype") !== "Image") return false;
   try {
-    return !isFile(document.decode(object, BUNDLE_BYTES, PICTURE_PEEK_BYTES).bytes);
+    return !startsLikeFile(document.decode(object, BUNDLE_BYTES, PICTURE_PEEK_BYTES).bytes);
   } catch {
     return false;
   }
@@ -65,7 +62,7 @@ export function* otherStreams(
     if (bytes.length === 0) continue;
     // Nothing refers to object streams or to a linearized file's hints, which have an S.
     const isStray = !referenced.has(object.number) && entry("First") === null && entry("S") === null;
-    if (isFile(bytes) || (isStray && unreferenced++ < MAX_UNREFERENCED_FILES)) {
+    if (startsLikeFile(bytes) || (isStray && unreferenced++ < MAX_UNREFERENCED_FILES)) {
       yield { name: `object ${object.number}`, bytes };
     } else if (document.security || document.filtersOf(object).length > 0) {
       const heading = Buffer.from(`% object ${object.number}\n`);

@@ -15,7 +15,10 @@ const edit = (bytes, from, to) => latin1(bytes.toString("latin1").replace(from, 
 const noise = createHash("shake256", { outputLength: 12_001 }).update("noise").digest();
 const varied = Buffer.concat([payload, Buffer.alloc(9), noise]);
 const finds = (text) =>
-  detectorsWith({ name: "text", scan: (file) => (file.bytes.includes(text) ? [{ name: "Text", level: 90 }] : []) });
+  detectorsWith({
+    name: "text",
+    scan: (file) => (file.bytes.includes(text) ? [{ name: "Text", level: 90, reason: "It has the text." }] : []),
+  });
 
 async function expectAttachment(bytes, content = payload, options = {}) {
   const report = await scan(bytes, options);
@@ -174,6 +177,8 @@ describe.skipIf(lacksPrograms("PDFs written by qpdf", "qpdf"))("written by qpdf"
         actions: [{ target: "https://site.example.test/a" }],
       });
     }
+    const links = { name: "links", sha256: sha256("https://site.example.test/a\n") };
+    expect(opened[1].children).toContainEqual(expect.objectContaining(links));
     const report = await scan(bytes, { password: "wrong" });
     expect(report).toMatchObject({ verdict: "incomplete", unscanned: [{ cause: "locked" }], children: [] });
     expect(report.tags).toContain("encrypted");
@@ -186,6 +191,15 @@ describe("damage", () => {
   test("a cut file is never undetected", async () => {
     for (let length = 5; length < sample.length; length += 3)
       expect((await scan(sample.subarray(0, length))).verdict, `cut at ${length}`).not.toBe("undetected");
+  });
+
+  test("the first scrap of a PDF inside a whole file is read as far as it goes, and noted", async () => {
+    const scrap = (data) => latin1(`%PDF-1.4\n1 0 obj\n${deflated(data)}`).subarray(0, -2000);
+    const holding = (inner) => scan(withAttachment(deflated(inner)));
+    expect(await holding(scrap(noise))).toMatchObject({ verdict: "undetected", findings: [{ name: "Pdf.Fragment" }] });
+    expect((await holding(scrap(varied))).verdict).toBe("malicious");
+    expect((await holding(sample.subarray(0, 300))).verdict).toBe("incomplete");
+    expect((await scan(scrap(noise))).verdict).toBe("incomplete");
   });
 
   test("an attachment with a changed byte is never undetected", async () => {

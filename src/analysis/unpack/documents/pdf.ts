@@ -19,12 +19,12 @@ export const pdfUnpacker: Unpacker = {
     let document = file.once(openPdf);
     if (document.security?.isLocked) {
       document = new PdfDocument(file.bytes, context.passwords);
-      // The inspector has no passwords, so what it could not see is told here.
       if (document.security?.isLocked) yield { name: "", error: document.security.problem };
-      else yield { about: describePdf(document) };
+      else yield* unlocked(document);
     }
-    for (const error of document.problems.slice(0, 10)) yield { name: "", error };
     const survey = surveyOf(document);
+    if (file.name && isFragment(document, survey)) return yield* fragment(document, context);
+    for (const error of document.problems.slice(0, 10)) yield { name: "", error };
     for (const [object, givenName] of survey.attachments) {
       const name = givenName || `object ${object.number}`;
       const bytes = yield* readStream(document, object, context, { name });
@@ -37,6 +37,27 @@ export const pdfUnpacker: Unpacker = {
     yield* otherStreams(document, rest, survey.referenced, context);
   },
 };
+
+/** Cut off before anything but bare streams: it has no catalog, page, action or attachment, so no viewer opens it. */
+const isFragment = (document: PdfDocument, { keys }: Survey) =>
+  document.isCut && document.problems.length === 1 && [...keys].every((key) => key === "Length" || key === "Filter");
+
+/** Its container held no more of it than this, so nothing is missing from the submission. */
+function* fragment(document: PdfDocument, context: UnpackContext): Generator<Unpacked> {
+  const reason = "This is only the first scrap of a PDF, which no viewer can open.";
+  yield { about: { tags: ["corrupt"], findings: [{ name: "Pdf.Fragment", level: 5, reason }] } };
+  for (const object of document.objects.filter(({ stream }) => stream)) {
+    const { bytes } = document.decode(object, context.maxBytes());
+    if (bytes.length > 0) yield { name: `object ${object.number}`, bytes };
+  }
+}
+
+/** The inspector has no passwords, so what it could not see is told here. Links go where the lists check them. */
+function* unlocked(document: PdfDocument): Generator<Unpacked> {
+  const { urls = [], ...about } = describePdf(document);
+  yield { about };
+  if (urls.length > 0) yield { name: "links", bytes: Buffer.from(`${urls.join("\n")}\n`) };
+}
 
 function* script(name: string, bytes: Buffer): Generator<Unpacked> {
   const findings = scriptSigns(decodeText(bytes));
