@@ -7,7 +7,7 @@ import type { PdfDocument } from "./document.ts";
 
 const BUNDLE_BYTES = 16 * 1024 * 1024;
 const MAX_UNREFERENCED_FILES = 32;
-const PICTURE_PEEK_BYTES = 256;
+const PICTURE_PEEK_BYTES = 1024;
 
 /** A stream's content, after reporting whatever of it could not be read. A file has to be exact; a page need not. */
 export function* readStream(
