@@ -4,7 +4,7 @@ export const BOUND_SHEET = 0x85;
 export const FILE_PASS = 0x2f;
 const EOF = 0x0a;
 
-export interface BiffRecord {
+interface BiffRecord {
   type: number;
   /** Where the data begins in the stream. */
   at: number;

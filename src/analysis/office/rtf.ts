@@ -7,11 +7,12 @@ const MAX_DEPTH = 100_000;
 const KEPT_TEXT = new Set(["fldinst", "template", "objclass", "title", "subject", "author", "operator", "company"]);
 /** Destinations that need no `\*`, whose text is not that of the group around them. */
 const SKIPPED =
-  /^(pict|fonttbl|colortbl|stylesheet|info|comment|doccomm|keywords|footnote|(header|footer)[lrf]?|result|fldrslt|obj(name|alias|sect|time|ect)|(creat|rev|prin|bup)tim|bkmk(start|end)|xe|tc|txe|rxe|pn(text|txta|txtb)|private|list(text|name)|s[nv])$/;
+  /^(fonttbl|colortbl|stylesheet|info|comment|doccomm|keywords|footnote|(header|footer)[lrf]?|result|fldrslt|obj(name|alias|sect|time|ect)|(creat|rev|prin|bup)tim|bkmk(start|end)|xe|tc|txe|rxe|pn(text|txta|txtb)|private|list(text|name)|s[nv])$/;
 
 export interface Rtf {
   /** The decoded data of each object. */
   objects: Buffer[];
+  pictures: Buffer[];
   texts: { destination: string; text: string }[];
   updatesObjects: boolean;
   /** Where the outermost group closes; undefined if it never does. */
@@ -30,7 +31,8 @@ export const isRtf = (file: Sample): boolean => /^(\xef\xbb\xbf)?\s*\{\\rt/.test
 export function readRtf({ bytes }: Sample): Rtf {
   const source = bytes.toString("latin1");
   const objects: ObjectData[] = [];
-  const rtf: Rtf = { objects: [], texts: [], updatesObjects: false };
+  const pictures: ObjectData[] = [];
+  const rtf: Rtf = { objects: [], pictures: [], texts: [], updatesObjects: false };
   const outer: (Destination | undefined)[] = [];
   let destination: Destination | undefined;
   let isOptional = false;
@@ -42,6 +44,9 @@ export function readRtf({ bytes }: Sample): Rtf {
     if (word === "objdata") {
       objects.push(new ObjectData());
       destination = objects.at(-1);
+    } else if (word === "pict" && (!destination || outer.at(-1) === destination)) {
+      pictures.push(new ObjectData());
+      destination = pictures.at(-1);
     } else if (KEPT_TEXT.has(word)) {
       destination = keptText(rtf, word);
     } else if (destination && (isOptional || SKIPPED.test(word))) {
@@ -76,7 +81,8 @@ export function readRtf({ bytes }: Sample): Rtf {
       isOptional = symbol === "*";
     }
   }
-  return { ...rtf, objects: objects.map((object) => object.finish()) };
+  const finish = (data: ObjectData) => data.finish();
+  return { ...rtf, objects: objects.map(finish), pictures: pictures.map(finish) };
 }
 
 function keptText(rtf: Rtf, destination: string): Destination {

@@ -6,13 +6,13 @@ const CURRENT_USER = 0x0ff6;
 const USER_EDIT = 0x0ff5;
 const PERSIST_DIRECTORY = 0x1772;
 
-export interface SlideRecord {
+interface SlideRecord {
   type: number;
   instance: number;
   data: Buffer;
 }
 
-export interface Edits {
+interface Edits {
   /** Where each object is, and its id; superseded versions too. */
   objects: Map<number, number>;
   /** Where the id of the encryption header is, in an encrypted file. */

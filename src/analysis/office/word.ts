@@ -1,7 +1,7 @@
 // The File Information Block that opens a Word 6 to 2003 document: [MS-DOC] 2.5.
 import type { Storage, Stream } from "./compound.ts";
 
-export interface WordHeader {
+interface WordHeader {
   isWord97: boolean;
   isEncrypted: boolean;
   usesXor: boolean;

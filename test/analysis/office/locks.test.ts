@@ -15,7 +15,7 @@ import {
   xorDoc,
   xorXls,
 } from "./locked-samples.ts";
-import { compound, names, vbaStreams, wordStream } from "./samples.ts";
+import { compound, hex, join, names, oneNote, vbaStreams, wordStream } from "./samples.ts";
 
 const PASSWORD = "sésame 7";
 const PAYLOAD = "Test.Marker";
@@ -57,6 +57,11 @@ describe("locked documents", () => {
     const streams = { WordDocument: wordStream("", 0x100), "0Table": oldRc4(PASSWORD).info };
     const report = await analyse(compound({ ...streams, ...vbaStreams({ A: "" }, { folder: "Macros/" }) }));
     expect(report).toMatchObject({ verdict: "incomplete", children: [{ name: "A.bas" }] });
+  });
+
+  it("calls a protected OneNote section locked", async () => {
+    const report = await analyse(join(oneNote(join("sealed")), hex("67a0d1da85a36bfb")));
+    expect(report).toMatchObject({ verdict: "incomplete", unscanned: [{ cause: "locked" }] });
   });
 
   it("refuses a lock that would take too long", async () => {

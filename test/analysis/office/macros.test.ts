@@ -193,6 +193,10 @@ describe("Excel 4 macros", () => {
     expect(names(await analyse(xls("notepad", { hidden: 2 })))).toContain("Macro.HiddenSheet");
   });
 
+  it("does not pass a macro file that is too old to read", async () => {
+    expect((await analyse(join(biff(0x409, u16(0, 0x40, 0)), biff(10)))).verdict).toBe("incomplete");
+  });
+
   it("does not take a worksheet for a macro sheet", async () => {
     expect((await analyse(xls("notepad", { kind: 0x10 }))).tags).not.toContain("macros");
   });

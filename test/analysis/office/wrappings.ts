@@ -59,6 +59,7 @@ export const WRAPPINGS = {
   "RTF with escapes that drop a digit": rtf(digits.replace(/.{6}/g, "$&f\\'41")),
   "RTF with raw bytes": rtf(join(digits.slice(0, 20), `\\bin${wrapped.length - 10} `, wrapped.subarray(10))),
   "RTF with a short header": join("{\\rt", rtf(digits).subarray(6)),
+  "an RTF picture": `{\\rtf1{\\pict\\pngblip{\\*\\blipuid 00ff}${payload.toString("hex")}}}`,
   "flat OpenDocument": flatOdf(
     `<draw:object-ole><office:binary-data>${base64(object)}</office:binary-data></draw:object-ole>`,
   ),

@@ -12,6 +12,8 @@ import type { Sample } from "../../sample.ts";
 /** Excel also opens a workbook stream that is saved with no compound file around it. */
 const isBare = (file: Sample): boolean => /^0908(08|10)00000[56]0500/.test(file.bytes.toString("hex", 0, 8));
 
+const isExcel4MacroFile = (file: Sample): boolean => /^090[024]0[46]00.{4}4000/.test(file.bytes.toString("hex", 0, 8));
+
 function streamOf(file: Sample) {
   const root = officeRoot(file);
   return root && workbookOf(root);
@@ -19,8 +21,9 @@ function streamOf(file: Sample) {
 
 export const excelInspector: Inspector = {
   name: "excel",
-  accepts: (file) => isBare(file) || streamOf(file) !== undefined,
+  accepts: (file) => isBare(file) || isExcel4MacroFile(file) || streamOf(file) !== undefined,
   inspect(file) {
+    if (isExcel4MacroFile(file)) throw new Error("macro sheets saved by Excel 4 or earlier are not supported");
     const stream = streamOf(file)?.read() ?? file.bytes;
     if (filePassOf(stream)) {
       if (isBare(file)) throw new Locked("It is an encrypted workbook in a form that cannot be opened here.");

@@ -28,7 +28,7 @@ export function decipher(cipher: string, key: Buffer, iv: Buffer | null, data: B
   return createDecipheriv(cipher, key, iv).setAutoPadding(false).update(data);
 }
 
-export interface CryptoApiHeader {
+interface CryptoApiHeader {
   keyBytes: number;
   salt: Buffer;
   verifier: Buffer;

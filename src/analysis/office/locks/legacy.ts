@@ -10,7 +10,7 @@ import { decryptBlocks, findRc4Keys } from "./rc4-keys.ts";
 import { findXorPad, rotateLeft } from "./xor.ts";
 
 /** Returns the decrypted streams, no longer marked as encrypted, or throws Locked. */
-export type Unlock = (passwords: readonly string[]) => Map<Stream, Buffer>;
+type Unlock = (passwords: readonly string[]) => Map<Stream, Buffer>;
 
 const PLAIN_RECORDS = new Set([BOF, FILE_PASS, 0xe1, 0x138, 0x194, 0x195, 0x196]);
 

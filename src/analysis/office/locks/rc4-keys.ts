@@ -5,7 +5,7 @@ import { tryPasswords } from "./candidates.ts";
 import { cryptoApiHeader, digest, uint32, wide } from "./keys.ts";
 
 /** The key of each numbered block. */
-export type BlockKeys = (block: number) => Buffer;
+type BlockKeys = (block: number) => Buffer;
 
 export function findRc4Keys(info: Buffer, passwords: readonly string[]): BlockKeys {
   const { hash, check, keysFor } = info.readUInt16LE(2) === 1 ? original(info) : cryptoApi(info);

@@ -1,12 +1,15 @@
 // Files attached to a OneNote section: [MS-ONESTORE] 2.6.13, and 2.8 with [MS-FSSHTTPB] 2.2.1 for those saved online.
 import { Cursor } from "../../office/cursor.ts";
 import { carriesProgram, embeddedFile, isRunnableName } from "../../office/signs/embedded.ts";
+import { Locked } from "../../problems.ts";
 import type { Unpacked, Unpacker } from "../../readers.ts";
 
 const SECTION = "e4525c7b8cd8a74daeb15378d02996d3";
 const ONLINE_FORMAT = "2fe98d63d4a6c14b9a36b3fc2511a5b7";
 const FILE_DATA = Buffer.from("e716e3bd65261145a4c48d4d0b7a9eac", "hex");
 const FILE_REFERENCE = Buffer.from("<ifndf>{", "utf16le");
+/** The header of a section's encryption key, and the id of that key's root in a section saved online. */
+const LOCK_MARKS = ["67a0d1da85a36bfb", "1cf817374a141ce749952681d942de1741"];
 const EXPECTED_LENGTH_AT = 196;
 const OBJECT_DATA_BLOB = 2;
 
@@ -18,6 +21,10 @@ export const oneNoteUnpacker: Unpacker = {
     let count = 0;
     for (const data of bytes.toString("hex", 48, 64) === ONLINE_FORMAT ? blobs(bytes) : fileDataObjects(bytes)) {
       yield* embeddedFile(`attachment-${++count}`, data);
+    }
+    if (LOCK_MARKS.some((mark) => bytes.includes(mark, 0, "hex"))) {
+      yield { about: { tags: ["encrypted"] } };
+      throw new Locked("It is a password-protected OneNote section, which cannot be opened here.");
     }
   },
 };

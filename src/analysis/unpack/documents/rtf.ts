@@ -11,11 +11,13 @@ export const rtfUnpacker: Unpacker = {
   name: "rtf",
   accepts: isRtf,
   *unpack(file) {
-    const { objects, end } = file.once(readRtf);
+    const { objects, pictures, end } = file.once(readRtf);
     for (const [index, data] of objects.entries()) {
       const name = `object-${index + 1}`;
       if (data.length > 0) yield* attempt(name, () => unwrap(name, data));
     }
+    for (const [index, bytes] of pictures.entries())
+      if (bytes.length > 0) yield { name: `picture-${index + 1}`, bytes };
     if (end === undefined) throw new Error("it ends before its last group is closed");
     const rest = file.bytes.subarray(end);
     if (/[^\s\0}]/.test(rest.toString("latin1"))) yield { name: "appended data", bytes: rest };
