@@ -1,10 +1,15 @@
 import { describe, expect, it, onTestFinished } from "vitest";
+import { rethrow } from "../../src/store/mongo/errors.ts";
 import { StoreUnavailable } from "../../src/store/store.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { freePort, startMongod } from "../support/mongod.ts";
 import { lacksPrograms } from "../support/needs.ts";
 import { openTestStore, storeEnv, withMongo } from "../support/stores.ts";
 import { filesSpec, submit, uploaded } from "./installation.ts";
+
+it.each(["EPIPE", "ECONNRESET"])("takes a bare %s from the driver for an outage", (code) => {
+  expect(() => rethrow(Object.assign(new Error("socket"), { code }))).toThrow(StoreUnavailable);
+});
 
 describe.skipIf(lacksPrograms("MongoDB outage", "mongod"))("MongoDB outage", () => {
   it("is StoreUnavailable on every call, loses nothing, and ends without a restart", async () => {
