@@ -1,6 +1,6 @@
 import { contentInspectors } from "./inspect/content/index.ts";
 import { documentInspectors } from "./inspect/documents/index.ts";
-import { programInspectors } from "./inspect/programs/index.ts";
+import { programInspectors, programUnpackers } from "./inspect/programs/index.ts";
 import type { Inspector, Unpacker } from "./readers.ts";
 import { archiveUnpackers } from "./unpack/archives/index.ts";
 import { documentUnpackers } from "./unpack/documents/index.ts";
@@ -13,6 +13,6 @@ export interface Formats {
 }
 
 export const allFormats: Formats = {
-  unpackers: [...archiveUnpackers, ...documentUnpackers, ...messageUnpackers],
+  unpackers: [...archiveUnpackers, ...documentUnpackers, ...messageUnpackers, ...programUnpackers],
   inspectors: [...programInspectors, ...documentInspectors, ...contentInspectors],
 };

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { describe, expect, test, vi } from "vitest";
 import { Locked, TooLarge } from "../../src/analysis/problems.ts";
 import { analyse, detectorsWith, innerFiles, MARKER, payload } from "../support/analyse.ts";
+import { buildZip } from "../support/zip.ts";
 
 const MB = 1024 ** 2;
 const sign = (level, more) => ({ name: `Level${level}`, level, reason: "A stub says so.", ...more });
@@ -39,8 +40,8 @@ describe("limits", () => {
   });
 
   test("the cap on inner files is no detection, and says how many were examined", async () => {
-    const scan = (count) =>
-      analyseBoxes({ box: times(count, (n) => file(`${n}`, `line ${n}`)) }, { limits: { maxInnerFiles: 10 } });
+    const zipOf = (count) => buildZip(times(count, (n) => file(`${n}.txt`, `line ${n}`)));
+    const scan = (count) => analyse(zipOf(count), { limits: { maxInnerFiles: 10 } });
     const report = await scan(11);
     expect(report).toMatchObject({ verdict: "incomplete", findings: [] });
     expectLimit(report, "", "10 of 11 examined");
@@ -85,6 +86,14 @@ describe("limits", () => {
     const box = (context) => [file(`${context.maxBytes()}`, "a")];
     const report = await analyseBoxes({ box }, { limits: { maxInnerFileSize: 1024 * MB, maxExpansionRatio: 7 } });
     expect(report.children[0].name).toBe(`${128 * MB + 7 * "box".length}`);
+  });
+
+  test("a nested archive that would expand to 100 GB is left once the budget is spent", async () => {
+    const entries = (count, bytes) => buildZip(times(count, (n) => ({ name: `${n}`, bytes })));
+    const bomb = times(5, String).reduce((inner) => entries(10, inner), Buffer.alloc(MB));
+    const report = await analyse(bomb, { limits: { maxExpandedBytes: 8 * MB } });
+    expect(report.verdict).toBe("incomplete");
+    expect(innerFiles(report).reduce((sum, { size }) => sum + size, 0)).toBeLessThanOrEqual(8 * MB);
   });
 
   test("work stops at the deadline", async () => {

@@ -1,18 +1,15 @@
 import { execFile } from "node:child_process";
 import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { ScanPrinter } from "../../src/cli/scan-output.ts";
 import { packagePath } from "../../src/package.ts";
+import { pack } from "../analysis/archives/builders.ts";
 import { eicar } from "../support/eicar.ts";
 import { temporaryFolder } from "../support/folders.ts";
 
 const cache = temporaryFolder();
-const COMMAND = `
-  const { run } = await import("${pathToFileURL(packagePath("dist/cli/scan.js"))}");
-  process.exitCode = await run(process.argv.slice(1), process.env);`;
 
 function folderWith(files) {
   const folder = temporaryFolder();
@@ -26,7 +23,7 @@ function folderWith(files) {
 function scan(cwd, args, settings = {}) {
   const env = { FEEDS: "off", URL_FETCH: "off", XDG_CACHE_HOME: cache, ...settings };
   return new Promise((resolve) => {
-    execFile(process.execPath, ["--input-type=module", "-e", COMMAND, "--", ...args], { cwd, env }, (error, out, err) =>
+    execFile(process.execPath, [packagePath("dist/cli/main.js"), "scan", ...args], { cwd, env }, (error, out, err) =>
       resolve({ code: error?.code ?? 0, out, err }),
     );
   });
@@ -51,6 +48,14 @@ test("a part that was not examined ends with 2", async () => {
   const { code, out } = await scan(folderWith({ big: "x".repeat(2000) }), ["big"], { MAX_SCAN_SIZE: "1KB" });
   expect(out).toMatch(/^big: incomplete\n {2}Not examined: Only the first 1,024 of/);
   expect(code).toBe(2);
+});
+
+test("a locked file is incomplete until --password opens it", async () => {
+  const folder = folderWith({ locked: await pack("7z", [{ "a.txt": "hello" }, "-pop en"]) });
+  expect(await scan(folder, ["locked"])).toMatchObject({ code: 2, out: expect.stringContaining("password") });
+  const { code, out } = await scan(folder, ["--json", "--password", "op en", "locked"]);
+  expect(code).toBe(0);
+  expect(out).not.toContain("op en");
 });
 
 test("--json gives reports, with the operator's rules and the file's own name judged", async () => {
