@@ -34,9 +34,9 @@ export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<numbe
     if (!values["no-workers"]) installation.work();
     // Plain lines for the person at the terminal. The link is a secret, so it stays out of the structured log.
     const secret = await offerSetup(installation.context).catch(() => undefined);
-    console.log(`Lazaret is ready at ${address}`);
     const site = settings.publicUrl?.replace(/\/+$/, "") ?? address;
     if (secret) console.log(`There is no administrator yet. Become one at ${site}/setup/${secret}`);
+    console.log(`Lazaret is ready at ${address}`);
     await stopped;
     const cutOff = setTimeout(() => app.server.closeAllConnections(), GRACE);
     const closeIdle = setInterval(() => app.server.closeIdleConnections(), 100);

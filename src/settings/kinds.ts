@@ -67,7 +67,9 @@ export function list(name: string, fallback: string, meaning: string): Setting<s
 export function optionalUrl(name: string, meaning: string, schemes = ["http", "https"]): Setting<string | undefined> {
   return custom(name, "", meaning, (value) => {
     if (!value) return undefined;
-    if (!schemes.some((scheme) => value.toLowerCase().startsWith(`${scheme}://`))) {
+    // A MongoDB URL may list several hosts, which the URL standard does not allow.
+    const isMalformed = /^http/i.test(value) && !URL.canParse(value);
+    if (isMalformed || !schemes.some((scheme) => value.toLowerCase().startsWith(`${scheme}://`))) {
       throw new Error(`a URL that starts with ${schemes.map((scheme) => `${scheme}://`).join(" or ")}`);
     }
     return value;

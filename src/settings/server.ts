@@ -1,4 +1,16 @@
-import { byteSize, choice, integer, list, optionalText, optionalUrl, text, toggle } from "./kinds.ts";
+import { isIP } from "node:net";
+import { byteSize, choice, custom, integer, optionalText, optionalUrl, text, toggle } from "./kinds.ts";
+
+function readProxies(typed: string): string[] {
+  const proxies = typed
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .filter((proxy) => proxy && proxy !== "none");
+  const isKnown = (proxy: string) =>
+    /^(loopback|linklocal|uniquelocal)$/.test(proxy) || isIP(proxy.replace(/\/[1-9]\d{0,2}$/, "")) !== 0;
+  if (!proxies.every(isKnown)) throw new Error("a list of IP addresses or ranges, loopback, uniquelocal or none");
+  return proxies;
+}
 
 export const serverSettings = {
   port: integer("PORT", 8080, "Port to listen on; 0 takes a free one.", { min: 0, max: 65535 }),
@@ -10,7 +22,12 @@ export const serverSettings = {
   ]),
   rulesDir: optionalText("RULES_DIR", "Your own YARA rules and lists, subfolders too. Unset: `DATA_DIR/rules`."),
   publicUrl: optionalUrl("PUBLIC_URL", "The address that users reach, for absolute links and secure cookies."),
-  trustProxy: list("TRUST_PROXY", "loopback", "Addresses or ranges whose `X-Forwarded-*` headers are believed."),
+  trustProxy: custom(
+    "TRUST_PROXY",
+    "loopback",
+    "Addresses or ranges whose `X-Forwarded-*` headers are believed; also `uniquelocal` or `none`.",
+    readProxies,
+  ),
   requireLogin: toggle("REQUIRE_LOGIN", "off", "Refuse look-ups by people who are not signed in."),
   passwordMinLength: integer("PASSWORD_MIN_LENGTH", 1, "Shortest account password.", { max: 256 }),
   loginDays: integer("LOGIN_DAYS", 14, "Days until a login token expires.", { max: 3650 }),
