@@ -2,11 +2,11 @@ import { hash, randomUUID } from "node:crypto";
 import { constants } from "node:fs";
 import { access, mkdir, mkdtemp, open, readdir, readFile, rename, rm, stat, utimes } from "node:fs/promises";
 import { homedir, tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { VERSION } from "../package.ts";
 
 /** Raised when the layout of a cached file, or the way that a list is read, changes. */
-const FORMAT = 2;
+const FORMAT = 3;
 
 export function fingerprintOf(...parts: unknown[]): string {
   return hash("sha256", JSON.stringify(parts)).slice(0, 32);
@@ -77,7 +77,10 @@ export function installationCache(dataDir: string): Cache {
 /** The installation's cache where there is one to write to, else the user's, else a folder for this run only. */
 export async function borrowCache(dataDir: string): Promise<{ cache: Cache; isTemporary: boolean }> {
   const usersCache = () => new Cache(join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "lazaret"));
-  const choices = [() => stat(dataDir).then(() => installationCache(dataDir)), usersCache];
+  const own = installationCache(dataDir);
+  // A folder that merely has the default name, ./data, may be anybody's.
+  const proof = dataDir === resolve("data") ? own.folder : dataDir;
+  const choices = [() => stat(proof).then(() => own), usersCache];
   for (const choose of choices) {
     try {
       const cache = await choose();

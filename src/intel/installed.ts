@@ -26,8 +26,8 @@ export interface Installation {
   fetchDigest(sha256: string): Promise<void>;
 }
 
-export const NOTHING_INSTALLED: Installed = { feeds: [], savedRules: [], overrides: [] };
-export const INSTALLED_FILE = "installed.json";
+const NOTHING_INSTALLED: Installed = { feeds: [], savedRules: [], overrides: [] };
+const INSTALLED_FILE = "installed.json";
 
 /** Also leaves a copy in the cache, for commands that do not open the store. */
 export function storedInstallation(store: Store, builder: Builder): Installation {

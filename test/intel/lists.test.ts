@@ -58,6 +58,24 @@ describe("a list as people save it", () => {
     expect([...urls, "https://pages.example.test/"].map(levelOf)).toEqual([85, 90, 75, undefined]);
   });
 
+  it("finds the header under a title, and skips rows that are only context", () => {
+    const rows = [
+      "Report of May,,",
+      ",,",
+      "type,value,score",
+      `sha256,${SHA256},60.0`,
+      `imphash,${MD5},`,
+      "filename,invoice.zip,",
+    ];
+    const { lists, counts, badLines } = listOf(rows.join("\n"));
+    expect([counts, badLines, lists.checkHash(SHA256)[0].level]).toEqual([{ sha256: 1 }, 1, 60]);
+  });
+
+  it("reads each line in its own encoding", () => {
+    const mixed = Buffer.concat([Buffer.from("bücher.example\n"), Buffer.from("café.example\n", "latin1")]);
+    expect(["http://bücher.example/", "http://café.example/"].map(listOf(mixed).levelOf)).toEqual([85, 85]);
+  });
+
   it("counts bad lines and says where they are", () => {
     const { badLines, examples, counts } = listOf(
       `${MD5}\nnot a url\n${SHA1.slice(1)}\nsee example.test for more\n${SHA512}`,

@@ -108,6 +108,18 @@ describe("the rules folder", () => {
     ]);
   });
 
+  it("survives a file that crashes the compiler", async () => {
+    const files = {
+      "deep.yar": `rule Deep { condition: ${"not ".repeat(200_000)}true }`,
+      "good.yar": ruleFor("Good", "marker"),
+    };
+    const { intel, scan } = await testIntel({ files });
+    expect([found(await scan("marker")), intel.status().problems]).toMatchObject([
+      ["Good good.yar"],
+      [{ file: "deep.yar" }],
+    ]);
+  });
+
   it("runs lists on inner files and on the links in them, and leaves other files alone", async () => {
     const files = {
       "lists/Hashes.HSB": `${hashOf("inner payload")}:13:Test.Inner\n${hashOf("inner payload", "md5")}:13:Test.Inner`,

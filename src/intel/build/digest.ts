@@ -83,6 +83,8 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
       : error;
   });
   const { files, count, problems } = checkRuleFiles(ruleNames, (name) => texts.get(name)?.(), options, isFeed);
+  // Whatever could fail when all feeds are compiled together fails here, while the last good copy is still in use.
+  if (isFeed && count > 0) options.runtime.compile(files.map(({ source }, at) => ({ namespace: `${at}`, source })));
   const { layout, parts } = collector.writer.finish();
   const summary: Digest = { ...layout, ...collector.skipped, rules: count, problems };
   await cache.write(`${key}.list`, ...parts);

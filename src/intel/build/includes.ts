@@ -24,7 +24,7 @@ export class BadInclude extends Error {
   }
 }
 
-export const lineBreaks = (text: string) => text.split("\n").length - 1;
+const lineBreaks = (text: string) => text.split("\n").length - 1;
 
 /** YARA itself never opens a file: an include can name only what `read` gives. Each file is included once. */
 export function expandIncludes(name: string, text: string, read: (name: string) => string | undefined): Expanded {

@@ -48,7 +48,7 @@ export function readJsonList(content: Buffer, collector: Collector): Map<string,
     // An object that stands alone is more likely a server's complaint than an entry.
     const header = inArray && !Array.isArray(value) ? readHeader(Object.keys(value)) : undefined;
     const fields = Object.values(value).map((field) => (isObject(field) ? "" : String(field).trim()));
-    const entries = header ? rowReader(header)(fields) : [];
+    const entries = (header && rowReader(header)(fields)) ?? [];
     if (entries.length > 0) item++;
     else for (const inner of Object.values(value)) visit(inner, Array.isArray(value));
     for (const entry of entries) collector.add(entry, item);

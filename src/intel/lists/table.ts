@@ -7,6 +7,8 @@ const INDICATOR =
 const NAMES = ["signature", "malwareprintable", "malware", "family", "malwarefamily", "threatname"];
 const COMMENTS = ["threat", "threattype", "comment", "description", "reason", "note", "notes", "name"];
 const ABSENT = /^(?:n\/a|none|null|unknown(?: malware)?|-)?$/i;
+/** Values that can look like a domain, a URL or a file's hash, and are none. */
+const CONTEXT_TYPE = /^(?:file[ _-]?(?:name|path)|imphash|ja3.*|mutex|reference|text|comment)$/i;
 const UNSURE_LEVEL = 60;
 
 const columnName = (text: string) => text.toLowerCase().replace(/[^a-z\d]/g, "");
@@ -46,19 +48,22 @@ export function unquote(text: string): string {
   return /^["'`“‘„<].*["'`”’“>]$/.test(trimmed) ? trimmed.slice(1, -1).trim() : trimmed;
 }
 
-/** Reads rows under these column names. */
-export function rowReader(header: string[]): (fields: string[]) => Entry[] {
+/** Reads rows under these column names: undefined for a bad row, empty for one that is not meant for detection. */
+export function rowReader(header: string[]): (fields: string[]) => Entry[] | undefined {
   const columnsOf = (names: string[]) => names.map((name) => header.indexOf(name)).filter((column) => column >= 0);
   const indicators = header.flatMap((name, column) => (INDICATOR.test(name) ? [column] : []));
   const [names, comments] = [columnsOf(NAMES), columnsOf(COMMENTS)];
   const [scores, confidences] = [columnsOf(["score"]), columnsOf(["confidencelevel"])];
   const compromised = columnsOf(["iscompromised"]);
+  const [types, toIds] = [columnsOf(["type", "ioctype", "indicatortype"]), columnsOf(["toids"])];
   return (fields) => {
     const first = (columns: number[]) =>
       columns.map((column) => fields[column] ?? "").find((text) => !ABSENT.test(text));
+    if (CONTEXT_TYPE.test(first(types) ?? "") || /^(?:0|false)$/i.test(first(toIds) ?? "")) return [];
     const isUnsure = Number(first(confidences)) < 75 || /^true$/i.test(first(compromised) ?? "");
     const level = readScore(first(scores)) ?? (isUnsure ? UNSURE_LEVEL : undefined);
     const entries = indicators.flatMap((column) => readEntry(fields[column] ?? "") ?? []);
+    if (entries.length === 0) return undefined;
     // Beside a URL, a host or an address only says where that page is.
     const hasUrl = entries.some((entry) => entry.kind === "url");
     const meant = entries.filter((entry) => !hasUrl || !["domain", "address"].includes(entry.kind));
@@ -67,7 +72,7 @@ export function rowReader(header: string[]): (fields: string[]) => Entry[] {
 }
 
 export function readScore(text = ""): number | undefined {
-  return /^\d{1,3}$/.test(text) && Number(text) <= 100 ? Number(text) : undefined;
+  return /^\d{1,3}(?:\.\d+)?$/.test(text) && Number(text) <= 100 ? Math.round(Number(text)) : undefined;
 }
 
 export function labelled(entry: Entry, label: Label): Entry {

@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import { decodeText, utf16Order } from "../../analysis/text.ts";
 import type { Collector } from "./collector.ts";
 import type { Entry } from "./entries.ts";
@@ -8,12 +7,12 @@ import { readHeader, rowReader, splitRow, unquote } from "./table.ts";
 const CHUNK_BYTES = 1 << 20;
 const MAX_LINE = 32_768;
 const LINE_END = /\r\n|[\n\r]/;
-const COMMENT = /^(?:[#!;]|\/\/(?:\s|$|[^\s.]*(?:\s|$))|\[adblock|\[autoproxy|sep=.$|[-=]{3,}$)/i;
+const COMMENT = /^(?:[#!;]|\/\/(?:\s|$|[^\s.]*(?:\s|$))|\[adblock|\[autoproxy|sep=.$|[-=]{3,}$|```|[\s,"|]*$)/i;
 const DELIMITERS = ["\t", ",", ";", "|"];
 
 export function readTextList(bytes: Buffer, collector: Collector): void {
   const delimiter = guessDelimiter(bytes);
-  let readRow: ((fields: string[]) => Entry[]) | undefined;
+  let readRow: ((fields: string[]) => Entry[] | undefined) | undefined;
   let hasRows = false;
   let number = 0;
   for (const raw of linesOf(bytes)) {
@@ -33,10 +32,13 @@ export function readTextList(bytes: Buffer, collector: Collector): void {
       if (header) continue;
     }
     if (isComment) continue;
-    hasRows = true;
-    const row = readRow && delimiter && line.includes(delimiter) ? readRow(splitRow(raw, delimiter)) : undefined;
-    const entries = row ?? readLine(line.indexOf('"', 1) === line.length - 1 ? unquote(line) : line, delimiter);
-    if (!entries || row?.length === 0) collector.bad(number, line);
+    const entries =
+      readRow && delimiter && line.includes(delimiter)
+        ? readRow(splitRow(raw, delimiter))
+        : readLine(line.indexOf('"', 1) === line.length - 1 ? unquote(line) : line, delimiter);
+    // A title may stand above the header.
+    if (entries) hasRows = true;
+    else collector.bad(number, line);
     for (const entry of entries ?? []) collector.add(entry, number);
   }
 }
@@ -51,16 +53,20 @@ function guessDelimiter(bytes: Buffer): string | undefined {
 
 /** A chunk at a time, since a full export is longer than a string may be. */
 function* linesOf(bytes: Buffer): Generator<string> {
-  const decoder = new TextDecoder(utf16Order(bytes) ?? (isUtf8(bytes) ? "utf-8" : "latin1"));
-  const hasStrayMark = decoder.encoding !== "utf-8" && bytes.toString("latin1", 0, 3) === "\xef\xbb\xbf";
+  const order = utf16Order(bytes);
+  const wide = order && new TextDecoder(order);
+  // Lists are pasted together from several sources, so each line is UTF-8 or not on its own.
+  const decoded = (line: string) =>
+    wide || !/[\x80-\xff]/.test(line) ? line : decodeText(Buffer.from(line, "latin1"));
   let rest = "";
-  for (let start = hasStrayMark ? 3 : 0; start < bytes.length; start += CHUNK_BYTES) {
-    const text = rest + decoder.decode(bytes.subarray(start, start + CHUNK_BYTES), { stream: true });
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
+    const chunk = bytes.subarray(start, start + CHUNK_BYTES);
+    const text = rest + (wide ? wide.decode(chunk, { stream: true }) : chunk.toString("latin1"));
     // A final CR may be half of a line end.
     const held = text.endsWith("\r") ? "\r" : "";
     const lines = (held ? text.slice(0, -1) : text).split(LINE_END);
     rest = (lines.pop() ?? "").slice(0, MAX_LINE + 1) + held;
-    yield* lines;
+    for (const line of lines) yield decoded(line);
   }
-  yield rest;
+  yield decoded(rest);
 }
