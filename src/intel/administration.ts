@@ -31,7 +31,7 @@ export class IntelRefusal extends Error {
  * Bad input rejects with IntelRefusal. `by` is whom to show as having done it.
  */
 export interface Administration {
-  /** Returns its id, which is the same for the same address. It is downloaded within seconds, or by `updateNow`. */
+  /** Returns its id, which is the same for the same address. It is downloaded in the next round, or by `updateNow`. */
   addSource(source: { url: string; name?: string; everyHours?: number }): Promise<string>;
   removeSource(id: string): Promise<void>;
   enableSource(id: string, enabled: boolean): Promise<void>;
