@@ -30,13 +30,16 @@ for (const box of document.querySelectorAll("[data-submit-on-enter]")) {
 }
 
 async function reloadWhenScanned(banner) {
+  const api = (await import("./client.js")).createClient();
+  const [kind, id] = banner.dataset.waitFor.split("/").slice(-2);
   for (;;) {
-    const answer = await fetch(`${banner.dataset.waitFor}?wait=2`).catch(() => undefined);
-    if (answer?.status === 202) {
-      if ((await answer.json()).status === "running") banner.querySelector("h1").textContent = "Scanning";
-    } else if (answer && answer.status < 429) {
-      return location.reload();
-    } else {
+    try {
+      const { status } = await (kind === "urls" ? api.getUrl({ id, wait: 2 }) : api.getFile({ hash: id, wait: 2 }));
+      if (status === "done") return location.reload();
+      if (status === "running") banner.querySelector("h1").textContent = "Scanning";
+    } catch (error) {
+      // The reloaded page explains a refusal. A busy or absent server is worth waiting for.
+      if (error.status >= 400 && error.status < 429) return location.reload();
       await new Promise((resolve) => setTimeout(resolve, 3000));
     }
   }

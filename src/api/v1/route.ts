@@ -25,6 +25,7 @@ export interface Declaration<
   Query = TObject | undefined,
   Body = TSchema | undefined,
   Response = TSchema | "bytes",
+  Upload = true | undefined,
 > {
   method: Method;
   /** Under /api/v1. */
@@ -36,7 +37,7 @@ export interface Declaration<
   /** JSON. */
   body?: Body;
   /** The handler reads a multipart form or raw bytes itself. */
-  upload?: true;
+  upload?: Upload;
   bodyLimit?: number;
   /** Of a 200 and, where the route takes `?wait=`, of a 202. */
   response: Response;
@@ -53,9 +54,10 @@ export function route<
   Params extends TObject | undefined = undefined,
   Query extends TObject | undefined = undefined,
   Body extends TSchema | undefined = undefined,
+  Upload extends true | undefined = undefined,
 >(
-  declaration: Declaration<Method, Path, Who, Params, Query, Body, Response>,
-): Declaration<Method, Path, Who, Params, Query, Body, Response> {
+  declaration: Declaration<Method, Path, Who, Params, Query, Body, Response, Upload>,
+): Declaration<Method, Path, Who, Params, Query, Body, Response, Upload> {
   return declaration;
 }
 
