@@ -1,0 +1,41 @@
+import { allOf } from "../../store/query.ts";
+import { type User, users } from "../../store/records/accounts.ts";
+import { type FileEntry, files, type UrlEntry, urls } from "../../store/records/submissions.ts";
+import type { Context } from "../context.ts";
+import { type FileRow, fileRow, newestFirst, type Page, type PageRequest, type UrlRow, urlRow } from "../listing.ts";
+import { notFound } from "../refusal.ts";
+import { isoTime } from "../time.ts";
+import { type Member, visibleTo } from "../visibility.ts";
+import { type CommentView, commentsBy } from "./comments.ts";
+
+export interface Profile extends Pick<User, "profileId" | "username" | "name" | "desc"> {
+  joinedAt: string;
+}
+
+type ListOf<Item> = (context: Context, member: Member, profileId: string, request: PageRequest) => Promise<Page<Item>>;
+
+async function requireUser(context: Context, profileId: string): Promise<User> {
+  const user = await context.db(users).findOne({ profileId: profileId.trim().toLowerCase() });
+  if (!user) throw notFound("There is no such member.");
+  return user;
+}
+
+export async function profileOf(context: Context, id: string): Promise<Profile> {
+  const { profileId, username, name, desc, createdAt } = await requireUser(context, id);
+  return { profileId, username, name, desc, joinedAt: isoTime(createdAt) };
+}
+
+export const filesOfProfile: ListOf<FileRow> = async (context, member, profileId, request) => {
+  const { _id: userId } = await requireUser(context, profileId);
+  const page = await newestFirst(context, files, allOf({ userId }, visibleTo<FileEntry>(member)), request);
+  return { ...page, items: page.items.map(fileRow) };
+};
+
+export const urlsOfProfile: ListOf<UrlRow> = async (context, member, profileId, request) => {
+  const { _id: userId } = await requireUser(context, profileId);
+  const page = await newestFirst(context, urls, allOf({ userId }, visibleTo<UrlEntry>(member)), request, String);
+  return { ...page, items: page.items.map(urlRow) };
+};
+
+export const commentsOfProfile: ListOf<CommentView> = async (context, member, profileId, request) =>
+  commentsBy(context, member, (await requireUser(context, profileId))._id, request);
