@@ -1,3 +1,33 @@
+import { oneOf } from "../../store/query.ts";
+import { huntResults, hunts, liveHunts, liveHuntTasks } from "../../store/records/hunts.ts";
+import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
+import { enqueue } from "../jobs/queue.ts";
+import { MINUTE } from "../time.ts";
+import { huntRun, UNDER_WAY } from "./run.ts";
+import { liveHuntRun, queueForLiveHunts } from "./watch.ts";
 
-export const hunting: Feature = {};
+/** A process may have died between writing a hunt and its job. */
+async function requeueHunts(context: Context): Promise<void> {
+  for (const { _id, userId } of await context.db(hunts).select(["_id", "userId"], { status: oneOf(UNDER_WAY) })) {
+    await enqueue(context, huntRun, String(_id), { userId });
+  }
+}
+
+export const hunting: Feature = {
+  jobs: [huntRun, liveHuntRun],
+  chores: [{ name: "hunts", every: MINUTE, run: requeueHunts }],
+  async fileJudged(context, { entry, before }) {
+    if (before === null) await queueForLiveHunts(context, entry);
+  },
+  async fileForgotten(context, sha256) {
+    await context.db(liveHuntTasks).delete({ sha256 });
+    await context.db(huntResults).delete({ subject: sha256 });
+  },
+  async accountDeleted(context, { _id: userId }) {
+    await context.db(hunts).delete({ userId });
+    await context.db(liveHunts).delete({ userId });
+    await context.db(liveHuntTasks).delete({ userId });
+    await context.db(huntResults).delete({ userId });
+  },
+};

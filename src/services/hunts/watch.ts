@@ -1,0 +1,72 @@
+// Runs live hunts. Each member has a backlog and a job of their own, so one member's rules never share a run with another's.
+import { oneOf } from "../../store/query.ts";
+import { type LiveHunt, liveHunts, liveHuntTasks } from "../../store/records/hunts.ts";
+import type { FileEntry } from "../../store/records/submissions.ts";
+import type { Context } from "../context.ts";
+import type { JobKind } from "../feature.ts";
+import { enqueue } from "../jobs/queue.ts";
+import { mentionedFiles } from "../second-thoughts/mentions.ts";
+import { notify } from "../second-thoughts/notifications.ts";
+import { memberWithId } from "../second-thoughts/owners.ts";
+import type { Step } from "../second-thoughts/turns.ts";
+import { type Member, maySee } from "../visibility.ts";
+import { type Examination, examine, huntOneSlice } from "./examine.ts";
+import { forgetResultsOf } from "./live.ts";
+import { saveResult } from "./results.ts";
+
+export async function queueForLiveHunts(context: Context, entry: FileEntry): Promise<void> {
+  const enabled = await context.db(liveHunts).select(["_id", "userId"], { enabled: true });
+  for (const userId of new Set(enabled.map((hunt) => hunt.userId))) {
+    const member = await memberWithId(context, userId);
+    if (!member || !maySee(member, entry)) continue;
+    const huntIds = enabled.filter((hunt) => hunt.userId === userId).map((hunt) => hunt._id);
+    const task = { _id: `${entry._id}:${userId}`, userId, sha256: entry.sha256, huntIds, at: Date.now() };
+    await context.db(liveHuntTasks).insert(task);
+    await enqueue(context, liveHuntRun, userId, { userId, input: {} });
+  }
+}
+
+async function record(
+  context: Context,
+  member: Member,
+  hunt: LiveHunt,
+  subject: string,
+  examination: Examination,
+): Promise<void> {
+  const table = context.db(liveHunts);
+  const { _id: huntId, userId, name: huntName, updatedAt } = hunt;
+  await saveResult(context, member, hunt, subject, examination, ({ _id, hits }) => {
+    const news = { kind: "match" as const, huntName, rules: [...new Set(hits.map(({ rule }) => rule))] };
+    return notify(context, { userId, huntId, key: `match:${_id}`, subject, subjectKind: "file", news });
+  });
+  const { strikes, problem } = examination;
+  // Rules that were edited meanwhile start with a clean sheet.
+  const set = { strikes, ...(problem && { problem, enabled: false }) };
+  if (strikes !== hunt.strikes && (await table.updateOne({ _id: huntId, updatedAt }, { set })) && problem) {
+    const news = { kind: "paused", huntName, problem } as const;
+    const key = `paused:${huntId}:${updatedAt}`;
+    await notify(context, { userId, huntId, key, subject: "", subjectKind: null, news });
+  }
+  if ((await table.count({ _id: huntId })) === 0) await forgetResultsOf(context, hunt);
+}
+
+async function watchNext(context: Context, userId: string, signal: AbortSignal): ReturnType<Step> {
+  const task = await context.db(liveHuntTasks).findOne({ userId }, ["at"]);
+  if (!task) return "done";
+  const member = await memberWithId(context, userId);
+  const mention = { subject: task.sha256, at: task.at };
+  const sets = await context.db(liveHunts).find({ _id: oneOf(task.huntIds), enabled: true });
+  if (member && sets.length > 0 && (await mentionedFiles(context, member, [mention]))(mention)) {
+    for (const [hunt, examination] of await examine(context, task.sha256, sets, signal)) {
+      await record(context, member, hunt, task.sha256, examination);
+    }
+  }
+  await context.db(liveHuntTasks).delete({ _id: task._id });
+  return "more";
+}
+
+export const liveHuntRun: JobKind = {
+  name: "live-hunt",
+  lane: "background",
+  run: (context, job, signal) => huntOneSlice(context, job, signal, () => watchNext(context, job.target, signal)),
+};
