@@ -32,7 +32,10 @@ async function runRules(context: Context, sha256: string, sets: RuleSet[], signa
   } catch (error) {
     rethrowIfInterrupted(error, signal);
     context.log.warn({ sha256, error: messageOf(error) }, "A hunt could not read a file");
-    return { matches: [], unscanned: [{ path: "", cause: "unreadable", reason: "The stored file could not be read." }] };
+    return {
+      matches: [],
+      unscanned: [{ path: "", cause: "unreadable", reason: "The stored file could not be read." }],
+    };
   }
 }
 

@@ -5,7 +5,7 @@ import type { Context } from "../context.ts";
 import { withFileLock } from "../files/records.ts";
 import { type FileRow, fileRow, type Page, type PageRequest } from "../listing.ts";
 import { notFound } from "../refusal.ts";
-import { keepNewest, mentionedFiles, newMentionId, pageOfVisible } from "../second-thoughts/mentions.ts";
+import { keepNewest, mentionedFiles, newMentionId, pageOfVisible, timeOfMention } from "../second-thoughts/mentions.ts";
 import { isoTime } from "../time.ts";
 import type { Member } from "../visibility.ts";
 import type { Examination } from "./examine.ts";
@@ -38,12 +38,14 @@ export async function saveResult(
   const huntId = hunt._id;
   const live = "enabled" in hunt;
   await withFileLock(context, subject, async () => {
+    const ever = { subject, at: Number.POSITIVE_INFINITY };
+    const entryOf = await mentionedFiles(context, member, [ever]);
+    const entry = entryOf(ever);
+    if (!entry) return;
     const fresh: HuntResult = {
-      ...{ _id: newMentionId(), huntId, userId: hunt.userId, live, subject, at: Date.now() },
+      ...{ _id: newMentionId(), huntId, userId: hunt.userId, live, subject, at: timeOfMention(entry) },
       ...{ matched: hits.length > 0, incomplete: unscanned.length > 0, hits, hitsLeftOut, unscanned },
     };
-    const entryOf = await mentionedFiles(context, member, [fresh]);
-    if (!entryOf(fresh)) return;
     const earlier = await table.findOne({ subject, huntId });
     const result = earlier?.matched && entryOf(earlier) ? earlier : fresh;
     if (result === fresh) {

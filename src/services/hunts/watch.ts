@@ -5,7 +5,7 @@ import type { FileEntry } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { JobKind } from "../feature.ts";
 import { enqueue } from "../jobs/queue.ts";
-import { mentionedFiles } from "../second-thoughts/mentions.ts";
+import { mentionedFiles, timeOfMention } from "../second-thoughts/mentions.ts";
 import { notify } from "../second-thoughts/notifications.ts";
 import { memberWithId } from "../second-thoughts/owners.ts";
 import type { Step } from "../second-thoughts/turns.ts";
@@ -20,7 +20,7 @@ export async function queueForLiveHunts(context: Context, entry: FileEntry): Pro
     const member = await memberWithId(context, userId);
     if (!member || !maySee(member, entry)) continue;
     const huntIds = enabled.filter((hunt) => hunt.userId === userId).map((hunt) => hunt._id);
-    const task = { _id: `${entry._id}:${userId}`, userId, sha256: entry.sha256, huntIds, at: Date.now() };
+    const task = { _id: `${entry._id}:${userId}`, userId, sha256: entry.sha256, huntIds, at: timeOfMention(entry) };
     await context.db(liveHuntTasks).insert(task);
     await enqueue(context, liveHuntRun, userId, { userId, input: {} });
   }
@@ -35,9 +35,9 @@ async function record(
 ): Promise<void> {
   const table = context.db(liveHunts);
   const { _id: huntId, userId, name: huntName, updatedAt } = hunt;
-  await saveResult(context, member, hunt, subject, examination, ({ _id, hits }) => {
+  await saveResult(context, member, hunt, subject, examination, ({ _id, at, hits }) => {
     const news = { kind: "match" as const, huntName, rules: [...new Set(hits.map(({ rule }) => rule))] };
-    return notify(context, { userId, huntId, key: `match:${_id}`, subject, subjectKind: "file", news });
+    return notify(context, { userId, huntId, at, key: `match:${_id}`, subject, subjectKind: "file", news });
   });
   const { strikes, problem } = examination;
   // Rules that were edited meanwhile start with a clean sheet.
@@ -45,7 +45,7 @@ async function record(
   if (strikes !== hunt.strikes && (await table.updateOne({ _id: huntId, updatedAt }, { set })) && problem) {
     const news = { kind: "paused", huntName, problem } as const;
     const key = `paused:${huntId}:${updatedAt}`;
-    await notify(context, { userId, huntId, key, subject: "", subjectKind: null, news });
+    await notify(context, { userId, huntId, at: Date.now(), key, subject: "", subjectKind: null, news });
   }
   if ((await table.count({ _id: huntId })) === 0) await forgetResultsOf(context, hunt);
 }

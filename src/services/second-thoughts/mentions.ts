@@ -24,6 +24,9 @@ export function newMentionId(): string {
   return lastTick.toString(16).padStart(14, "0") + randomBytes(5).toString("hex");
 }
 
+/** Now, but never before the entry that is spoken of: another machine's clock may be ahead of this one's. */
+export const timeOfMention = (entry: Entry): number => Math.max(Date.now(), entry.createdAt);
+
 async function finderOf<T extends Entry>(
   caller: Caller,
   mentions: readonly Mention[],

@@ -18,7 +18,7 @@ export type NotificationView = News & {
   huntId?: number;
 };
 
-type Notice = Omit<Notification, "_id" | "at" | "read">;
+type Notice = Omit<Notification, "_id" | "read">;
 
 /** Tells a member, unless the same event has been told already. `alongside` runs first, and only when it is news. */
 export async function notify(context: Context, notice: Notice, alongside?: () => Promise<void>): Promise<void> {
@@ -26,7 +26,7 @@ export async function notify(context: Context, notice: Notice, alongside?: () =>
   const { userId, key, huntId } = notice;
   if ((await table.count({ key }, 1)) > 0) return;
   await alongside?.();
-  await table.insert({ ...notice, _id: newMentionId(), at: Date.now(), read: false });
+  await table.insert({ ...notice, _id: newMentionId(), read: false });
   // Each live hunt has its own share, so that a noisy one cannot push out word of a worse verdict.
   await keepNewest(context, notifications, { userId, huntId }, KEPT_OF_A_KIND);
 }

@@ -5,6 +5,7 @@ import { notifications } from "../../store/records/notifications.ts";
 import type { FileEntry, UrlEntry } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { Judged } from "../feature.ts";
+import { timeOfMention } from "./mentions.ts";
 import { notify } from "./notifications.ts";
 import { queueWebhook } from "./webhook.ts";
 
@@ -28,9 +29,8 @@ export async function tellIfWorse(context: Context, event: Judged<FileEntry | Ur
   const names = analysis.findings.filter(({ level }) => level >= SUSPICIOUS_LEVEL).map(({ name }) => name);
   const change = { before, verdict, securityLevel, findings: [...new Set(names)].slice(0, NAMED_FINDINGS) };
   const key = keyOf(verdict);
-  await notify(
-    context,
-    { userId: entry.userId, key, subject, subjectKind, huntId: null, news: { kind: "verdict", ...change } },
-    () => queueWebhook(context, key, entry, change),
+  const notice = { userId: entry.userId, at: timeOfMention(entry), key, subject, subjectKind, huntId: null };
+  await notify(context, { ...notice, news: { kind: "verdict", ...change } }, () =>
+    queueWebhook(context, key, entry, change),
   );
 }

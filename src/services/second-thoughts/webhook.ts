@@ -72,7 +72,8 @@ export const webhookDelivery: JobKind = {
       signal.throwIfAborted();
       const failure = { id: job.input.id, error: describeFailure(error) };
       const age = Date.now() - job.createdAt;
-      if (age > GIVE_UP_AFTER) return context.log.warn(failure, "The webhook failed for a day; this message is dropped");
+      if (age > GIVE_UP_AFTER)
+        return context.log.warn(failure, "The webhook failed for a day; this message is dropped");
       context.log.warn(failure, "The webhook failed, and will be tried again");
       // Waiting as long again as the message is old doubles each pause, with no count to keep.
       await comeBackLater(context, job, Math.min(Math.max(age, FIRST_RETRY), LONGEST_RETRY));
