@@ -1,17 +1,17 @@
-// Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work in a fresh clone.
-import { execSync } from "node:child_process";
-import { existsSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+// Installs and builds whatever is missing or stale, so that `npm start`, `npm test` and `npm pack` work in a fresh clone.
+import { existsSync } from "node:fs";
+import { buildIfStale, changedAt, run } from "./build.mjs";
 
-const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-const run = (command) => execSync(command, { stdio: "inherit" });
+// `prepare` also runs at the end of an install, which must not start another.
+const needsInstall =
+  process.env.npm_lifecycle_event === "prepare"
+    ? !existsSync("node_modules/typescript")
+    : changedAt("package-lock.json") > changedAt("node_modules/.package-lock.json") ||
+      !existsSync("node_modules/typescript");
 
 // An installed package comes built, with no source.
 if (existsSync("src")) {
-  const sources = ["tsconfig.json", ...readdirSync("src", { recursive: true }).map((path) => join("src", path))];
-  const needsBuild = sources.some((path) => changedAt(path) > changedAt("dist/cli/main.js"));
-  const needsInstall = changedAt("package-lock.json") > changedAt("node_modules/.package-lock.json");
   // Every dependency ships prebuilt, so none needs its install script or a compiler.
-  if (needsInstall) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
-  if (needsInstall || needsBuild) run("npm run --silent build");
+  if (needsInstall) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-dry-run --no-global");
+  buildIfStale();
 }
