@@ -46,11 +46,12 @@ export class ScanPrinter {
 
   progress(done: number, path: string): void {
     const { stderr, total } = this.#options;
-    if (!stderr.isTTY || Date.now() - this.#progressAt < PROGRESS_INTERVAL_MS) return;
-    this.#progressAt = Date.now();
+    if (!stderr.isTTY) return;
     // Wide characters take two columns, and a line that wraps cannot be erased.
     const line = `[${done}/${total}] ${revealHidden(path)}`;
     this.#progress = shorten(line, Math.floor(((stderr.columns || 80) - 1) / (/[^ -~]/.test(line) ? 2 : 1)));
+    if (Date.now() - this.#progressAt < PROGRESS_INTERVAL_MS) return;
+    this.#progressAt = Date.now();
     stderr.write(CLEAR_LINE + this.#progress);
   }
 

@@ -93,11 +93,18 @@ async function scanPaths(
   const finished = new Map<number, ScanResult>();
   let printed = 0;
 
+  /** Names the file that the output is waiting for. */
+  function showProgress(): void {
+    let waitingFor = printed;
+    while (finished.has(waitingFor)) waitingFor++;
+    printer.progress(printed + finished.size, targets[waitingFor]?.path.toString() ?? "");
+  }
+
   async function work(): Promise<void> {
     for (const [index, target] of queue) {
       if (isReaderGone) return;
-      printer.progress(printed + finished.size, target.path.toString());
       finished.set(index, await scanOne(target));
+      showProgress();
       for (let next = finished.get(printed); next; next = finished.get(printed)) {
         finished.delete(printed++);
         printer.print(next);
@@ -105,6 +112,7 @@ async function scanPaths(
     }
   }
 
+  showProgress();
   try {
     // One more than the pool holds, so that a process never waits for its next file.
     await Promise.all(Array.from({ length: size + 1 }, work));
