@@ -44,6 +44,7 @@ export async function buildApp(context: Context, logger: FastifyBaseLogger): Pro
     request.log[request.method === "GET" || request.method === "HEAD" ? "debug" : "info"](line, "Answered");
     done();
   });
+  // Without its hook, so that API calls pay nothing for cookies: http/session.ts reads and writes them.
   await app.register(cookie, { hook: false });
   await app.register(multipart);
 

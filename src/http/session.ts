@@ -17,7 +17,8 @@ export function readCookie(request: FastifyRequest, name: string): string | unde
 /** An empty value removes the cookie. */
 export function writeCookie(context: Context, reply: FastifyReply, name: string, value: string, maxAge?: number): void {
   const secure = reply.request.protocol === "https" || /^https:/i.test(context.settings.publicUrl ?? "");
-  reply.setCookie(name, value, { path: "/", httpOnly: true, sameSite: "lax", secure, maxAge: value ? maxAge : 0 });
+  const options = { path: "/", httpOnly: true, sameSite: "lax", secure, maxAge: value ? maxAge : 0 } as const;
+  reply.header("set-cookie", reply.server.serializeCookie(name, value, options));
 }
 
 export const cookieToken = (request: FastifyRequest): string | undefined => readCookie(request, LOGIN_COOKIE);

@@ -21,7 +21,7 @@ export async function openPage(server, member, options = {}) {
   });
   if (member) await context.addCookies([{ name: "lazaret_login", value: member.token, url: server.url }]);
   const page = await context.newPage();
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(30_000);
   page.problems = [];
   page.on("pageerror", (error) => page.problems.push(error.message));
   page.on("console", (message) => {
