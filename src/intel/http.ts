@@ -8,6 +8,8 @@ export type Response = Dispatcher.ResponseData;
 
 export interface RequestOptions {
   headers?: Record<string, string>;
+  /** With one, the request is a POST. */
+  body?: string;
   /** How long the server may stay silent. */
   seconds: number;
   signal: AbortSignal;
@@ -51,11 +53,11 @@ function proxyFor(url: URL, { httpsProxy, httpProxy, noProxy }: Settings): strin
   return address;
 }
 
-/** A GET of an address that the operator chose. The connection lasts until `use` is done. */
+/** A request to an address that the operator chose. The connection lasts until `use` is done. */
 export async function get<T>(
   address: string,
   settings: Settings,
-  { headers, seconds, signal, follow }: RequestOptions,
+  { headers, body, seconds, signal, follow }: RequestOptions,
   use: (response: Response) => Promise<T>,
 ): Promise<T> {
   const start = new URL(address);
@@ -73,6 +75,8 @@ export async function get<T>(
       const hasLogin = (start.username || start.password) && url.origin === start.origin;
       const response = await request(url.origin + url.pathname + url.search, {
         dispatcher,
+        method: body === undefined ? "GET" : "POST",
+        body,
         headers: {
           "user-agent": `Lazaret/${VERSION}`,
           ...headers,

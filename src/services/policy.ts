@@ -13,9 +13,11 @@ export interface Policy {
   quota: number;
   /** Entries are deleted this many days after they were last submitted; 0 keeps them. */
   retentionDays: number;
+  /** Audit events are deleted after this many days. */
+  auditDays: number;
 }
 
-const DEFAULT_POLICY: Policy = { signUp: "open", signUpDomains: [], quota: 0, retentionDays: 0 };
+const DEFAULT_POLICY: Policy = { signUp: "open", signUpDomains: [], quota: 0, retentionDays: 0, auditDays: 365 };
 
 export async function readPolicy(context: Context): Promise<Policy> {
   const stored = await context.db(state).get("policy");

@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import { analysisSettings } from "./analysis.ts";
 import { intelSettings } from "./intel.ts";
-import { readGroup, type Values } from "./kinds.ts";
+import { readGroup, SettingError, type Values } from "./kinds.ts";
 import { peerSettings } from "./peers.ts";
 import { secondThoughtSettings } from "./second-thoughts.ts";
 import { serverSettings } from "./server.ts";
@@ -20,6 +20,8 @@ export type Settings = Values<typeof allSettings> & { rulesDir: string };
 
 export function readSettings(env: NodeJS.ProcessEnv): Settings {
   const values = readGroup(allSettings, env);
+  if (values.webhookUrl && !values.webhookSecret)
+    throw new SettingError("WEBHOOK_URL needs WEBHOOK_SECRET, which signs what is sent.");
   const dataDir = resolve(values.dataDir);
   return { ...values, dataDir, rulesDir: resolve(values.rulesDir ?? join(dataDir, "rules")) };
 }

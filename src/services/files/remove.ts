@@ -7,6 +7,7 @@ import { readHash } from "../digest.ts";
 import type { Feature, JobKind } from "../feature.ts";
 import { enqueue, jobId } from "../jobs/queue.ts";
 import { LEASE } from "../locks.ts";
+import { retally } from "../search/tally.ts";
 import { actsFor, DELETED_USER, type Member } from "../visibility.ts";
 import { FILE_SCAN, ownReportId, withFileLock } from "./records.ts";
 
@@ -38,6 +39,7 @@ export function removeFileEntries(
     // On a full disk this write may fail, and deleting is the cure.
     await enqueue(context, tidyFile, sha256, { delay: LEASE }).catch(() => undefined);
     await context.db(files).delete({ _id: oneOf(entries.map((entry) => entry._id)) });
+    await retally(context.db(files), await context.db(files).find({ sha256 }));
     await context.db(fileReports).delete({ _id: oneOf(ownReports) });
     await context.db(jobs).delete({ _id: oneOf(ownReports.map((id) => jobId(FILE_SCAN, id))) });
     await forgetIfUnowned(context, sha256);

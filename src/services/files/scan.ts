@@ -8,6 +8,7 @@ import { amend, INTERRUPTED, loadReport, type ScanResult, saveReport } from "../
 import { unseal } from "../sealing.ts";
 import { bestReport, FILE_SCAN, judgeEntry, lockedParts, reportIdsFor, withFileLock } from "./records.ts";
 import { forgetIfUnowned } from "./remove.ts";
+import { askUpstream, recallUpstream } from "./upstream.ts";
 
 const subjectOf = (reportId: string): string => reportId.slice(0, 64);
 
@@ -36,16 +37,11 @@ export async function scanStoredFile(context: Context, reportId: string, scan: F
   if (!copy) throw new Error(`The bytes of ${sha256} are not in the store.`);
   const intel = context.intel.snapshot();
   let analysis = await pool.scanFile({ path: copy.path, intel, ...options }).finally(() => copy.release());
-  if (entries.some((entry) => !entry.private)) analysis = await askUpstream(context, sha256, analysis);
+  if (entries.some((entry) => !entry.private)) {
+    // A sweep of re-checks would spend the upstream's quota for the day.
+    analysis = await (unasked ? recallUpstream(context, reportId, analysis) : askUpstream(context, sha256, analysis));
+  }
   await record(context, { _id: reportId, subject: sha256, analysis, rulesVersion: intel.version, unasked });
-}
-
-async function askUpstream(context: Context, sha256: string, analysis: FileAnalysis): Promise<FileAnalysis> {
-  const answer = await context.intel.upstream?.check(sha256);
-  if (!answer) return analysis;
-  const engine = "upstream";
-  const gaps = answer.unscanned ? [{ path: "", cause: "engine", engine, reason: answer.unscanned } as const] : [];
-  return amend({ ...analysis, engines: [...analysis.engines, engine] }, engine, answer.signs, gaps);
 }
 
 function record(context: Context, result: ScanResult<FileAnalysis>): Promise<void> {
@@ -54,7 +50,8 @@ function record(context: Context, result: ScanResult<FileAnalysis>): Promise<voi
     if (entries.length === 0) return;
     const earlier = await loadReport<FileAnalysis>(context, fileReports, result._id);
     const isWrongPassword = result._id !== result.subject && earlier && opensLess(result.analysis, earlier.analysis);
-    const saved = isWrongPassword ? earlier : await saveReport(context, fileReports, result, earlier);
+    const isPoorerLook = result.unasked && earlier && stumbled(result.analysis, earlier.analysis);
+    const saved = isWrongPassword || isPoorerLook ? earlier : await saveReport(context, fileReports, result, earlier);
     for (const entry of entries) {
       const best = entry.hasOwnReport ? await bestReport(context, reportIdsFor(result.subject, [entry])) : saved;
       await judgeEntry(context, entry, best ?? saved);
@@ -67,6 +64,13 @@ function opensLess(analysis: FileAnalysis, earlier: FileAnalysis): boolean {
   const count = (file: Pick<FileAnalysis, "children">): number =>
     file.children.reduce((sum, child) => sum + 1 + count(child), 0);
   return lockedParts(analysis) > 0 && count(analysis) < count(earlier);
+}
+
+/** An engine that is down during a re-check must not take back what it found before. */
+function stumbled(analysis: FileAnalysis, earlier: FileAnalysis): boolean {
+  const failures = ({ unscanned }: FileAnalysis) =>
+    unscanned.filter(({ cause }) => cause === "engine" || cause === "timeout").length;
+  return failures(analysis) > failures(earlier) && analysis.securityLevel <= earlier.securityLevel;
 }
 
 export const fileScanning: Feature = {

@@ -7,6 +7,7 @@ import { checkQuota } from "../policy.ts";
 import { badInput, cleanText, forbidden } from "../refusal.ts";
 import { isStale, loadReport, UNJUDGED } from "../reports.ts";
 import { seal } from "../sealing.ts";
+import { putTallied, UNTALLIED } from "../search/tally.ts";
 import { fileTerms, foldText } from "../search/terms.ts";
 import { actsFor, type Member, maySee, ownEntry } from "../visibility.ts";
 import { requireFile } from "./find.ts";
@@ -57,7 +58,8 @@ async function record(
 ): Promise<boolean> {
   const { sha256 } = upload;
   const userId = member.user._id;
-  const visible = (await context.db(files).find({ sha256 })).filter((entry) => maySee(member, entry));
+  const stored = await context.db(files).find({ sha256 });
+  const visible = stored.filter((entry) => maySee(member, entry));
   const earlier = ownEntry(member, visible);
   if (!earlier) await checkQuota(context, member.user, upload.size);
   const entry = resubmitted(earlier ?? (await newEntry(context, userId, upload, submission.name)), submission);
@@ -73,7 +75,7 @@ async function record(
     if (!shared || isStale(context, shared)) await enqueue(context, FILE_SCAN, sha256, { userId });
   }
   await context.store.contents.adopt(sha256, upload.path);
-  await context.db(files).put(entry);
+  await putTallied(context.db(files), entry, stored);
 
   const report = visible.length > 0 && (await bestReport(context, reportIdsFor(sha256, [entry])));
   if (report) await judgeEntry(context, entry, report);
@@ -85,7 +87,7 @@ async function newEntry(context: Context, userId: string, upload: Spooled, fileN
   const now = Date.now();
   return {
     ...{ _id: await nextId(context, files), userId, fileName, otherNames: [], searchName: "", terms: [] },
-    ...{ ...content, ...UNJUDGED, type: null },
+    ...{ ...content, ...UNJUDGED, ...UNTALLIED, type: null },
     ...{ private: false, shared: false, hasOwnReport: false, createdAt: now, submittedAt: now, timesSubmitted: 0 },
   };
 }

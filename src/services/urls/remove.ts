@@ -3,6 +3,7 @@ import { type UrlEntry, urlReports, urls } from "../../store/records/submissions
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
+import { retally } from "../search/tally.ts";
 import { actsFor, DELETED_USER, type Member } from "../visibility.ts";
 import { withUrlLock } from "./records.ts";
 
@@ -22,6 +23,7 @@ export function removeUrlEntries(
     const ids = (await context.db(urls).find({ urlId })).filter(matches).map((entry) => entry._id);
     if (ids.length === 0) return 0;
     await context.db(urls).delete({ _id: oneOf(ids) });
+    await retally(context.db(urls), await context.db(urls).find({ urlId }));
     await forgetUrlIfUnowned(context, urlId);
     return ids.length;
   });

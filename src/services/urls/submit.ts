@@ -5,6 +5,7 @@ import { nextId } from "../counters.ts";
 import { checkRoomInQueue, enqueue, jobId, pendingJobs } from "../jobs/queue.ts";
 import { badInput, Refusal, requiredText } from "../refusal.ts";
 import { isStale, loadReport, UNJUDGED } from "../reports.ts";
+import { putTallied, UNTALLIED } from "../search/tally.ts";
 import { urlTerms } from "../search/terms.ts";
 import { MINUTE } from "../time.ts";
 import { type Member, maySee, ownEntry } from "../visibility.ts";
@@ -41,7 +42,8 @@ export async function submitUrl(
   const visitWanted = submission.visit !== false;
   await checkRoomInQueue(context, URL_SCAN, userId);
   const seenBefore = await withUrlLock(context, urlId, async () => {
-    const visible = (await context.db(urls).find({ urlId })).filter((entry) => maySee(member, entry));
+    const stored = await context.db(urls).find({ urlId });
+    const visible = stored.filter((entry) => maySee(member, entry));
     const earlier = ownEntry(member, visible) ?? (await newEntry(context, { userId, addr, url, host, urlId }));
     const entry: UrlEntry = {
       ...earlier,
@@ -53,7 +55,7 @@ export async function submitUrl(
     const report = visible.length > 0 ? await loadReport<UrlAnalysis>(context, urlReports, urlId) : undefined;
     if (!report || needsScan(context, report, visitWanted))
       await enqueueScan(context, member, urlId, visitWanted, !report);
-    await context.db(urls).put(entry);
+    await putTallied(context.db(urls), entry, stored);
     if (report) await judgeUrlEntry(context, entry, report);
     return visible.length > 0;
   });
@@ -67,7 +69,7 @@ async function newEntry(
 ): Promise<UrlEntry> {
   const now = Date.now();
   return {
-    ...{ _id: `u${String(await nextId(context, urls)).padStart(12, "0")}`, ...address, ...UNJUDGED },
+    ...{ _id: `u${String(await nextId(context, urls)).padStart(12, "0")}`, ...address, ...UNJUDGED, ...UNTALLIED },
     ...{ destination: address.urlId, aliases: [], terms: urlTerms(address, undefined) },
     ...{ private: false, visitWanted: false, createdAt: now, submittedAt: now, timesSubmitted: 0 },
   };

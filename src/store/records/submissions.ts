@@ -8,6 +8,10 @@ export interface Entry {
   createdAt: number;
   submittedAt: number;
   timesSubmitted: number;
+  /** The three above, over this entry and the public entries of the same file or URL. */
+  firstSeenAt: number;
+  lastSeenAt: number;
+  timesSeen: number;
   /** Null until the first scan ends. */
   verdict: Verdict | null;
   securityLevel: number;
@@ -17,6 +21,16 @@ export interface Entry {
   /** What a search can find it by. */
   terms: string[];
 }
+
+/** For the ranges and orders of a search. */
+const SEARCH_INDEXES = [
+  ["securityLevel"],
+  ["positives"],
+  ["analysedAt"],
+  ["firstSeenAt"],
+  ["lastSeenAt"],
+  ["timesSeen"],
+] as const;
 
 export interface FileEntry extends Entry, Hashes {
   _id: number;
@@ -44,7 +58,7 @@ export const files: CollectionSpec<FileEntry> = {
     ["shared", "_id"],
     ["submittedAt"],
     ["size"],
-    ["securityLevel"],
+    ...SEARCH_INDEXES,
   ],
   lists: ["terms"],
 };
@@ -69,7 +83,7 @@ export interface UrlEntry extends Entry {
 
 export const urls: CollectionSpec<UrlEntry> = {
   name: "urls",
-  indexes: [["urlId"], ["destination"], ["userId", "_id"], ["submittedAt"], ["securityLevel"]],
+  indexes: [["urlId"], ["destination"], ["userId", "_id"], ["submittedAt"], ...SEARCH_INDEXES],
   lists: ["terms"],
 };
 

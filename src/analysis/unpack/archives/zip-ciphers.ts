@@ -49,13 +49,14 @@ interface Decrypted {
 export function decrypt(entry: ZipEntry, packed: Buffer, password: Buffer): Decrypted | undefined {
   const aes = entry.extras.get(AES_FIELD);
   if (entry.method === AES_METHOD && aes && aes.length >= 7) return decryptAes(packed, aes, password);
-  const decipher = zipCrypto(password);
+  const decipher = zipCrypto(password, "decrypt");
   const check = decipher(packed.subarray(0, 12))[11];
   if (check !== entry.crc >>> 24 && !(entry.flags & HAS_DESCRIPTOR && check === entry.time >>> 8)) return undefined;
   return { packed: decipher(packed.subarray(12)), method: entry.method, proven: false };
 }
 
-function zipCrypto(password: Buffer): (encrypted: Buffer) => Buffer {
+export function zipCrypto(password: Buffer, direction: "encrypt" | "decrypt"): (input: Buffer) => Buffer {
+  const encrypts = direction === "encrypt";
   const keys = Int32Array.of(0x12345678, 0x23456789, 0x34567890);
   const crcStep = (crc: number, byte: number): number => (crc >>> 8) ^ (CRC_TABLE[(crc ^ byte) & 255] ?? 0);
   const absorb = (byte: number): void => {
@@ -64,15 +65,16 @@ function zipCrypto(password: Buffer): (encrypted: Buffer) => Buffer {
     keys[2] = crcStep(keys[2] ?? 0, keys[1] >>> 24);
   };
   for (const byte of password) absorb(byte);
-  return (encrypted) => {
-    const plain = Buffer.allocUnsafe(encrypted.length);
-    for (let at = 0; at < encrypted.length; at++) {
+  return (input) => {
+    const output = Buffer.allocUnsafe(input.length);
+    for (let at = 0; at < input.length; at++) {
       const seed = ((keys[2] ?? 0) | 2) & 0xffff;
-      const byte = ((encrypted[at] ?? 0) ^ (Math.imul(seed, seed ^ 1) >>> 8)) & 255;
-      plain[at] = byte;
-      absorb(byte);
+      const given = input[at] ?? 0;
+      const byte = (given ^ (Math.imul(seed, seed ^ 1) >>> 8)) & 255;
+      output[at] = byte;
+      absorb(encrypts ? given : byte);
     }
-    return plain;
+    return output;
   };
 }
 
