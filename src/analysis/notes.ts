@@ -48,7 +48,7 @@ const MAX_PATH = 2000;
 const MAX_FINDINGS_SIZE = 400 * 1024;
 const MAX_UNSCANNED_SIZE = 100 * 1024;
 /** Tags that describe a document by one of its parts, and so hold for every container around it too. */
-const INHERITED_TAGS = new Set(["macros", "auto-open"]);
+const INHERITED_TAGS = new Set(["macros", "auto-open", "auto-close"]);
 
 export function assembleReport(notes: Iterable<Note>, size = 0): FileAnalysis {
   const notebook = new Notebook(size);

@@ -7,6 +7,16 @@ import { secondThoughtSettings } from "./second-thoughts.ts";
 import { serverSettings } from "./server.ts";
 import { urlSettings } from "./urls.ts";
 
+/** By their headings in docs/settings.md. */
+export const settingGroups = {
+  Server: serverSettings,
+  Analysis: analysisSettings,
+  "Rules, feeds and outside engines": intelSettings,
+  URLs: urlSettings,
+  "Hunts and re-checks": secondThoughtSettings,
+  Peers: peerSettings,
+};
+
 const allSettings = {
   ...serverSettings,
   ...analysisSettings,

@@ -70,6 +70,14 @@ describe("encoded payloads", () => {
     expect(await innerHashes(`echo ${btoa("a short payload")} | base64 -d`)).toEqual([sha256("a short payload")]);
   });
 
+  it("does not cut a wrapped value where a line happens to begin like a file", async () => {
+    for (const line of [1, 2, 7]) {
+      const bytes = binaryPayload(900);
+      bytes.write("PK\x03\x04", 57 * line, "latin1");
+      expect(await innerHashes(`<shape data="${wrapped(bytes, 76, "&#xA;")}"/>`)).toEqual([sha256(bytes)]);
+    }
+  });
+
   it("shows a shortcut's encoded command as source", async () => {
     const report = await analyse(lnk("powershell.exe", `-e ${encodedCommand("Get-Date")}`));
     expect(innerFiles(report).at(-1)).toMatchObject({ type: "powershell", source: "Get-Date" });

@@ -32,7 +32,8 @@ export async function gunzip(packed: Buffer, maxBytes: number): Promise<Inflated
   let damage: Error | undefined;
   for (let at = 0; hasSignature(packed, GZIP_MAGIC, at); at = skipZeros(packed, consumed)) {
     const start = at + readHeader(packed.subarray(at)).length;
-    const member = await inflate(packed.subarray(start), room);
+    // The last four bytes give the size, where there is one member.
+    const member = await inflate(packed.subarray(start), room, at === 0 ? packed.readUInt32LE(packed.length - 4) : 0);
     const trailer = start + member.consumed;
     room -= member.bytes.length;
     if (room < 0) throw new TooLarge();

@@ -1,5 +1,5 @@
 // DEFLATE: RFC 1951.
-import { createInflateRaw, type InflateRaw, inflateRawSync } from "node:zlib";
+import { constants, createInflateRaw, type InflateRaw, inflateRawSync } from "node:zlib";
 import { messageOf } from "../../../log.ts";
 import { TooLarge } from "../../problems.ts";
 
@@ -11,9 +11,16 @@ export interface Inflated {
   damage?: Error;
 }
 
-export async function inflate(packed: Buffer, maxBytes: number): Promise<Inflated> {
+const MOST_EXPANSION = 1032;
+
+/** With a true `expectedSize` the output is one piece. Small pieces would be copied, and stay in the allocator. */
+export async function inflate(packed: Buffer, maxBytes: number, expectedSize = 0): Promise<Inflated> {
   try {
-    const options = { info: true, maxOutputLength: maxBytes || 1 };
+    const chunkSize = Math.max(
+      constants.Z_DEFAULT_CHUNK,
+      Math.min(expectedSize, maxBytes, packed.length * MOST_EXPANSION) + 1,
+    );
+    const options = { info: true, maxOutputLength: maxBytes || 1, chunkSize };
     const { buffer, engine } = inflateRawSync(packed, options) as unknown as { buffer: Buffer; engine: InflateRaw };
     return { bytes: buffer, consumed: engine.bytesWritten };
   } catch (error) {

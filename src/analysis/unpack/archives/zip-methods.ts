@@ -37,7 +37,9 @@ export async function decode(entry: OpenEntry, context: UnpackContext): Promise<
     return decoded;
   }
   const isDeflated = entry.method === DEFLATED && entry.packed.length > 0;
-  const decoded: Decoded = isDeflated ? await inflate(entry.packed, context.maxBytes()) : { bytes: entry.packed };
+  const decoded: Decoded = isDeflated
+    ? await inflate(entry.packed, context.maxBytes(), entry.size)
+    : { bytes: entry.packed };
   if (decoded.bytes.length > context.maxBytes()) throw new TooLarge();
   if (entry.packed.length < entry.packedSize) return { bytes: decoded.bytes, damage: new Error("it is cut short") };
   if (decoded.damage || entry.crc === undefined || entry.crc === crc32(decoded.bytes)) return decoded;

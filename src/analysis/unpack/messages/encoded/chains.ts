@@ -10,6 +10,7 @@ export interface Chain {
 }
 
 const SHORTEST_PIECE = 16;
+const LONGEST_LINE = 128;
 const PIECE = /[A-Za-z0-9+/]+={0,2}/y;
 /** A line break or spaces: plain, escaped, or behind a comment mark. */
 const WRAP = /(?:[ \t\r\n]|\\\r?\n|\\[rn]|&#(?:1[03]|x0?[ad]);){1,200}(?:(?:#|::|'|\/\/|rem|>) )?/iy;
@@ -52,15 +53,18 @@ function follow(text: string, start: number): Chain {
     const gap = nextString || matchAt(WRAP, text, chain.end);
     const next = chain.end + gap.length;
     const piece = gap && (matchAt(PIECE, text, next) || matchAt(/={1,2}(?!=)/y, text, next));
-    if (!piece || (piece.length >= SHORTEST_PIECE && canBeOpened(Buffer.from(piece.slice(0, 12), "base64")))) break;
+    if (!piece) break;
     const isRegular = chain.pieces.length > 1 && last.length === chain.pieces.at(-2)?.length;
+    // Among even lines, a file's magic number is no new value: every member of a zip begins with one.
+    const isNextLine = last.length <= LONGEST_LINE && (isRegular || piece.length === last.length);
+    if (!isNextLine && piece.length >= SHORTEST_PIECE && canBeOpened(Buffer.from(piece.slice(0, 12), "base64"))) break;
     if (!nextString && !isRegular && chain.pieces.length > 2) break;
     if (piece.length < SHORTEST_PIECE) {
       // A short piece is the tail only if it completes the value: it may be the next word of the program.
       const isHex = /^[0-9a-f]+$/i.test(last + piece);
       const isLast = text.slice(next + piece.length, next + piece.length + 3).trim() === "" && next + 20 > text.length;
       const fits = (length + piece.length) % (isHex ? 2 : 4) === 0 || (isRegular && isLast && piece !== "EOF");
-      if (!fits || !(piece.endsWith("=") || isRegular || (!nextString && last.length <= 128))) break;
+      if (!fits || !(piece.endsWith("=") || isRegular || (!nextString && last.length <= LONGEST_LINE))) break;
     } else if (piece.length !== last.length && !isRegular) {
       if (!looksEncoded(piece)) break;
       chain.isDoubtful = true;
@@ -73,7 +77,7 @@ function follow(text: string, start: number): Chain {
   }
   const [first, second, third] = chain.pieces;
   if (third) chain.isDoubtful &&= chain.pieces.length < 5 || second?.length !== third.length;
-  else chain.isDoubtful ||= second !== undefined && (first?.length ?? 0) > 128;
+  else chain.isDoubtful ||= second !== undefined && (first?.length ?? 0) > LONGEST_LINE;
   return chain;
 }
 
