@@ -1,5 +1,6 @@
 // What the commands that talk to a server share.
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Verdict } from "../analysis/report.ts";
 import { ApiError, type Client, createClient } from "../client/index.ts";
 
 export const SERVER_OPTIONS = { server: { type: "string" }, key: { type: "string" } } as const;
@@ -40,4 +41,15 @@ export function connect(values: { server?: string; key?: string }, env: NodeJS.P
     (...args: unknown[]) => patiently(() => Reflect.apply(method, undefined, args)),
   ]);
   return Object.fromEntries(methods);
+}
+
+/** Asks again for as long as the scan goes on. */
+export async function untilDone<Report extends { verdict: Verdict | null }>(
+  ask: (wait: number) => Promise<Report>,
+  first?: Report,
+): Promise<Report & { verdict: Verdict }> {
+  for (let report = first ?? (await ask(POLL_SECONDS)); ; report = await ask(POLL_SECONDS)) {
+    if (report.verdict) return { ...report, verdict: report.verdict };
+    await sleep(200);
+  }
 }

@@ -1,8 +1,14 @@
-import { type Outcome, VERDICTS, type Verdict } from "../analysis/report.ts";
+import { VERDICTS, type Verdict } from "../analysis/report.ts";
 import { SUSPICIOUS_LEVEL } from "../analysis/verdict.ts";
+import type { Result } from "../client/index.ts";
 import { plural, revealHidden, shorten } from "../format.ts";
 
-export type ScanResult = { path: string; report: Outcome } | { path: string; error: string };
+/** A finished report, made here or by a server, which tells a stranger no paths or reasons. */
+export interface ScanReport extends Pick<Result<"getFile">, "securityLevel" | "findings" | "unscanned" | "allowed"> {
+  verdict: Verdict;
+}
+
+export type ScanResult = { path: string; report: ScanReport } | { path: string; error: string };
 
 export interface Output {
   isTTY?: boolean;
@@ -12,6 +18,8 @@ export interface Output {
 
 export interface PrinterOptions {
   total: number;
+  /** What the summary counts. */
+  noun?: string;
   json: boolean;
   /** Leave out files in which nothing was found. */
   quiet: boolean;
@@ -69,7 +77,7 @@ export class ScanPrinter {
 
   /** Ends the output, and gives clamscan's exit code: 0 nothing found, 1 found, 2 an error or something unexamined. */
   finish(skipped = 0): number {
-    const { json, total, stdout, stderr } = this.#options;
+    const { json, total, noun = "file", stdout, stderr } = this.#options;
     const counts = this.#counts;
     if (this.#progress) stderr.write(CLEAR_LINE);
     if (json) {
@@ -79,7 +87,7 @@ export class ScanPrinter {
       if (counts.error > 0) parts.push(plural(counts.error, "error"));
       if (skipped > 0) parts.push(`${plural(skipped, "link or device", "links or devices")} skipped`);
       const seconds = ((Date.now() - this.#startedAt) / 1000).toFixed(1);
-      stderr.write(`\n${plural(total, "file")} in ${seconds} s${parts.length > 0 ? ": " : ""}${parts.join(", ")}\n`);
+      stderr.write(`\n${plural(total, noun)} in ${seconds} s${parts.length > 0 ? ": " : ""}${parts.join(", ")}\n`);
     }
     if (counts.malicious + counts.suspicious > 0) return 1;
     return counts.incomplete + counts.error > 0 ? 2 : 0;
@@ -89,14 +97,17 @@ export class ScanPrinter {
     const path = revealHidden(result.path);
     if ("error" in result) return `${path}: ${this.#paint("error")}: ${revealHidden(result.error)}\n`;
     const { verdict, securityLevel, findings, unscanned, allowed } = result.report;
-    const within = (inner: string): string => (inner ? ` in ${inner}` : "");
+    const after = (lead: string, text?: string): string => (text ? lead + text : "");
     const lines = [
       ...firstLines(
         findings
           .filter(({ level }) => level >= SUSPICIOUS_LEVEL)
-          .map(({ name, engine, level, path, reason }) => `${name} (${engine}, ${level})${within(path)}: ${reason}`),
+          .map(
+            ({ name, engine, level, path, reason }) =>
+              `${name} (${engine}, ${level})${after(" in ", path)}${after(": ", reason)}`,
+          ),
       ),
-      ...firstLines(unscanned.map(({ path, reason }) => `Not examined${path && `: ${path}`}: ${reason}`)),
+      ...firstLines(unscanned.map(({ path, reason }) => `Not examined${after(": ", path)}: ${reason}`)),
       ...(allowed === undefined ? [] : [`Allowed by an administrator: ${allowed}`]),
     ];
     const level = securityLevel >= SUSPICIOUS_LEVEL ? ` (${securityLevel})` : "";

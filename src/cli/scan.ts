@@ -10,30 +10,35 @@ import { revealHidden } from "../format.ts";
 import { startIntel } from "../intel/intel.ts";
 import { type Log, messageOf } from "../log.ts";
 import { readSettings } from "../settings/index.ts";
-import { ScanPrinter, type ScanResult } from "./scan-output.ts";
-import { causeOf, findTargets, type Target } from "./scan-targets.ts";
+import { SERVER_OPTIONS } from "./remote.ts";
+import { isUrl, scanOnServer } from "./remote-scan.ts";
+import { BATCH_OPTIONS, BATCH_USAGE, type BatchFlags, EXIT_ERROR, runBatch } from "./scan-batch.ts";
+import { findTargets } from "./scan-targets.ts";
 
 const USAGE = `Usage: lazaret scan [options] PATH…
+       lazaret scan --server URL [options] PATH|URL…
 
-Scans files, and folders with everything in them. No server is needed.
+Scans files, and folders with everything in them. Without --server it does so here, and nothing leaves this machine.
 
   --password TEXT  also try this password on locked files
-  --json           print an array of full reports
-  -q, --quiet      leave out files in which nothing was found
-  -h, --help       show this text
+${BATCH_USAGE}
+
+  --server URL     submit to this Lazaret, which keeps what it is sent
+  --key KEY        an API key from your account page; by default LAZARET_KEY
+  --private        hide the submissions from other members
+  --no-visit       judge URLs without visiting them
 
 Exit code: 0 nothing found, 1 something found, 2 an error or something not examined.
-RULES_DIR names a folder of your own YARA rules and hash lists.
+Without --server, RULES_DIR names a folder of your own YARA rules and hash lists.
 `;
 
 const OPTIONS = {
+  ...BATCH_OPTIONS,
+  ...SERVER_OPTIONS,
   password: { type: "string" },
-  json: { type: "boolean" },
-  quiet: { type: "boolean", short: "q" },
-  help: { type: "boolean", short: "h" },
+  private: { type: "boolean" },
+  "no-visit": { type: "boolean" },
 } as const;
-
-const EXIT_ERROR = 2;
 
 const complain = (text: string): void => void process.stderr.write(`lazaret scan: ${revealHidden(text)}\n`);
 const log: Log = { info: () => {}, warn: logLine, error: logLine };
@@ -46,7 +51,8 @@ function logLine(fields: object, message: string): void {
 export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<number> {
   try {
     const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
-    if (!values.help && positionals.length > 0) return await scanPaths(positionals, values, env);
+    const scan = values.server === undefined ? scanPaths : scanOnServer;
+    if (!values.help && positionals.length > 0) return await scan(positionals, values, env);
     (values.help ? process.stdout : process.stderr).write(USAGE);
     return values.help ? 0 : EXIT_ERROR;
   } catch (error) {
@@ -58,68 +64,30 @@ export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<numbe
 
 async function scanPaths(
   paths: string[],
-  { password, json = false, quiet = false }: { password?: string; json?: boolean; quiet?: boolean },
+  { password, ...flags }: BatchFlags & { password?: string },
   env: NodeJS.ProcessEnv,
 ): Promise<number> {
   const settings = readSettings(env);
   if (env.RULES_DIR?.trim() && !existsSync(settings.rulesDir)) {
     throw new Error(`RULES_DIR is ${settings.rulesDir}, which does not exist.`);
   }
-  const { stdout, stderr } = process;
   const { targets, skipped } = findTargets(paths);
-  const colour = Boolean(stdout.isTTY) && !env.NO_COLOR && env.TERM !== "dumb";
-  const printer = new ScanPrinter({ total: targets.length, json, quiet, colour, stdout, stderr });
   const size = (env.WORKERS && settings.workers) || availableParallelism();
   const pool = new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log });
-  let isReaderGone = false;
-  stdout.on("error", () => {
-    isReaderGone = true;
-  });
   const intel = await startIntel({ settings, log });
   const snapshot = intel.snapshot();
-
-  async function scanOne({ path: bytes, error }: Target): Promise<ScanResult> {
-    const path = bytes.toString();
-    if (error) return { path, error };
-    try {
-      const report = await pool.scanFile({ path: bytes, password, intel: snapshot });
-      return { path, report: withNameFindings(report, basename(path)) };
-    } catch (error) {
-      return { path, error: causeOf(error) };
-    }
-  }
-
-  const queue = targets.entries();
-  const finished = new Map<number, ScanResult>();
-  let printed = 0;
-
-  /** Names the file that the output is waiting for. */
-  function showProgress(): void {
-    let waitingFor = printed;
-    while (finished.has(waitingFor)) waitingFor++;
-    printer.progress(printed + finished.size, targets[waitingFor]?.path.toString() ?? "");
-  }
-
-  async function work(): Promise<void> {
-    for (const [index, target] of queue) {
-      if (isReaderGone) return;
-      finished.set(index, await scanOne(target));
-      showProgress();
-      for (let next = finished.get(printed); next; next = finished.get(printed)) {
-        finished.delete(printed++);
-        printer.print(next);
-      }
-    }
-  }
-
-  showProgress();
+  const items = targets.map(({ path, error }) => ({
+    path: path.toString(),
+    error: error && isUrl(path.toString()) ? "checking a URL needs --server" : error,
+    examine: async () =>
+      withNameFindings(await pool.scanFile({ path, password, intel: snapshot }), basename(path.toString())),
+  }));
   try {
     // One more than the pool holds, so that a process never waits for its next file.
-    await Promise.all(Array.from({ length: size + 1 }, work));
+    return await runBatch(items, { ...flags, atOnce: size + 1, skipped }, env);
   } finally {
     await Promise.all([pool.close(), intel.close()]);
   }
-  return printer.finish(skipped) || (isReaderGone ? EXIT_ERROR : 0);
 }
 
 /** The pipeline never sees the name of the file that it is given. */

@@ -1,9 +1,12 @@
-import { createReadStream, writeFileSync } from "node:fs";
+import { execFile } from "node:child_process";
+import { cpSync, createReadStream, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { beforeAll, describe, expect, it } from "vitest";
 import { routeGroups } from "../../src/api/v1/routes.ts";
 import { ApiError, createClient } from "../../src/client/index.ts";
+import { packagePath } from "../../src/package.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
 import { lacksBrowser, openPage } from "../support/browser.ts";
 import { temporaryFolder } from "../support/folders.ts";
@@ -110,4 +113,16 @@ describe.skipIf(lacksBrowser("the client in a browser"))("the client in a browse
     expect(seen.refused).toMatchObject({ status: 413, statusMessage: expect.stringContaining("limit") });
     expect(seen.deleted.statusMessage).toBe("The file was deleted.");
   });
+});
+
+it("the built client runs with none of the server beside it", async () => {
+  const folder = temporaryFolder();
+  cpSync(packagePath("dist/client"), folder, { recursive: true });
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  const script = `const { createClient } = await import("./index.js");
+    console.log((await createClient({ baseUrl: "${server.url}", token: "${member.token}" }).getAccount()).userEmail);`;
+  const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", script], {
+    cwd: folder,
+  });
+  expect(stdout).toBe(`${member.email}\n`);
 });
