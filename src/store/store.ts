@@ -17,6 +17,8 @@ export interface CollectionSpec<T extends StoredRecord> {
   unique?: readonly (readonly Field<T>[])[];
   /** Arrays of strings, indexed by each element and then by `_id`. */
   lists?: readonly Field<T>[];
+  /** Its records are small, and nearly every request gets one, so a store may keep them in memory. */
+  readOften?: boolean;
 }
 
 /** A CollectionSpec of any record type. */
@@ -25,6 +27,7 @@ export interface AnySpec {
   indexes?: readonly (readonly string[])[];
   unique?: readonly (readonly string[])[];
   lists?: readonly string[];
+  readOften?: boolean;
 }
 
 export interface Change<T> {

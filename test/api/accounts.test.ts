@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { completeSetup, offerSetup } from "../../src/services/accounts/first-admin.ts";
 import { tokens } from "../../src/store/records/accounts.ts";
 import { apiClient, hashOf } from "../support/api.ts";
+import { runCommand } from "../support/command.ts";
 import { PASSWORD, startServer } from "../support/server.ts";
 import { storeKinds } from "../support/stores.ts";
 
@@ -83,4 +84,13 @@ describe.each(storeKinds)("accounts on %s", (kind) => {
     await server.member();
     expect((await member.post("/delete_user", { userEmail: member.email })).status).toBe(409);
   });
+});
+
+test("on SQLite, what another process changes in an account holds from the next request", async () => {
+  const server = await startServer();
+  const member = await server.member();
+  const role = async () => (await member.get("/account")).body.role;
+  expect([await role(), await role()]).toEqual(["member", "member"]);
+  await runCommand(["admin", member.email], server.env);
+  expect(await role()).toBe("admin");
 });

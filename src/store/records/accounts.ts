@@ -21,6 +21,7 @@ export interface User {
 
 export const users: CollectionSpec<User> = {
   name: "users",
+  readOften: true,
   indexes: [["role"], ["createdAt"]],
   unique: [["profileId"]],
 };
@@ -37,7 +38,11 @@ export interface Token {
   lastUsedAt: number | null;
 }
 
-export const tokens: CollectionSpec<Token> = { name: "tokens", indexes: [["userId", "kind"], ["expiresAt"]] };
+export const tokens: CollectionSpec<Token> = {
+  name: "tokens",
+  readOften: true,
+  indexes: [["userId", "kind"], ["expiresAt"]],
+};
 
 export interface AuditEvent {
   _id: number;

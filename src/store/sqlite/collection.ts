@@ -7,15 +7,19 @@ import { applyChange, checkChange, checkCount, checkField, checkId, recordToJson
 import { toParameter } from "./conditions.ts";
 import type { Connection } from "./connection.ts";
 import { Planner, type Query } from "./planner.ts";
+import { fieldKey } from "./tables.ts";
 
 /** Records written in one transaction, between which requests and other processes get their turn. */
 const BATCH = 200;
+
+const parse = <T>(json: string | undefined): T | undefined => (json === undefined ? undefined : JSON.parse(json));
 
 export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
   readonly #connection: Connection;
   readonly #spec: AnySpec;
   readonly #planner: Planner;
   readonly #sql: Record<"get" | "insert" | "put" | "delete", string>;
+  readonly #sqlByField = new Map<string, string>();
 
   constructor(connection: Connection, spec: AnySpec) {
     this.#connection = connection;
@@ -31,7 +35,9 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
   }
 
   get(id: T["_id"]): Promise<T | undefined> {
-    return this.#connection.attempt(() => this.#get(id));
+    if (!this.#spec.readOften) return this.#connection.attempt(() => this.#get(id));
+    const key = `${this.#spec.name} ${typeof id} ${id}`;
+    return this.#connection.attempt(() => parse<T>(this.#connection.recentReads.get(key, () => this.#json(id))));
   }
 
   findOne(where: Where<T>, order?: Order<T>): Promise<T | undefined> {
@@ -39,7 +45,13 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
   }
 
   async find(where: Where<T>, options?: FindOptions<T>): Promise<T[]> {
-    const rows = await this.#rows<[string]>("doc", this.#query(where, options));
+    const query = this.#query(where, options);
+    const { filter } = query;
+    if (!options && filter.operator === "eq" && typeof filter.value === "string") {
+      const { field, value } = filter;
+      return this.#connection.attempt(() => this.#withText(field, value));
+    }
+    const rows = await this.#rows<[string]>("doc", query);
     return rows.map(([json]) => JSON.parse(json));
   }
 
@@ -111,15 +123,25 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
   }
 
   #get(id: T["_id"]): T | undefined {
-    const json = this.#connection.value<string>(this.#sql.get, [toParameter(checkId(id))]);
-    return json === undefined ? undefined : JSON.parse(json);
+    return parse(this.#json(id));
+  }
+
+  #json(id: T["_id"]): string | undefined {
+    return this.#connection.value<string>(this.#sql.get, [toParameter(checkId(id))]);
+  }
+
+  /** Every record with one text in a field, as in a look-up by hash: no planning, and one call into libsql. */
+  #withText(field: string, text: string): T[] {
+    let sql = this.#sqlByField.get(field);
+    if (!sql) {
+      sql = `SELECT '[' || group_concat(doc) || ']' FROM "${this.#spec.name}" WHERE ${fieldKey(field)} = ?`;
+      this.#sqlByField.set(field, sql);
+    }
+    return JSON.parse(this.#connection.value<string | null>(sql, [text]) ?? "[]");
   }
 
   #first(where: Where<T>, order: Order<T> | undefined): T | undefined {
-    const json = this.#connection.value<string>(
-      ...this.#planner.select("doc", this.#query(where, { order, limit: 1 })),
-    );
-    return json === undefined ? undefined : JSON.parse(json);
+    return parse(this.#connection.value(...this.#planner.select("doc", this.#query(where, { order, limit: 1 }))));
   }
 
   #rows<Row extends unknown[]>(columns: string, query: Query): Promise<Row[]> {

@@ -3,6 +3,7 @@ import Database from "libsql";
 import { messageOf } from "../../log.ts";
 import { codeOf, diskFull } from "../disk.ts";
 import { DuplicateKey, StoreUnavailable } from "../store.ts";
+import { noteTransaction, RecentReads } from "./recent-reads.ts";
 
 export type Parameter = string | number | bigint | Buffer;
 type Statement = Database.Statement<[Parameter[]]>;
@@ -13,6 +14,7 @@ const LOCK_WAIT_MS = 15_000;
 
 /** One SQLite connection. Its synchronous methods are for use inside `attempt` or `transaction`. */
 export class Connection {
+  readonly recentReads: RecentReads = new RecentReads(this);
   readonly #database: Database.Database;
   readonly #statements: Record<Way, Map<string, Statement>> = { run: new Map(), get: new Map(), all: new Map() };
 
@@ -38,6 +40,7 @@ export class Connection {
   transaction<Result>(work: () => Result): Promise<Result> {
     return this.attempt(() => {
       this.exec("BEGIN IMMEDIATE");
+      noteTransaction();
       try {
         const result = work();
         this.exec("COMMIT");
