@@ -1,1 +1,67 @@
-export const contentRoutes = {};
+import Type from "typebox";
+import { sendAttachment } from "../../http/downloads.ts";
+import { CONTENT_LIMITS, readHex, readStrings } from "../../services/files/content.ts";
+import { checkHashes } from "../../services/files/known.ts";
+import { downloadLockedZip } from "../../services/files/locked-zip.ts";
+import { route } from "./route.ts";
+import { HashParams, nullable, standing } from "./schemas.ts";
+
+const offset = Type.Optional(Type.Integer({ minimum: 0, description: "In bytes from the file's start" }));
+const limited = (name: keyof typeof CONTENT_LIMITS) => Type.Optional(Type.Integer(CONTENT_LIMITS[name]));
+const stretch = { size: Type.Integer(), offset: Type.Integer(), nextOffset: nullable(Type.Integer()) };
+
+const FoundString = Type.Object({
+  offset: Type.Integer(),
+  encoding: Type.Enum(["ascii", "utf-16"]),
+  text: Type.String(),
+});
+
+const HashCheck = Type.Object({
+  hash: Type.String(),
+  known: nullable(Type.Object({ submitted: Type.Boolean(), ...standing })),
+});
+
+export const contentRoutes = {
+  getFileStrings: route({
+    method: "GET",
+    path: "/files/:hash/strings",
+    access: "member",
+    summary: "The strings in a stretch of a file, for those who may have its bytes; go on until `nextOffset` is null",
+    params: HashParams,
+    query: Type.Object({ offset, limit: limited("limit"), minLength: limited("minLength") }),
+    response: Type.Object({ ...stretch, items: Type.Array(FoundString) }),
+    handle: ({ context, caller, params, query }) => readStrings(context, caller, params.hash, query),
+  }),
+
+  getFileHex: route({
+    method: "GET",
+    path: "/files/:hash/hex",
+    access: "member",
+    summary: "A stretch of a file in hexadecimal, for those who may have its bytes",
+    params: HashParams,
+    query: Type.Object({ offset, length: limited("length") }),
+    response: Type.Object({ ...stretch, hex: Type.String() }),
+    handle: ({ context, caller, params, query }) => readHex(context, caller, params.hash, query),
+  }),
+
+  downloadFileZip: route({
+    method: "GET",
+    path: "/files/:hash/download.zip",
+    access: "member",
+    summary: "A file in a zip locked with the password `infected`, for those who may have its bytes",
+    params: HashParams,
+    response: "bytes",
+    handle: async ({ context, caller, params, reply }) =>
+      sendAttachment(reply, { ...(await downloadLockedZip(context, caller, params.hash)), type: "application/zip" }),
+  }),
+
+  checkHashes: route({
+    method: "POST",
+    path: "/hash-checks",
+    access: "member",
+    summary: "The verdicts of several hashes at once; `known` is null for one that nothing here knows",
+    body: Type.Object({ hashes: Type.Array(Type.String(), { maxItems: 100 }) }),
+    response: Type.Object({ items: Type.Array(HashCheck) }),
+    handle: async ({ context, caller, body }) => ({ items: await checkHashes(context, caller, body.hashes) }),
+  }),
+};

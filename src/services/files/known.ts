@@ -1,0 +1,31 @@
+import type { Context } from "../context.ts";
+import { readHash } from "../digest.ts";
+import { badInput } from "../refusal.ts";
+import type { Member } from "../visibility.ts";
+import { findFile } from "./find.ts";
+import { type FileView, viewOfFile, viewOfListedHash } from "./view.ts";
+
+export interface HashCheck {
+  hash: string;
+  /** Null where neither a file that the member may see nor a list has the hash. */
+  known: Pick<FileView, "submitted" | "status" | "verdict" | "securityLevel"> | null;
+}
+
+/** Where each hash stands, for someone who would rather not upload the files. */
+export async function checkHashes(context: Context, member: Member, typed: readonly string[]): Promise<HashCheck[]> {
+  const checks: HashCheck[] = [];
+  for (const [index, text] of typed.entries()) {
+    const hash = readHash(text)?.hex;
+    if (!hash) throw badInput(`Hash number ${index + 1} is no MD5, SHA-1, SHA-256 or SHA-512.`);
+    const found = await findFile(context, member, hash);
+    const view = found ? await viewOfFile(context, member, found) : viewOfListedHash(context, member, hash);
+    const known = view && {
+      submitted: view.submitted,
+      status: view.status,
+      verdict: view.verdict,
+      securityLevel: view.securityLevel,
+    };
+    checks.push({ hash, known: known ?? null });
+  }
+  return checks;
+}
