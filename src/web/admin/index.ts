@@ -1,3 +1,24 @@
 import type { Pages } from "../pages.ts";
+import { allowedPages } from "./allowed.ts";
+import { auditPages } from "./audit-log.ts";
+import { dashboardPages } from "./dashboard.ts";
+import { passwordResetPages } from "./password-reset.ts";
+import { policyPages } from "./policy.ts";
+import { rulePages } from "./rules.ts";
+import { sourcePages } from "./sources.ts";
+import { userPages } from "./users.ts";
 
-export const adminPages: Pages = () => {};
+const PAGES = [
+  dashboardPages,
+  userPages,
+  passwordResetPages,
+  policyPages,
+  auditPages,
+  sourcePages,
+  rulePages,
+  allowedPages,
+];
+
+export const adminPages: Pages = (app, context) => {
+  for (const pages of PAGES) pages(app, context);
+};

@@ -1,0 +1,71 @@
+import type { RuleError } from "../../analysis/engines/yara-runtime.ts";
+import { refuse } from "../../http/errors.ts";
+import { BrokenRule } from "../../services/admin/intel.ts";
+import { listOverrides, switchOffRule, switchOnRule } from "../../services/admin/overrides.ts";
+import { addRule, deleteRule, listRules, RULE_BODY_LIMIT, requireRule, saveRule } from "../../services/admin/rules.ts";
+import { field, fields, goTo, type Pages, queryText } from "../pages.ts";
+import { render } from "../render.ts";
+import { type Show, section } from "./section.ts";
+
+const PATH = "/admin/rules";
+
+const CONTEXT_LENGTH = 120;
+
+/** An error with its line of the source, split around the word that it points at. */
+function quote(source: string, error: RuleError): RuleError & Record<"before" | "culprit" | "after", string> {
+  const characters = [...(source.split(/\r\n?|\n/)[error.line - 1] ?? "")];
+  const at = Math.max(error.column - 1, 0);
+  const rest = characters.slice(at, at + CONTEXT_LENGTH).join("");
+  const culprit = /^.?\w*/u.exec(rest)?.[0] ?? "";
+  const before = characters.slice(0, at).slice(-CONTEXT_LENGTH).join("");
+  return { ...error, before, culprit, after: rest.slice(culprit.length) };
+}
+
+export const rulePages: Pages = (app, context) => {
+  const form = section(app, PATH, async (reply, data) => {
+    const { request } = reply;
+    return render(context, reply, "admin/rules", {
+      rules: await listRules(context, request.caller),
+      switchedOff: await listOverrides(context, request.caller, "rules"),
+      values: { ruleName: queryText(request, "ruleName") },
+      ...data,
+    });
+  });
+
+  form("switch-off", async (request, reply) => {
+    await switchOffRule(context, request.caller, field(request, "ruleName"), field(request, "reason"));
+    return goTo(context, reply, PATH, "The rule is switched off. Reports change at their next scan.");
+  });
+
+  form("switch-on", async (request, reply) => {
+    await switchOnRule(context, request.caller, field(request, "value"));
+    return goTo(context, reply, PATH, "The rule is switched on.");
+  });
+
+  form("delete", async (request, reply) => {
+    await deleteRule(context, request.caller, field(request, "name"));
+    return goTo(context, reply, PATH, "The rule was deleted.");
+  });
+
+  // The name travels in the query, where a slash or a dot is harmless.
+  const showEditor: Show = async (reply, data) => {
+    const name = queryText(reply.request, "name");
+    const rule = name && !data ? await requireRule(context, reply.request.caller, name) : { name };
+    return render(context, reply, "admin/rule", { rule, ...data });
+  };
+
+  const editorForm = section(app, `${PATH}/editor`, showEditor, RULE_BODY_LIMIT);
+
+  editorForm("save", async (request, reply) => {
+    const values = fields(request, "name", "source");
+    const edited = queryText(request, "name");
+    try {
+      await (edited ? saveRule : addRule)(context, request.caller, edited || values.name, values.source);
+    } catch (error) {
+      if (!(error instanceof BrokenRule)) throw error;
+      refuse(reply, error);
+      return showEditor(reply, { values, ruleErrors: error.errors.map((each) => quote(values.source, each)) });
+    }
+    return goTo(context, reply, PATH, "The rule was saved, and new scans use it.");
+  });
+};

@@ -1,0 +1,76 @@
+import { checkFormToken } from "../../http/session.ts";
+import { discardAll, onlyFile, receiveForm } from "../../http/uploads.ts";
+import type { UpdateResult } from "../../intel/feeds/updater.ts";
+import {
+  addSource,
+  importSource,
+  listSources,
+  removeSource,
+  switchSource,
+  updateSources,
+} from "../../services/admin/sources.ts";
+import { field, fields, goTo, type Pages, submitForm } from "../pages.ts";
+import { render } from "../render.ts";
+import { duration } from "./duration.ts";
+import { type Show, section } from "./section.ts";
+
+const PATH = "/admin/sources";
+
+function summarise(results: UpdateResult[]): string {
+  const counts = (["updated", "unchanged", "failed"] as const).flatMap((outcome) => {
+    const count = results.filter((result) => result.outcome === outcome).length;
+    return count > 0 ? [`${count} ${outcome}`] : [];
+  });
+  return counts.length > 0 ? `Feeds: ${counts.join(", ")}.` : "There is no feed to download.";
+}
+
+export const sourcePages: Pages = (app, context) => {
+  const show: Show = async (reply, data) =>
+    render(context, reply, "admin/sources", {
+      sources: await listSources(context, reply.request.caller),
+      duration,
+      ...data,
+    });
+  const form = section(app, PATH, show);
+
+  form("add", async (request, reply) => {
+    const everyHours = Number(field(request, "everyHours"));
+    await addSource(context, request.caller, { ...fields(request, "url", "name"), everyHours });
+    return goTo(context, reply, PATH, "The feed was added.");
+  });
+
+  form("update", async (request, reply) => {
+    const { finished, results } = await updateSources(context, request.caller, field(request, "id") || undefined);
+    return goTo(context, reply, PATH, finished ? summarise(results) : "The downloads go on in the background.");
+  });
+
+  for (const position of ["on", "off"]) {
+    form(`switch-${position}`, async (request, reply) => {
+      await switchSource(context, request.caller, field(request, "id"), position === "on");
+      return goTo(context, reply, PATH, `The source is switched ${position}.`);
+    });
+  }
+
+  form("remove", async (request, reply) => {
+    await removeSource(context, request.caller, field(request, "id"));
+    return goTo(context, reply, PATH, "The source was removed.");
+  });
+
+  app.post(`${PATH}/import`, { config: { access: "admin", upload: true } }, (request, reply) =>
+    submitForm(
+      reply,
+      async () => {
+        const received = await receiveForm(context, request);
+        try {
+          checkFormToken(request, received.fields._csrf);
+          const { name, upload } = onlyFile(received);
+          await importSource(context, request.caller, upload, name);
+          return goTo(context, reply, PATH, "The file was imported.");
+        } finally {
+          await discardAll(received);
+        }
+      },
+      ({ error }) => show(reply, { error }),
+    ),
+  );
+};
