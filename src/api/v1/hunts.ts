@@ -29,7 +29,6 @@ import {
 const Status = Type.Enum(HUNT_STATUSES);
 const rules = Type.String({ description: "YARA source" });
 const enabled = Type.Optional(Type.Boolean());
-const incomplete = Type.Integer({ description: "Files that could not be examined in full" });
 
 const ruleSet = {
   id: Type.Integer(),
@@ -38,12 +37,13 @@ const ruleSet = {
   createdAt: Time,
   problem: nullable(Type.String({ description: "Why the server stopped it" })),
   matches: Type.Integer({ description: "Files that matched" }),
+  incomplete: Type.Integer({ description: "Files that could not be examined in full" }),
 };
 const summary = { ...ruleSet, status: Status, startedAt: nullable(Time), finishedAt: nullable(Time) };
 
 const Hunt = Type.Object(
   {
-    ...{ ...summary, rules, incomplete, since: nullable(Time), until: Time },
+    ...{ ...summary, rules, since: nullable(Time), until: Time },
     total: Type.Integer({ description: "Submissions that it covers" }),
     examined: Type.Integer(),
     examinedBytes: Type.Integer(),
@@ -52,10 +52,7 @@ const Hunt = Type.Object(
   { title: "Hunt" },
 );
 
-const LiveHunt = Type.Object(
-  { ...ruleSet, rules, incomplete, enabled: Type.Boolean(), updatedAt: Time },
-  { title: "LiveHunt" },
-);
+const LiveHunt = Type.Object({ ...ruleSet, rules, enabled: Type.Boolean(), updatedAt: Time }, { title: "LiveHunt" });
 
 const HuntResult = Type.Object(
   {

@@ -28,8 +28,9 @@ export interface HuntSummary extends Pick<Hunt, "name" | "ruleNames" | "status" 
   createdAt: string;
   startedAt: string | null;
   finishedAt: string | null;
-  /** Files that matched. */
+  /** Files that matched, and files that could not be examined in full. */
   matches: number;
+  incomplete: number;
 }
 
 export interface HuntView extends HuntSummary {
@@ -42,8 +43,6 @@ export interface HuntView extends HuntSummary {
   examinedBytes: number;
   /** Per cent. */
   progress: number;
-  /** Files that could not be examined in full. */
-  incomplete: number;
 }
 
 const optionalTime = (time: number | null): string | null => (time ? isoTime(time) : null);
@@ -54,6 +53,7 @@ async function summaryOf(context: Context, member: Member, hunt: Hunt): Promise<
     ...{ id, name, ruleNames, status, problem, createdAt: isoTime(hunt.createdAt) },
     ...{ startedAt: optionalTime(hunt.startedAt), finishedAt: optionalTime(hunt.finishedAt) },
     matches: await countResults(context, member, id, "matches"),
+    incomplete: await countResults(context, member, id, "incomplete"),
   };
 }
 
@@ -74,7 +74,6 @@ export async function getHunt(context: Context, member: Member, id: string | num
     ...{ rules: hunt.source, since: optionalTime(hunt.since), until: isoTime(hunt.until), total, examined },
     examinedBytes: await context.db(files).sum("size", done),
     progress: hunt.status === "finished" ? 100 : Math.floor((100 * examined) / Math.max(total, 1)),
-    incomplete: await countResults(context, member, hunt._id, "incomplete"),
   };
 }
 

@@ -1,5 +1,5 @@
 // Long work in short slices, so that it holds up neither new scans nor other background work.
-import { atMost, isNot } from "../../store/query.ts";
+import { allOf, atMost, noneOf, oneOf } from "../../store/query.ts";
 import { type Job, jobs } from "../../store/records/coordination.ts";
 import { StoreFull, StoreUnavailable } from "../../store/store.ts";
 import type { Context } from "../context.ts";
@@ -19,19 +19,28 @@ export async function comeBackLater(context: Context, job: Job, delay: number): 
   await table.updateOne({ _id: job._id, leaseId: job.leaseId }, { set });
 }
 
+/** A step cannot be cut short, so a job that overran its slice rests as long again, while another has work to do. */
+const restingUntil = new Map<string, number>();
+
+async function mustRest(context: Context, { _id, lane }: Job): Promise<boolean> {
+  for (const [id, until] of restingUntil) if (until <= Date.now()) restingUntil.delete(id);
+  if (!restingUntil.has(_id)) return false;
+  const others = allOf<Job>({ lane }, noneOf({ _id: oneOf([...restingUntil.keys()]) }));
+  return (await context.db(jobs).count(others, 1)) > 0;
+}
+
 export async function workOneSlice(context: Context, job: Job, signal: AbortSignal, step: Step): Promise<void> {
-  const table = context.db(jobs);
+  if (await mustRest(context, job)) return comeBackLater(context, job, GIVE_WAY);
   const endsAt = Date.now() + SLICE;
+  let outcome: Awaited<ReturnType<Step>>;
   do {
     signal.throwIfAborted();
-    const scansAreWaiting = (await table.count({ lane: "file", availableAt: atMost(Date.now()) }, 1)) > 0;
-    const outcome = scansAreWaiting ? "wait" : await step();
-    if (outcome === "done") return;
-    if (outcome === "wait") return comeBackLater(context, job, GIVE_WAY);
-  } while (Date.now() < endsAt);
-  // A step cannot be cut short, so the time that it overran is paid back to whoever else has work.
-  const othersHaveWork = (await table.count({ lane: job.lane, _id: isNot(job._id) }, 1)) > 0;
-  await comeBackLater(context, job, othersHaveWork ? Date.now() - endsAt : 0);
+    const scansAreWaiting = (await context.db(jobs).count({ lane: "file", availableAt: atMost(Date.now()) }, 1)) > 0;
+    outcome = scansAreWaiting ? "wait" : await step();
+  } while (outcome === "more" && Date.now() < endsAt);
+  const overrun = Date.now() - endsAt;
+  if (overrun > SLICE) restingUntil.set(job._id, Date.now() + overrun);
+  if (outcome !== "done") await comeBackLater(context, job, outcome === "wait" ? GIVE_WAY : 0);
 }
 
 /** Throws again what is no fault of the file in hand, so that the job comes back to that file. */
