@@ -1,33 +1,63 @@
+import type { FastifyReply, FastifyRequest } from "fastify";
 import { allow } from "../http/access.ts";
-import { readHash } from "../services/digest.ts";
-import { findFile } from "../services/files/find.ts";
+import { sendAttachment } from "../http/downloads.ts";
+import { refuse } from "../http/errors.ts";
+import type { Context } from "../services/context.ts";
 import { viewOfListedHash } from "../services/files/view.ts";
-import { search } from "../services/search/search.ts";
-import { findUrl } from "../services/urls/find.ts";
-import { urlIdOf } from "../services/urls/records.ts";
+import type { Page } from "../services/listing.ts";
+import { badInput, Refusal } from "../services/refusal.ts";
+import { exportSearch, MAX_EXPORTED } from "../services/search/export.ts";
+import { QueryError } from "../services/search/query/error.ts";
+import type { ResultRequest, ResultRow } from "../services/search/results.ts";
+import { exactMatch, search, subjectOfQuery } from "../services/search/search.ts";
 import { isMember } from "../services/visibility.ts";
-import { type Pages, queryText } from "./pages.ts";
+import { memberOf, type Pages, queryText } from "./pages.ts";
 import { render } from "./render.ts";
 
+function readRequest(request: FastifyRequest): ResultRequest {
+  const [kind, order, cursor] = ["kind", "order", "cursor"].map((name) => queryText(request, name) || undefined);
+  if (kind !== undefined && kind !== "file" && kind !== "url") throw badInput("kind must be one of file, url.");
+  return { kind, order, cursor };
+}
+
+async function showSearch(context: Context, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+  const { caller } = request;
+  const query = queryText(request, "q").replace(/\r\n?/g, "\n").trim();
+  const asked = readRequest(request);
+  const subject = subjectOfQuery(query);
+  const exact = await exactMatch(context, caller, query);
+  const report = exact && `/${exact.kind}s/${exact.id}`;
+  // A bare domain is an address too, but there may be more to it: other URLs, or a file called `invoice.zip`.
+  if (report && !(subject.host && isMember(caller))) return reply.redirect(report);
+
+  let page: Page<ResultRow> = { items: [], cursor: null };
+  let problem: Partial<Pick<QueryError, "reason" | "span">> | undefined;
+  try {
+    if (query && isMember(caller)) page = await search(context, caller, query, asked);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    refuse(reply, error);
+    problem = error instanceof QueryError ? error : { reason: error.message };
+  }
+
+  const isPlain = !problem && Object.values(asked).every((value) => value === undefined);
+  if (isPlain && report && page.items.length <= 1) return reply.redirect(report);
+  const isListed = subject.hash !== undefined && viewOfListedHash(context, caller, subject.hash) !== undefined;
+  if (isPlain && isListed && page.items.length === 0) return reply.redirect(`/files/${subject.hash}`);
+  return render(context, reply, "search", {
+    ...{ query, page, problem, isListed, ...asked, ...subject },
+    url: report ? undefined : subject.url,
+    isFirstPage: asked.cursor === undefined,
+    urlFetch: context.settings.urlFetch,
+    maxExported: MAX_EXPORTED,
+  });
+}
+
 export const searchPages: Pages = (app, context) => {
-  app.get("/search", allow("lookup"), async (request, reply) => {
-    const { caller } = request;
-    const query = queryText(request, "q").trim();
-    const hash = readHash(query)?.hex;
-    const urlId = urlIdOf(query);
-    if (hash && ((await findFile(context, caller, hash)) || viewOfListedHash(context, caller, hash))) {
-      return reply.redirect(`/files/${hash}`);
-    }
-    if (urlId && (await findUrl(context, caller, urlId))) return reply.redirect(`/urls/${urlId}`);
-    const cursor = queryText(request, "cursor");
-    const page =
-      query && isMember(caller) ? await search(context, caller, query, { cursor }) : { items: [], cursor: null };
-    return render(context, reply, "search", {
-      query,
-      page,
-      isFirstPage: cursor === "",
-      isUrl: urlId !== undefined,
-      hash,
-    });
+  app.get("/search", allow("lookup"), (request, reply) => showSearch(context, request, reply));
+
+  app.get("/search/export", allow("member"), async (request, reply) => {
+    const asked = { ...readRequest(request), format: queryText(request, "format") };
+    return sendAttachment(reply, await exportSearch(context, memberOf(request), queryText(request, "q"), asked));
   });
 };

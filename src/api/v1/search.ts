@@ -1,7 +1,18 @@
 import Type from "typebox";
+import { sendAttachment } from "../../http/downloads.ts";
+import { exportSearch, MAX_EXPORTED } from "../../services/search/export.ts";
+import { DEFAULT_ORDER, SEARCH_ORDERS } from "../../services/search/order.ts";
 import { search } from "../../services/search/search.ts";
 import { route } from "./route.ts";
 import { FileRow, pageOf, paging, UrlRow } from "./schemas.ts";
+
+const searching = {
+  q: Type.String({
+    description: "A hash, URL, domain, IP address, words from a name, or modifiers such as `type:pdf`",
+  }),
+  kind: Type.Optional(Type.Enum(["file", "url"])),
+  order: Type.Optional(Type.Enum(SEARCH_ORDERS, { description: `\`-\` is descending. Without one: ${DEFAULT_ORDER}` })),
+};
 
 export const searchRoutes = {
   search: route({
@@ -9,8 +20,19 @@ export const searchRoutes = {
     path: "/search",
     access: "member",
     summary: "Search files and URLs",
-    query: Type.Object({ q: Type.String(), ...paging }),
+    query: Type.Object({ ...searching, ...paging }),
     response: pageOf(Type.Union([FileRow, UrlRow])),
     handle: ({ context, caller, query }) => search(context, caller, query.q, query),
+  }),
+
+  exportSearch: route({
+    method: "GET",
+    path: "/search/export",
+    access: "member",
+    summary: `Up to ${MAX_EXPORTED} results of a search, as a CSV or JSON file`,
+    query: Type.Object({ ...searching, format: Type.Enum(["csv", "json"]), cursor: paging.cursor }),
+    response: "bytes",
+    handle: async ({ context, caller, query, reply }) =>
+      sendAttachment(reply, await exportSearch(context, caller, query.q, query)),
   }),
 };

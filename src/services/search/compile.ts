@@ -1,0 +1,55 @@
+import type { Context } from "../context.ts";
+import { readHash } from "../digest.ts";
+import { visibleFileEntries } from "../files/find.ts";
+import type { Member } from "../visibility.ts";
+import {
+  asUrl,
+  bareHost,
+  byHash,
+  byHost,
+  byLink,
+  byName,
+  byUrlText,
+  type Criteria,
+  combine,
+  either,
+  holding,
+  onlyFiles,
+} from "./criteria.ts";
+import { every, not, some, withAnyTerm } from "./matcher.ts";
+import { MODIFIERS } from "./modifiers.ts";
+import { parseQuery, type Query } from "./query/parse.ts";
+import { term } from "./terms.ts";
+
+const MODIFIER_NAMES = new Set(Object.keys(MODIFIERS));
+
+/** Throws a QueryError for a query that cannot be run. */
+export const readQuery = (text: string): Query => parseQuery(text, MODIFIER_NAMES);
+
+export async function compile(context: Context, member: Member, query: Query): Promise<Criteria> {
+  if (query.kind === "term") {
+    return MODIFIERS[query.modifier]?.(query, context, member) ?? bareText(context, member, query.value);
+  }
+  if (query.kind === "not") {
+    const { file, url } = await compile(context, member, query.part);
+    return { file: not(file), url: not(url) };
+  }
+  const parts: Criteria[] = [];
+  for (const part of query.parts) parts.push(await compile(context, member, part));
+  return combine(query.kind === "all" ? every : some, parts);
+}
+
+/** Text with no modifier is taken for everything that it could be: `invoice.zip` is a name and a domain. */
+async function bareText(context: Context, member: Member, text: string): Promise<Criteria> {
+  const hash = readHash(text);
+  if (hash) {
+    // Inner files have no SHA-512 on record, but one that was also submitted on its own does.
+    const [same] = hash.kind === "sha512" ? await visibleFileEntries(context, member, text) : [];
+    const imports = onlyFiles(withAnyTerm(hash.kind === "md5" ? [term.imphash(hash.hex)] : []));
+    return either(byHash(hash), holding([same?.sha256 ?? hash.hex]), imports, byName(text));
+  }
+  const host = bareHost(text);
+  if (host) return either(byHost(host), byName(text), byUrlText(text));
+  const parsed = asUrl(text);
+  return parsed ? either(byLink(parsed.url), byName(text, false)) : either(byName(text), byUrlText(text));
+}

@@ -1,0 +1,105 @@
+// What files and URLs can be sought by, whether a query or a page asks.
+
+import type { Hashes } from "../../analysis/report.ts";
+import { InvalidUrl, type ParsedUrl, parseUrl } from "../../analysis/url/parse.ts";
+import type { Entry, FileEntry, UrlEntry } from "../../store/records/submissions.ts";
+import { sha256Of } from "../digest.ts";
+import {
+  among,
+  containing,
+  every,
+  type Matcher,
+  NOTHING,
+  passing,
+  some,
+  withAnyTerm,
+  withEveryTerm,
+} from "./matcher.ts";
+import { addressOf, readableUrl, term } from "./terms.ts";
+import { foldText, runsToSeek, shortWordsToSeek, wildcardTest, wordsOf } from "./text.ts";
+
+const MAX_WORDS_SOUGHT = 4;
+
+export interface Criteria {
+  file: Matcher<FileEntry>;
+  url: Matcher<UrlEntry>;
+}
+
+export const both = (matcher: Matcher<Entry>): Criteria => ({ file: matcher, url: matcher });
+export const onlyFiles = (file: Matcher<FileEntry>): Criteria => ({ file, url: NOTHING });
+export const onlyUrls = (url: Matcher<UrlEntry>): Criteria => ({ file: NOTHING, url });
+
+export function combine(join: typeof every, parts: readonly Criteria[]): Criteria {
+  return { file: join(parts.map((part) => part.file)), url: join(parts.map((part) => part.url)) };
+}
+
+/** Undefined for text that is no web address. */
+export function asUrl(typed: string): ParsedUrl | undefined {
+  try {
+    return parseUrl(typed);
+  } catch (error) {
+    if (error instanceof InvalidUrl) return undefined;
+    throw error;
+  }
+}
+
+export interface Host {
+  kind: "domain" | "address";
+  name: string;
+}
+
+/** The domain or IP address that this text is, or is on: defanged or not, in any case, with or without brackets. */
+export function readHost(typed: string): Host | undefined {
+  const text = typed.trim();
+  const host = addressOf(text) ?? asUrl(text)?.host ?? (/^[a-z][\w-]*$/i.test(text) ? text.toLowerCase() : undefined);
+  const address = host && addressOf(host);
+  if (address) return { kind: "address", name: address };
+  return host ? { kind: "domain", name: host } : undefined;
+}
+
+/** The host, where the text is nothing more than that. */
+export function bareHost(typed: string): Host | undefined {
+  const isHost = addressOf(typed) !== undefined || (!/[/\\?#@]/.test(typed) && asUrl(typed) !== undefined);
+  return isHost ? readHost(typed) : undefined;
+}
+
+export const byHost = ({ name }: Host): Criteria => both(withAnyTerm([term.host(name)]));
+
+/** The URL itself, those that redirect through it, and the files that mention it. */
+export const byLink = (url: string): Criteria => both(withAnyTerm([term.link(sha256Of(url))]));
+
+export const holding = (hashes: readonly string[]): Criteria => both(withAnyTerm(hashes.map(term.holds)));
+
+export function byHash({ kind, hex }: { kind: keyof Hashes; hex: string }): Criteria {
+  return { file: among(kind, [hex]), url: kind === "sha256" ? among("urlId", [hex]) : NOTHING };
+}
+
+export function bySubjects(ids: readonly string[]): Criteria {
+  return { file: among("sha256", ids), url: among("urlId", ids) };
+}
+
+export function byName(typed: string, wildcards = typed.includes("*")): Criteria {
+  const text = foldText(typed);
+  const pieces = wildcards ? text.split(/[*?]+/).filter(Boolean) : [text];
+  const runs = runsToSeek(text);
+  const indexed = withEveryTerm<FileEntry>(
+    (runs.length > 0 || wildcards ? runs : shortWordsToSeek(text)).map(term.nameRun),
+  );
+  const literal = pieces.slice(0, MAX_WORDS_SOUGHT).map((piece) => containing<FileEntry>("searchName", piece));
+  if (!wildcards) return onlyFiles(text === "" ? NOTHING : every([indexed, ...literal]));
+  const fits = wildcardTest(text);
+  return onlyFiles(every([indexed, ...literal, passing((entry) => entry.searchName.split("\n").some(fits))]));
+}
+
+/** URLs that hold this text as whole words. */
+export function byUrlText(typed: string): Criteria {
+  const text = readableUrl(typed);
+  const words = [...new Set(wordsOf(text.replace(/^https?:/, "")))].sort((a, b) => b.length - a.length);
+  if (words.length === 0) return onlyUrls(NOTHING);
+  const indexed = withEveryTerm<UrlEntry>(words.slice(0, MAX_WORDS_SOUGHT).map(term.urlWord));
+  return onlyUrls(
+    text === words[0] ? indexed : every([indexed, passing(({ url }) => readableUrl(url).includes(text))]),
+  );
+}
+
+export const either = (...parts: Criteria[]): Criteria => combine(some, parts);

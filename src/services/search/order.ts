@@ -1,0 +1,56 @@
+// The orders that results come in, and the cursor that says how far a reader has got in one.
+import type { FileEntry } from "../../store/records/submissions.ts";
+import { badInput } from "../refusal.ts";
+
+const FIELDS = {
+  added: "_id",
+  firstSubmitted: "firstSeenAt",
+  lastSubmitted: "lastSeenAt",
+  submissions: "timesSeen",
+  positives: "positives",
+  level: "securityLevel",
+  size: "size",
+} as const satisfies Record<string, keyof FileEntry>;
+
+type OrderKey = keyof typeof FIELDS;
+export type SearchOrder = OrderKey | `-${OrderKey}`;
+
+export const SEARCH_ORDERS = (Object.keys(FIELDS) as OrderKey[]).flatMap((key): SearchOrder[] => [key, `-${key}`]);
+export const DEFAULT_ORDER = "-added";
+
+export interface Sorting {
+  field: (typeof FIELDS)[OrderKey];
+  descending: boolean;
+}
+
+export function sortingOf(order: string): Sorting {
+  if (!SEARCH_ORDERS.some((each) => each === order))
+    throw badInput(`order must be one of ${SEARCH_ORDERS.join(", ")}.`);
+  return { field: FIELDS[order.replace("-", "") as OrderKey], descending: order.startsWith("-") };
+}
+
+/** The last entry that was shown: its value in the order, and its id. */
+export type Position = [value: number, id: string | number];
+export type Positions = { file?: Position; url?: Position };
+
+export function writeCursor(order: string, positions: Positions): string {
+  return Buffer.from(JSON.stringify({ order, ...positions })).toString("base64url");
+}
+
+const isPosition = (given: unknown, idType: string): boolean =>
+  given === undefined ||
+  (Array.isArray(given) &&
+    Number.isSafeInteger(given[0]) &&
+    typeof given[1] === idType &&
+    Number.isSafeInteger(Number(given[1])));
+
+export function readCursor(order: string, cursor: string | undefined): Positions {
+  if (!cursor) return {};
+  try {
+    const { order: itsOrder, file, url } = JSON.parse(Buffer.from(cursor, "base64url").toString());
+    if (itsOrder === order && isPosition(file, "number") && isPosition(url, "string")) return { file, url };
+  } catch {
+    // Refused below, like any other cursor that is not ours.
+  }
+  throw badInput("That cursor is not one that this search gave out.");
+}

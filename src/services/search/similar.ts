@@ -1,0 +1,59 @@
+// Files like this one: candidates come from the index of similarity keys, and only those are scored.
+import { ssdeepScore, tlshDistance } from "../../analysis/hashes/similarity.ts";
+import { allOf, has, hasAny } from "../../store/query.ts";
+import { type FileEntry, files } from "../../store/records/submissions.ts";
+import type { Context } from "../context.ts";
+import { requireFile } from "../files/find.ts";
+import { type FileRow, PAGE_SIZE } from "../listing.ts";
+import { type Member, visibleTo } from "../visibility.ts";
+import { fileResult } from "./results.ts";
+import { similarityTerms, valuesOf } from "./terms.ts";
+
+export const MIN_SSDEEP_SCORE = 1;
+export const MAX_TLSH_DISTANCE = 70;
+const MAX_CANDIDATES = 300;
+const CANDIDATES_A_KEY = 10;
+
+export interface SimilarFile extends FileRow {
+  /** 0-100; higher is closer. */
+  ssdeepScore: number;
+  /** Lower is closer. Null where either file is too small or too even to have a TLSH. */
+  tlshDistance: number | null;
+}
+
+async function candidatesFor(context: Context, member: Member, keys: string[]): Promise<FileEntry[]> {
+  const newest = (terms: ReturnType<typeof has>, limit: number) =>
+    context.db(files).find(allOf({ terms }, visibleTo<FileEntry>(member)), { order: ["-_id"], limit });
+  const found = await newest(hasAny(keys), MAX_CANDIDATES);
+  if (found.length < MAX_CANDIDATES) return found;
+  // A key that many files share must not crowd out the rare one that a close relative has.
+  const byKey = await Promise.all(keys.map((key) => newest(has(key), CANDIDATES_A_KEY)));
+  return [...found, ...byKey.flat()];
+}
+
+/** From 0 to 100, by whichever digest sees more in common. */
+const closeness = (file: SimilarFile): number => Math.max(file.ssdeepScore, 100 - (file.tlshDistance ?? 100));
+
+/** The closest first. */
+export async function similarFiles(
+  context: Context,
+  member: Member,
+  hash: string,
+  limit = PAGE_SIZE,
+): Promise<SimilarFile[]> {
+  const { sha256, report } = await requireFile(context, member, hash);
+  if (!report) return [];
+  const { ssdeep, tlsh } = report.analysis;
+  const candidates = await candidatesFor(context, member, similarityTerms({ ssdeep, tlsh }));
+  const others = new Map(candidates.toReversed().map((entry) => [entry.sha256, entry]));
+  others.delete(sha256);
+  return [...others.values()]
+    .map((entry): SimilarFile => {
+      const distance = tlshDistance(tlsh ?? "", valuesOf(entry, "tlsh")[0] ?? "");
+      const score = ssdeepScore(ssdeep ?? "", valuesOf(entry, "ssdeep")[0] ?? "");
+      return { ...fileResult(entry), ssdeepScore: score, tlshDistance: Number.isFinite(distance) ? distance : null };
+    })
+    .filter((file) => file.ssdeepScore >= MIN_SSDEEP_SCORE || (file.tlshDistance ?? Infinity) <= MAX_TLSH_DISTANCE)
+    .sort((a, b) => closeness(b) - closeness(a))
+    .slice(0, limit);
+}
