@@ -1,13 +1,25 @@
 // What the long-running commands share.
+import { fstatSync, writeSync } from "node:fs";
 import { type Logger, pino } from "pino";
 import type { Settings } from "../settings/index.ts";
 
+const STANDARD_OUTPUT = 1;
+
+function writeIfItFits(line: string): void {
+  try {
+    writeSync(STANDARD_OUTPUT, line);
+  } catch {
+    // The log's disk is full. Pino's own writer would bring the process down.
+  }
+}
+
 export function createLogger(settings: Settings): Logger {
-  return pino({
+  const options = {
     level: settings.logLevel,
     timestamp: pino.stdTimeFunctions.isoTime,
-    formatters: { level: (level) => ({ level }) },
-  });
+    formatters: { level: (level: string) => ({ level }) },
+  };
+  return fstatSync(STANDARD_OUTPUT).isFile() ? pino(options, { write: writeIfItFits }) : pino(options);
 }
 
 /** Resolves at the first SIGTERM or SIGINT. Later ones are ignored: npm passes a terminal's on a second time. */

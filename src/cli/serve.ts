@@ -3,6 +3,7 @@ import { parseArgs } from "node:util";
 import type { FastifyInstance } from "fastify";
 import { buildApp } from "../app.ts";
 import { offerSetup } from "../services/accounts/first-admin.ts";
+import { keepDiskTidy } from "../services/housekeeping.ts";
 import { openInstallation } from "../services/installation.ts";
 import { SECOND } from "../services/time.ts";
 import { readSettings, type Settings } from "../settings/index.ts";
@@ -32,6 +33,7 @@ export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<numbe
     const address = await listen(app, settings);
     const stopped = untilStopped();
     if (!values["no-workers"]) installation.work();
+    const tidying = keepDiskTidy(installation.context);
     // Plain lines for the person at the terminal. The link is a secret, so it stays out of the structured log.
     const secret = await offerSetup(installation.context).catch(() => undefined);
     const site = settings.publicUrl?.replace(/\/+$/, "") ?? address;
@@ -40,7 +42,7 @@ export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<numbe
     await stopped;
     const cutOff = setTimeout(() => app.server.closeAllConnections(), GRACE);
     const closeIdle = setInterval(() => app.server.closeIdleConnections(), 100);
-    await Promise.all([installation.drain(), app.close()]);
+    await Promise.all([installation.drain(), app.close(), tidying]);
     clearTimeout(cutOff);
     clearInterval(closeIdle);
     return 0;

@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import { keepDiskTidy } from "../services/housekeeping.ts";
 import { openInstallation } from "../services/installation.ts";
 import { readSettings } from "../settings/index.ts";
 import { createLogger, untilStopped } from "./process.ts";
@@ -10,8 +11,10 @@ export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<numbe
   const installation = await openInstallation(settings, createLogger(settings));
   const stopped = untilStopped();
   installation.work();
+  const tidying = keepDiskTidy(installation.context);
   console.log("The Lazaret worker is ready");
   await stopped;
+  await Promise.all([installation.drain(), tidying]);
   await installation.close();
   return 0;
 }

@@ -9,13 +9,16 @@ export function limitSlowClients(app: FastifyInstance, seconds: number): void {
   const { server } = app;
   const period = seconds * 1000;
   server.headersTimeout = period;
+  // Node looks for late headers only this often, and by default every 30 s. It reads this when it starts to listen.
+  Object.assign(server, { connectionsCheckingInterval: Math.min(period / 2, 30_000) });
   server.timeout = period;
   server.on("request", (request, response) => {
     // With a listener here, Node leaves an idle socket to us.
     response.on("timeout", () => {
       if (!request.complete || response.headersSent) request.socket.destroy();
     });
-    if (request.method !== "GET") watchRate(request, period);
+    const { headers } = request;
+    if (headers["content-length"] || headers["transfer-encoding"]) watchRate(request, period);
   });
 }
 

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { below } from "../store/query.ts";
 import { locks } from "../store/records/coordination.ts";
+import { StoreUnavailable } from "../store/store.ts";
 import type { Context } from "./context.ts";
 import { SECOND } from "./time.ts";
 
@@ -33,11 +34,15 @@ export function withLock<T>(context: Context, key: string, work: () => Promise<T
     // Should a renewal or the release fail, the lock runs out by itself.
     const renew = () => table.updateOne(mine, { set: { expiresAt: Date.now() + LEASE } }).catch(() => undefined);
     const renewal = setInterval(renew, LEASE_RENEWAL);
-    try {
-      return await work();
-    } finally {
-      clearInterval(renewal);
-      await table.delete(mine).catch(() => 0);
-    }
+    let wasHeld = true;
+    const result = await Promise.resolve()
+      .then(work)
+      .finally(async () => {
+        clearInterval(renewal);
+        wasHeld = (await table.delete(mine).catch(() => 1)) > 0;
+      });
+    // Another process took it over, and may have undone the work: that must not be answered as done.
+    if (!wasHeld) throw new StoreUnavailable("The work stalled for so long that its lock ran out");
+    return result;
   });
 }

@@ -6,6 +6,7 @@ import { addTo } from "../counters.ts";
 import { sha256Of } from "../digest.ts";
 import { inTurn } from "../locks.ts";
 import { notSignedIn, tooMany } from "../refusal.ts";
+import { withSpareRoom } from "../spare-room.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 import type { Caller } from "../visibility.ts";
 import { checkPasswordGiven, passwordMatches, readEmail } from "./credentials.ts";
@@ -56,7 +57,7 @@ export async function logIn(context: Context, caller: Caller, typedEmail: string
   const user = await verifyPassword(context, caller, readEmail(typedEmail), password);
   if (!user) throw notSignedIn("The e-mail address or the password is wrong.");
   if (user.disabled) throw notSignedIn("This account is disabled. Ask an administrator.");
-  return startSession(context, caller, user);
+  return withSpareRoom(context, () => startSession(context, caller, user));
 }
 
 export async function startSession(context: Context, caller: Caller, user: User): Promise<string> {

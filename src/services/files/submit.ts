@@ -2,6 +2,7 @@ import type { FileAnalysis } from "../../analysis/report.ts";
 import { type FileEntry, fileReports, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { nextId } from "../counters.ts";
+import { withBackstop } from "../jobs/backstop.ts";
 import { checkRoomInQueue, enqueue } from "../jobs/queue.ts";
 import { checkQuota } from "../policy.ts";
 import { badInput, cleanText, forbidden } from "../refusal.ts";
@@ -12,6 +13,7 @@ import { fileTerms, foldText } from "../search/terms.ts";
 import { actsFor, type Member, maySee, ownEntry } from "../visibility.ts";
 import { requireFile } from "./find.ts";
 import { bestReport, FILE_SCAN, judgeEntry, namesOf, ownReportId, reportIdsFor, withFileLock } from "./records.ts";
+import { tidyFile } from "./remove.ts";
 import { discard, type Spooled } from "./spool.ts";
 
 const MAX_NAME_LENGTH = 1024;
@@ -75,10 +77,14 @@ async function record(
     if (!shared || isStale(context, shared)) await enqueue(context, FILE_SCAN, sha256, { userId });
   }
   await context.store.contents.adopt(sha256, upload.path);
-  await putTallied(context.db(files), entry, stored);
 
   const report = visible.length > 0 && (await bestReport(context, reportIdsFor(sha256, [entry])));
-  if (report) await judgeEntry(context, entry, report);
+  const put = async () => {
+    await putTallied(context.db(files), entry, stored);
+    if (report) await judgeEntry(context, entry, report);
+  };
+  // A new entry of a known file may have no job, and must not be left without a verdict.
+  await (report && !earlier ? withBackstop(context, tidyFile, sha256, put) : put());
   return visible.length > 0;
 }
 

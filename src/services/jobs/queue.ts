@@ -78,6 +78,23 @@ export async function pause(context: Context, event: string, timeout: number): P
   context.closing.removeEventListener("abort", end);
 }
 
+/** One turn of a polling loop: pauses if `look` finds nothing, unless `event` came while it was looking. */
+export async function lookOrPause<T>(
+  context: Context,
+  event: string,
+  timeout: number,
+  look: () => Promise<T>,
+): Promise<T> {
+  let hasNews = false;
+  const note = () => {
+    hasNews = true;
+  };
+  context.signals.on(event, note);
+  const found = await look().finally(() => context.signals.off(event, note));
+  if (!found && !hasNews) await pause(context, event, timeout);
+  return found;
+}
+
 /** Reads until what is read is done or the time is up. `read` names the jobs that it is waiting for. */
 export async function waitUntilDone<T extends { pending: readonly Job[] }>(
   context: Context,
@@ -90,8 +107,10 @@ export async function waitUntilDone<T extends { pending: readonly Job[] }>(
     const result = await read();
     const [job] = result.pending;
     if (!job || !hasTime()) return result;
-    while (hasTime() && (await context.db(jobs).get(job._id))) {
-      await pause(context, `finished:${job._id}`, Math.min(POLL_INTERVAL, deadline - Date.now()));
+    const isGone = async () => !(await context.db(jobs).get(job._id));
+    while (hasTime()) {
+      const timeout = Math.min(POLL_INTERVAL, deadline - Date.now());
+      if (await lookOrPause(context, `finished:${job._id}`, timeout, isGone)) break;
     }
   }
 }

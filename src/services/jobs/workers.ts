@@ -8,9 +8,11 @@ import type { JobKind } from "../feature.ts";
 import { LEASE, LEASE_RENEWAL } from "../locks.ts";
 import { SECOND } from "../time.ts";
 import { runChores } from "./chores.ts";
-import { POLL_INTERVAL, pause } from "./queue.ts";
+import { lookOrPause, POLL_INTERVAL } from "./queue.ts";
 
 export const MAX_ATTEMPTS = 6;
+/** From here on a job runs alone, so that a file that kills the whole process does not use up its neighbours' attempts. */
+const SUSPECT_ATTEMPTS = 4;
 const RETRY_DELAY = 2 * SECOND;
 /** Under the ten seconds that Docker allows between SIGTERM and SIGKILL. */
 const DRAIN_TIME = 7 * SECOND;
@@ -28,17 +30,30 @@ export async function startWorkers(context: Context): Promise<void> {
 
 async function workLane(context: Context, lane: Lane, kinds: JobKind[], slots: number): Promise<void> {
   const running = new Map<Promise<void>, AbortController>();
-  while (!context.closing.aborted) {
-    // While the store is away, /readyz says so; the next poll tries again.
-    const job = running.size < slots ? await claim(context, lane, kinds).catch(() => undefined) : undefined;
-    const kind = kinds.find(({ name }) => name === job?.kind);
-    if (!job || !kind) {
-      await pause(context, `queued:${lane}`, POLL_INTERVAL);
-      continue;
+  let suspect: Job | undefined;
+  let isFailing = false;
+  const claimIfFree = async (): Promise<Job | undefined> => {
+    if (running.size >= slots || suspect) return undefined;
+    try {
+      const job = await claim(context, lane, kinds);
+      if (isFailing) context.log.info({ lane }, "Jobs can be taken again");
+      isFailing = false;
+      return job;
+    } catch (error) {
+      if (!isFailing) context.log.warn({ lane, error: messageOf(error) }, "No job can be taken");
+      isFailing = true;
+      return undefined;
     }
+  };
+  while (!context.closing.aborted) {
+    const job = await lookOrPause(context, `queued:${lane}`, POLL_INTERVAL, claimIfFree);
+    const kind = kinds.find(({ name }) => name === job?.kind);
+    if (!job || !kind) continue;
+    if (job.attempts >= SUSPECT_ATTEMPTS) suspect = job;
     const stop = new AbortController();
     const run = runJob(context, kind, job, stop).finally(() => {
       running.delete(run);
+      if (suspect === job) suspect = undefined;
       context.signals.emit(`finished:${job._id}`);
       context.signals.emit(`queued:${lane}`);
     });

@@ -2,10 +2,12 @@ import { oneOf } from "../../store/query.ts";
 import { type UrlEntry, urlReports, urls } from "../../store/records/submissions.ts";
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
-import type { Feature } from "../feature.ts";
+import type { Feature, JobKind } from "../feature.ts";
+import { withBackstop } from "../jobs/backstop.ts";
+import { enqueue } from "../jobs/queue.ts";
 import { retally } from "../search/tally.ts";
 import { actsFor, DELETED_USER, type Member } from "../visibility.ts";
-import { withUrlLock } from "./records.ts";
+import { URL_SCAN, withUrlLock } from "./records.ts";
 
 /** Call it under the URL's lock. */
 export async function forgetUrlIfUnowned(context: Context, urlId: string): Promise<void> {
@@ -13,6 +15,19 @@ export async function forgetUrlIfUnowned(context: Context, urlId: string): Promi
   await context.db(urlReports).delete({ _id: urlId });
   for (const feature of context.features) await feature.urlForgotten?.(context, urlId);
 }
+
+/** Finishes a deletion or a repeated submission that was cut short. */
+export const tidyUrl: JobKind = {
+  name: "tidy-url",
+  lane: "background",
+  run: (context, { target: urlId }) =>
+    withUrlLock(context, urlId, async () => {
+      const entries = await context.db(urls).find({ urlId });
+      await retally(context.db(urls), entries);
+      await forgetUrlIfUnowned(context, urlId);
+      if (entries.some((entry) => entry.verdict === null)) await enqueue(context, URL_SCAN, urlId);
+    }),
+};
 
 export function removeUrlEntries(
   context: Context,
@@ -22,9 +37,11 @@ export function removeUrlEntries(
   return withUrlLock(context, urlId, async () => {
     const ids = (await context.db(urls).find({ urlId })).filter(matches).map((entry) => entry._id);
     if (ids.length === 0) return 0;
-    await context.db(urls).delete({ _id: oneOf(ids) });
-    await retally(context.db(urls), await context.db(urls).find({ urlId }));
-    await forgetUrlIfUnowned(context, urlId);
+    await withBackstop(context, tidyUrl, urlId, async () => {
+      await context.db(urls).delete({ _id: oneOf(ids) });
+      await retally(context.db(urls), await context.db(urls).find({ urlId }));
+      await forgetUrlIfUnowned(context, urlId);
+    });
     return ids.length;
   });
 }
@@ -38,6 +55,7 @@ export async function deleteUrl(context: Context, member: Member, urlId: string,
 }
 
 export const urlRemoval: Feature = {
+  jobs: [tidyUrl],
   async accountDeleted(context, { _id: userId }) {
     for (const { urlId } of await context.db(urls).select(["urlId"], { userId, private: true })) {
       await removeUrlEntries(context, urlId, (entry) => entry.userId === userId);

@@ -2,6 +2,7 @@ import type { UrlAnalysis } from "../../analysis/report.ts";
 import { type UrlEntry, urlReports, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { nextId } from "../counters.ts";
+import { withBackstop } from "../jobs/backstop.ts";
 import { checkRoomInQueue, enqueue, jobId, pendingJobs } from "../jobs/queue.ts";
 import { badInput, Refusal, requiredText } from "../refusal.ts";
 import { isStale, loadReport, UNJUDGED } from "../reports.ts";
@@ -11,6 +12,7 @@ import { MINUTE } from "../time.ts";
 import { type Member, maySee, ownEntry } from "../visibility.ts";
 import { requireUrl } from "./find.ts";
 import { judgeUrlEntry, readAddress, URL_SCAN, type UrlReport, withUrlLock } from "./records.ts";
+import { tidyUrl } from "./remove.ts";
 
 const MAX_ADDRESS_LENGTH = 32_768;
 const MAX_LINES = 200;
@@ -55,8 +57,12 @@ export async function submitUrl(
     const report = visible.length > 0 ? await loadReport<UrlAnalysis>(context, urlReports, urlId) : undefined;
     if (!report || needsScan(context, report, visitWanted))
       await enqueueScan(context, member, urlId, visitWanted, !report);
-    await putTallied(context.db(urls), entry, stored);
-    if (report) await judgeUrlEntry(context, entry, report);
+    const put = async () => {
+      await putTallied(context.db(urls), entry, stored);
+      if (report) await judgeUrlEntry(context, entry, report);
+    };
+    // A new entry of a known address may have no job, and must not be left without a verdict.
+    await (report && entry.verdict === null ? withBackstop(context, tidyUrl, urlId, put) : put());
     return visible.length > 0;
   });
   await context.store.flush();
