@@ -1,6 +1,7 @@
 """What an analyst might script instead of `lazaret scan`. bench/scan.mjs runs it.
 
-Usage: python scan-baseline.py [--no-entropy] RULES_FOLDER FOLDER
+Usage: python scan-baseline.py [--lean] RULES_FOLDER FOLDER
+With --lean it measures no entropy, and tries one password on archives and none on documents.
 Needs 7zz, and the packages yara-x, pefile, oletools and py-tlsh.
 """
 
@@ -18,13 +19,15 @@ from pathlib import Path
 import pefile
 import tlsh
 import yara_x
+from oletools import crypto
 from oletools.olevba import VBA_Parser
 
 OLE = b"\xd0\xcf\x11\xe0"
 CONTAINERS = (OLE, b"PK\3\4", b"7z\xbc", b"Rar!", b"\x1f\x8b", b"\x1f\x9d", b"BZh", b"\xfd7zX", b"MSCF", b"ITSF")
 URL = re.compile(rb"https?://[!-~]+")
 MAX_DEPTH = 16
-WITH_ENTROPY = "--no-entropy" not in sys.argv
+IS_LEAN = "--lean" in sys.argv
+PASSWORDS = ["infected"] if IS_LEAN else ["infected", "malware", "virus", "VelvetSweatshop"]
 
 
 def compile_rules(folder):
@@ -46,9 +49,14 @@ def inspect(path, data):
         program = pefile.PE(data=data, fast_load=True)
         program.parse_data_directories([0, 1, 2])
         program.get_imphash()
-        for section in program.sections if WITH_ENTROPY else []:
+        for section in [] if IS_LEAN else program.sections:
             section.get_entropy()
     elif data.startswith(OLE) or b"[Content_Types]" in data[:2000]:
+        if not IS_LEAN and data.startswith(OLE) and crypto.is_encrypted(str(path)):
+            unlocked = crypto.decrypt(str(path), PASSWORDS)
+            if unlocked:
+                data = Path(unlocked).read_bytes()
+                Path(unlocked).unlink()
         document = VBA_Parser(str(path), data=data)
         if document.detect_vba_macros():
             document.analyze_macros()
@@ -61,7 +69,7 @@ def scan(path, depth=0):
     tlsh.hash(data)
     RULES.scan(data)
     URL.findall(data)
-    if WITH_ENTROPY:
+    if not IS_LEAN:
         sum(count / len(data) * math.log2(len(data) / count) for count in Counter(data).values())
     try:
         inspect(path, data)
@@ -71,7 +79,10 @@ def scan(path, depth=0):
     if not is_container or depth == MAX_DEPTH:
         return 1
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["7zz", "x", "-y", "-pinfected", f"-o{folder}", path], capture_output=True, check=False)
+        for password in PASSWORDS:
+            command = ["7zz", "x", "-y", f"-p{password}", f"-o{folder}", path]
+            if b"Wrong password" not in subprocess.run(command, capture_output=True, check=False).stderr:
+                break
         return 1 + sum(scan(inner, depth + 1) for inner in files_in(folder))
 
 

@@ -9,7 +9,7 @@ const rules = join(import.meta.dirname, "../rules");
 
 const ours = measure([...lazaretScan, "--quiet", folder]);
 console.log(`lazaret scan: ${ours.seconds} s, ${ours.cpuSeconds} s of CPU`);
-for (const options of [[], ["--no-entropy"]]) {
+for (const options of [[], ["--lean"]]) {
   const { seconds, cpuSeconds, status, errors } = measure([...python, ...options, rules, folder]);
   if (status !== 0) throw new Error(errors);
   const ratios = `${(seconds / ours.seconds).toFixed(2)}× by the clock, ${(cpuSeconds / ours.cpuSeconds).toFixed(2)}× by CPU`;

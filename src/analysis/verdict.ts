@@ -1,4 +1,4 @@
-import type { Judgement, Verdict } from "./report.ts";
+import type { Finding, Judgement, Outcome, Sign, Unscanned, Verdict } from "./report.ts";
 
 export const MALICIOUS_LEVEL = 70;
 export const SUSPICIOUS_LEVEL = 40;
@@ -19,4 +19,21 @@ export function isWorse(verdict: Verdict, than: Verdict): boolean {
 
 export function strongestFirst<T extends { level: number }>(findings: readonly T[]): T[] {
   return findings.toSorted((a, b) => b.level - a.level);
+}
+
+/** The analysis with what one more engine has to say, judged again. */
+export function amend<Analysis extends Outcome>(
+  analysis: Analysis,
+  engine: string,
+  signs: readonly Sign[],
+  gaps: readonly Unscanned[] = [],
+): Analysis {
+  if (analysis.allowed !== undefined || signs.length + gaps.length === 0) return analysis;
+  const findings = strongestFirst<Finding>([
+    ...analysis.findings,
+    ...signs.map((sign) => ({ ...sign, engine, path: "" })),
+  ]);
+  const unscanned = [...analysis.unscanned, ...gaps];
+  const engines = [...new Set([...analysis.engines, engine])];
+  return { ...analysis, findings, unscanned, engines, ...judge(findings, unscanned.length > 0) };
 }

@@ -2,10 +2,8 @@ import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
-import { inspectName } from "../analysis/inspect/content/names.ts";
+import { withNames } from "../analysis/inspect/content/names.ts";
 import { AnalysisPool } from "../analysis/pool/pool.ts";
-import type { FileAnalysis } from "../analysis/report.ts";
-import { judge, strongestFirst } from "../analysis/verdict.ts";
 import { revealHidden } from "../format.ts";
 import { startIntel } from "../intel/intel.ts";
 import { type Log, messageOf } from "../log.ts";
@@ -80,7 +78,7 @@ async function scanPaths(
     path: path.toString(),
     error: error && isUrl(path.toString()) ? "checking a URL needs --server" : error,
     examine: async () =>
-      withNameFindings(await pool.scanFile({ path, password, intel: snapshot }), basename(path.toString())),
+      withNames(await pool.scanFile({ path, password, intel: snapshot }), [basename(path.toString())]),
   }));
   try {
     // One more than the pool holds, so that a process never waits for its next file.
@@ -88,16 +86,4 @@ async function scanPaths(
   } finally {
     await Promise.all([pool.close(), intel.close()]);
   }
-}
-
-/** The pipeline never sees the name of the file that it is given. */
-function withNameFindings(report: FileAnalysis, name: string): FileAnalysis {
-  const signs = report.allowed === undefined ? inspectName(name, report.type) : [];
-  if (signs.length === 0) return report;
-  const findings = strongestFirst([
-    ...report.findings,
-    ...signs.map((sign) => ({ engine: "names", ...sign, path: "" })),
-  ]);
-  const engines = [...new Set([...report.engines, "names"])];
-  return { ...report, findings, engines, ...judge(findings, report.unscanned.length > 0) };
 }

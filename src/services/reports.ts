@@ -1,7 +1,7 @@
 import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
-import type { Finding, Outcome, Sign, Unscanned } from "../analysis/report.ts";
-import { judge, SUSPICIOUS_LEVEL, strongestFirst } from "../analysis/verdict.ts";
+import type { Outcome, Unscanned } from "../analysis/report.ts";
+import { SUSPICIOUS_LEVEL } from "../analysis/verdict.ts";
 import type { Entry, StoredReport } from "../store/records/submissions.ts";
 import type { CollectionSpec } from "../store/store.ts";
 import type { Context } from "./context.ts";
@@ -53,23 +53,6 @@ export async function saveReport<Analysis extends Outcome>(
   const analysis = json.length > COMPRESS_ABOVE ? (await promisify(gzip)(json)).toString("base64") : json;
   await context.db(collection).put({ ...report, analysis });
   return report;
-}
-
-/** The analysis with what one more engine has to say, judged again. */
-export function amend<Analysis extends Outcome>(
-  analysis: Analysis,
-  engine: string,
-  signs: readonly Sign[],
-  gaps: readonly Unscanned[] = [],
-): Analysis {
-  if (analysis.allowed !== undefined || signs.length + gaps.length === 0) return analysis;
-  const findings = strongestFirst<Finding>([
-    ...analysis.findings,
-    ...signs.map((sign) => ({ ...sign, engine, path: "" })),
-  ]);
-  const unscanned = [...analysis.unscanned, ...gaps];
-  const engines = [...new Set([...analysis.engines, engine])];
-  return { ...analysis, findings, unscanned, engines, ...judge(findings, unscanned.length > 0) };
 }
 
 type Summary = Pick<Entry, "verdict" | "securityLevel" | "positives" | "analysedAt">;

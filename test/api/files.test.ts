@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -130,6 +131,17 @@ describe.each(storeKinds)("scanning files on %s", (kind) => {
       history: [{}],
     });
     expect(JSON.stringify(body)).not.toMatch(/secret-plan|alice/);
+  });
+
+  test("a later volume of a split archive is incomplete, alone or inside another", async () => {
+    const volume = () => Buffer.concat([Buffer.from([0, 0xfe, 0xfd, 1, 2, 3, 0, 0]), randomBytes(2000)]);
+    const gap = { cause: "unreadable", reason: expect.stringMatching(/split archive/) };
+    for (const name of ["backup.7z.002", "Backup.Z02"]) {
+      expect((await alice.upload(volume(), name)).body).toMatchObject({ verdict: "incomplete", unscanned: [gap] });
+    }
+    const wrapped = await alice.upload(buildZip({ "a.zip.003": volume() }), "parts.zip");
+    expect(wrapped.body.unscanned).toMatchObject([{ ...gap, path: "a.zip.003" }]);
+    expect((await alice.upload(volume(), "table.002")).body.verdict).toBe("undetected");
   });
 
   test("a misleading name counts for its own submission", async () => {

@@ -1,4 +1,4 @@
-import { inspectName } from "../inspect/content/names.ts";
+import { inspectName, volumeProblem } from "../inspect/content/names.ts";
 import { Problem, TooLarge } from "../problems.ts";
 import type { UnpackContext, Unpacked, Unpacker } from "../readers.ts";
 import { Sample } from "../sample.ts";
@@ -47,6 +47,8 @@ function introduce(scan: Scan, file: Sample, start: Place): Place {
   }
   const place = { ...start, isAllowed: start.isAllowed || allowed !== undefined };
   if (file.name && !scan.options.enginesOnly) scan.found(place, "names", inspectName(file.name, tag));
+  const problem = volumeProblem(file.name, tag);
+  if (problem) scan.record.unscanned(place.id, problem);
   return place;
 }
 

@@ -1,11 +1,11 @@
 // How a file's entries and reports belong together.
-import { inspectName } from "../../analysis/inspect/content/names.ts";
+import { withNames } from "../../analysis/inspect/content/names.ts";
 import type { FileAnalysis } from "../../analysis/report.ts";
 import { SUSPICIOUS_LEVEL } from "../../analysis/verdict.ts";
 import { type FileEntry, fileReports, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { withLock } from "../locks.ts";
-import { amend, loadReport, type Report, summarise } from "../reports.ts";
+import { loadReport, type Report, summarise } from "../reports.ts";
 import { fileTerms } from "../search/terms.ts";
 
 export type FileReport = Report<FileAnalysis>;
@@ -48,8 +48,7 @@ function outranks(a: number[], b: number[]): boolean {
 
 /** A name is no part of the bytes' report, so what it gives away is added for those who may see it. */
 export function withNameFindings(analysis: FileAnalysis, entries: readonly FileEntry[]): FileAnalysis {
-  const signs = entries.flatMap(namesOf).flatMap((name) => inspectName(name, analysis.type));
-  return amend(analysis, "names", [...new Map(signs.map((sign) => [sign.name, sign])).values()]);
+  return withNames(analysis, entries.flatMap(namesOf));
 }
 
 /** Copies the verdict onto an entry, and tells whoever listens. Call it under the file's lock. */

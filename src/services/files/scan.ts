@@ -1,10 +1,11 @@
 import { assembleReport } from "../../analysis/notes.ts";
 import type { AnalysisPool } from "../../analysis/pool/pool.ts";
 import type { FileAnalysis } from "../../analysis/report.ts";
+import { amend } from "../../analysis/verdict.ts";
 import { type FileEntry, fileReports, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
-import { amend, INTERRUPTED, loadReport, type ScanResult, saveReport } from "../reports.ts";
+import { INTERRUPTED, loadReport, type ScanResult, saveReport } from "../reports.ts";
 import { unseal } from "../sealing.ts";
 import { bestReport, FILE_SCAN, judgeEntry, lockedParts, reportIdsFor, withFileLock } from "./records.ts";
 import { forgetIfUnowned } from "./remove.ts";

@@ -1,7 +1,8 @@
 import type { FileAnalysis, Sign, Unscanned } from "../../analysis/report.ts";
+import { amend } from "../../analysis/verdict.ts";
 import { fileReports } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
-import { amend, loadReport } from "../reports.ts";
+import { loadReport } from "../reports.ts";
 
 const engine = "upstream";
 

@@ -2,13 +2,13 @@
 import type { UrlAnalysis } from "../../analysis/report.ts";
 import { inspectTyped } from "../../analysis/url/analyse.ts";
 import { InvalidUrl, type ParsedUrl, parseUrl } from "../../analysis/url/parse.ts";
-import { judge, strongestFirst } from "../../analysis/verdict.ts";
+import { amend, judge, strongestFirst } from "../../analysis/verdict.ts";
 import { type UrlEntry, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { sha256Of } from "../digest.ts";
 import { withLock } from "../locks.ts";
 import { badInput } from "../refusal.ts";
-import { amend, type Report, summarise } from "../reports.ts";
+import { type Report, summarise } from "../reports.ts";
 import { urlTerms } from "../search/terms.ts";
 
 export type UrlReport = Report<UrlAnalysis>;

@@ -1,11 +1,11 @@
 import type { FileAnalysis, UrlAnalysis } from "../../analysis/report.ts";
 import { analyseUrl } from "../../analysis/url/analyse.ts";
-import { judge } from "../../analysis/verdict.ts";
+import { amend, judge } from "../../analysis/verdict.ts";
 import { type UrlEntry, urlReports, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
 import { discard, spool } from "../files/spool.ts";
-import { amend, INTERRUPTED, loadReport, saveReport } from "../reports.ts";
+import { INTERRUPTED, loadReport, saveReport } from "../reports.ts";
 import { judgeUrlEntry, URL_SCAN, withUrlLock, withVisitOf } from "./records.ts";
 import { forgetUrlIfUnowned } from "./remove.ts";
 

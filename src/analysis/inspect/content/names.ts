@@ -1,5 +1,7 @@
 import { revealHidden, shorten } from "../../../format.ts";
-import type { Sign } from "../../report.ts";
+import { Problem } from "../../problems.ts";
+import type { FileAnalysis, Sign } from "../../report.ts";
+import { amend } from "../../verdict.ts";
 
 const words = (list: string) => new Set(list.split(" "));
 /** What people open without a second thought. */
@@ -9,6 +11,7 @@ const HARMLESS = words(
 /** What Windows runs on a double click. Shortcuts and JavaScript are weighed apart: `pdf.js`, `notes.txt.lnk`. */
 const RUNS = words("exe scr com pif bat cmd vbs vbe jse wsf wsh hta msi cpl ps1 reg chm");
 const PROGRAMS = words("peexe pedll elf macho msi lnk");
+const VOLUME = /\.(?:(?:7z|zip|rar|tar|gz|tgz|bz2|xz|zst|wim|iso)\.\d{3,4}|z\d\d)[. ]{0,255}$/i;
 const PADDING = /[\s_\u2800\u3164]{8}$/;
 
 function sign(name: string, level: number, technique: string, reason: string, fileName: string): Sign {
@@ -49,4 +52,18 @@ export function inspectName(name: string, typeTag: string): Sign[] {
     signs.push(sign("Name.WrongType", 15, "T1036.008", "Its content is not of the type that its name says.", base));
   }
   return signs;
+}
+
+/** The later volumes of a split archive have no header, so only the name tells one from plain data. */
+export function volumeProblem(name: string, typeTag: string): Problem | undefined {
+  if (typeTag !== "unknown" || !VOLUME.test(name.slice(-1024))) return undefined;
+  return new Problem("unreadable", "It is named as one volume of a split archive, which cannot be opened on its own.");
+}
+
+/** The pipeline never sees the submitted file's names, so what they give away is added to its report afterwards. */
+export function withNames(analysis: FileAnalysis, names: readonly string[]): FileAnalysis {
+  const signs = new Map(names.flatMap((name) => inspectName(name, analysis.type)).map((each) => [each.name, each]));
+  const problem = names.map((name) => volumeProblem(name, analysis.type)).find(Boolean);
+  const gaps = problem ? [{ path: "", cause: problem.kind, reason: problem.message }] : [];
+  return amend(analysis, "names", [...signs.values()], gaps);
 }
