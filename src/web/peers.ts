@@ -1,3 +1,112 @@
-import type { Pages } from "./pages.ts";
+import type { FastifyReply } from "fastify";
+import { allow } from "../http/access.ts";
+import { refuse } from "../http/errors.ts";
+import { findFile } from "../services/files/find.ts";
+import { checkPeers, filesOfPeer } from "../services/peers/ask.ts";
+import { addPeer, removePeer, requirePeer } from "../services/peers/directory.ts";
+import { lookUpDownload, myDownloads, removeDownload } from "../services/peers/downloads.ts";
+import { startDownload } from "../services/peers/request.ts";
+import { sharedFiles, shareFile, unshareFile } from "../services/peers/sharing.ts";
+import { Refusal } from "../services/refusal.ts";
+import { field, fields, goTo, memberOf, type Pages, param, queryText, submitForm } from "./pages.ts";
+import { render } from "./render.ts";
 
-export const peerPages: Pages = () => {};
+function paging({ request }: FastifyReply): { cursor: string; isFirstPage: boolean } {
+  const cursor = queryText(request, "cursor");
+  return { cursor, isFirstPage: cursor === "" };
+}
+
+/** Like `submitForm`'s second half, but for a 404 too: that no peer has a file belongs beside the form. */
+function reasonFor(reply: FastifyReply, error: unknown): { error: string } {
+  if (!(error instanceof Refusal)) throw error;
+  return { error: refuse(reply, error).message };
+}
+
+const directoryPages: Pages = (app, context) => {
+  const show = async (reply: FastifyReply, data: object = {}) =>
+    render(context, reply, "peers/peers", {
+      peers: await checkPeers(context),
+      hasKey: context.settings.peerKey !== undefined,
+      ...data,
+    });
+
+  app.get("/peers", allow("member"), (_request, reply) => show(reply));
+
+  app.post("/peers", allow("admin"), (request, reply) =>
+    submitForm(
+      reply,
+      async () => {
+        await addPeer(context, request.caller, fields(request, "url", "name", "key"));
+        return goTo(context, reply, "/peers", "The peer was added.");
+      },
+      (failed) => show(reply, failed),
+    ),
+  );
+
+  app.post("/peers/:id/remove", allow("admin"), async (request, reply) => {
+    await removePeer(context, request.caller, param(request, "id"));
+    return goTo(context, reply, "/peers", "The peer was removed.");
+  });
+
+  app.get("/peers/:id", allow("member"), async (request, reply) => {
+    const peer = await requirePeer(context, param(request, "id"));
+    const listed = await filesOfPeer(context, memberOf(request), peer.id, paging(reply)).then(
+      (page) => ({ page }),
+      (error: unknown) => reasonFor(reply, error),
+    );
+    return render(context, reply, "peers/peer", { peer, ...paging(reply), ...listed });
+  });
+};
+
+const sharingPages: Pages = (app, context) => {
+  app.get("/peers/shared", allow("member"), async (_request, reply) =>
+    render(context, reply, "peers/shared", {
+      page: await sharedFiles(context, paging(reply)),
+      hasKey: context.settings.peerKey !== undefined,
+      ...paging(reply),
+    }),
+  );
+
+  for (const [action, change] of Object.entries({ share: shareFile, unshare: unshareFile })) {
+    app.post(`/files/:hash/${action}`, allow("member"), async (request, reply) => {
+      const { sha256, statusMessage } = await change(context, memberOf(request), param(request, "hash"));
+      return goTo(context, reply, `/files/${sha256}`, statusMessage);
+    });
+  }
+};
+
+const downloadPages: Pages = (app, context) => {
+  const show = async (reply: FastifyReply, data: object = {}) =>
+    render(context, reply, "peers/downloads", {
+      page: await myDownloads(context, memberOf(reply.request), paging(reply)),
+      ...paging(reply),
+      ...data,
+    });
+
+  app.get("/downloads", allow("member"), (_request, reply) => show(reply));
+
+  app.post("/downloads", allow("member"), async (request, reply) => {
+    try {
+      const wanted = { hash: field(request, "hash"), private: field(request, "private") !== "" };
+      const { sha256, id } = await startDownload(context, memberOf(request), wanted);
+      if (id === undefined) return goTo(context, reply, `/files/${sha256}`, "You already have this file.");
+      return goTo(context, reply, `/downloads/${id}`);
+    } catch (error) {
+      return show(reply, { ...reasonFor(reply, error), values: request.body });
+    }
+  });
+
+  app.get("/downloads/:id", allow("member"), async (request, reply) => {
+    const download = await lookUpDownload(context, memberOf(request), param(request, "id"));
+    const found = download.status === "done" ? await findFile(context, request.caller, download.sha256) : undefined;
+    return render(context, reply, "peers/download", { download, entry: found?.entry });
+  });
+
+  app.post("/downloads/:id/remove", allow("member"), async (request, reply) =>
+    goTo(context, reply, "/downloads", await removeDownload(context, memberOf(request), param(request, "id"))),
+  );
+};
+
+export const peerPages: Pages = (app, context) => {
+  for (const pages of [directoryPages, sharingPages, downloadPages]) pages(app, context);
+};

@@ -1,0 +1,97 @@
+// Offering a file to peers, and taking the offer back.
+import { createHash } from "node:crypto";
+import { oneOf } from "../../store/query.ts";
+import { manifests } from "../../store/records/peers.ts";
+import { type FileEntry, files } from "../../store/records/submissions.ts";
+import { audit } from "../audit.ts";
+import type { Context } from "../context.ts";
+import { noSuchFile, readContent, visibleFileEntries } from "../files/find.ts";
+import { withFileLock } from "../files/records.ts";
+import { type FileRow, fileRow, newestFirst, type Page, type PageRequest } from "../listing.ts";
+import { inTurn } from "../locks.ts";
+import { conflict, forbidden } from "../refusal.ts";
+import { actsFor, type Member, ownEntry } from "../visibility.ts";
+import { chunkCount, chunkRange } from "./protocol.ts";
+
+/** The only entries that peers learn anything from. */
+export const OFFERED = { shared: true, private: false } as const;
+
+export interface Sharing {
+  sha256: string;
+  shared: boolean;
+  statusMessage: string;
+}
+
+async function entriesAtCommand(context: Context, member: Member, hash: string): Promise<[FileEntry, ...FileEntry[]]> {
+  const visible = await visibleFileEntries(context, member, hash);
+  if (visible.length === 0) throw noSuchFile();
+  const [first, ...others] = visible.filter((entry) => actsFor(member, entry.userId));
+  if (!first) throw forbidden("Only those who submitted a file, and administrators, decide whether it is shared.");
+  return [first, ...others];
+}
+
+/** Piece by piece, so that other requests are served meanwhile. */
+async function hashChunks(context: Context, { sha256, size }: FileEntry): Promise<string[]> {
+  const chunks: string[] = [];
+  for (let index = 0; index < chunkCount(size); index++) {
+    const hasher = createHash("sha256");
+    for await (const piece of await readContent(context, sha256, chunkRange(size, index))) hasher.update(piece);
+    chunks.push(hasher.digest("hex"));
+  }
+  return chunks;
+}
+
+export async function shareFile(context: Context, member: Member, hash: string): Promise<Sharing> {
+  const open = (await entriesAtCommand(context, member, hash)).filter((entry) => !entry.private);
+  const entry = ownEntry(member, open) ?? open[0];
+  const isPrivate = conflict("A private file cannot be shared.");
+  if (!entry) throw isPrivate;
+  const { _id, sha256 } = entry;
+  // The manifest is made here, once, so that no peer's request has to wait for it.
+  await inTurn(`manifest:${sha256}`, async () => {
+    const chunks = (await context.db(manifests).get(sha256))?.chunks ?? (await hashChunks(context, entry));
+    await withFileLock(context, sha256, async () => {
+      const current = await context.db(files).get(_id);
+      if (!current) throw noSuchFile();
+      if (current.private) throw isPrivate;
+      await context.db(manifests).insert({ _id: sha256, chunks });
+      await context.db(files).updateOne({ _id }, { set: { shared: true } });
+    });
+  });
+  await audit(context, member, "file-shared", sha256);
+  await context.store.flush();
+  const statusMessage = context.settings.peerKey
+    ? "The file is shared with peers."
+    : "The file is marked as shared, but no peer can fetch it until PEER_KEY is set here.";
+  return { sha256, shared: true, statusMessage };
+}
+
+/** Takes back the caller's offer; an administrator's call takes back everyone's. */
+export async function unshareFile(context: Context, member: Member, hash: string): Promise<Sharing> {
+  const entries = await entriesAtCommand(context, member, hash);
+  const { sha256 } = entries[0];
+  const ids = oneOf(entries.map((entry) => entry._id));
+  await withFileLock(context, sha256, () => context.db(files).updateMany({ _id: ids }, { set: { shared: false } }));
+  await audit(context, member, "file-unshared", sha256);
+  await context.store.flush();
+  const shared = (await context.db(files).count({ sha256, ...OFFERED }, 1)) > 0;
+  const statusMessage = shared
+    ? "You do not share this file, but someone else who submitted it still does."
+    : "The file is no longer shared.";
+  return { sha256, shared, statusMessage };
+}
+
+/** Newest first. A file that several submitters share is listed once, by the oldest of their entries. */
+export async function offeredEntries(context: Context, request: PageRequest): Promise<Page<FileEntry>> {
+  const page = await newestFirst(context, files, OFFERED, request);
+  const sha256 = oneOf(page.items.map((entry) => entry.sha256));
+  const twins = await context.db(files).select(["_id", "sha256", "shared"], { sha256 });
+  const isOldest = (entry: FileEntry) =>
+    !twins.some((twin) => twin.shared && twin.sha256 === entry.sha256 && twin._id < entry._id);
+  return { ...page, items: page.items.filter(isOldest) };
+}
+
+export async function sharedFiles(context: Context, request: PageRequest): Promise<Page<FileRow>> {
+  const page = await offeredEntries(context, request);
+  return { ...page, items: page.items.map(fileRow) };
+}
