@@ -37,7 +37,7 @@ export function describeFailure(error: unknown): string {
 }
 
 /** curl's convention: each scheme has its variable, and a NO_PROXY name covers its subdomains. */
-function proxyFor(url: URL, { httpsProxy, httpProxy, noProxy }: Settings): string | undefined {
+export function proxyFor(url: URL, { httpsProxy, httpProxy, noProxy }: Settings): string | undefined {
   const { env } = process;
   const proxy = url.protocol === "https:" ? (httpsProxy ?? env.https_proxy) : (httpProxy ?? env.http_proxy);
   const port = url.port || (url.protocol === "https:" ? "443" : "80");
