@@ -24,6 +24,7 @@ const COMMANDS: Record<string, Command> = {
   },
   scan: { does: "scan files and folders, here or with --server on a server", load: () => import("./scan.ts") },
   lookup: { does: "ask a server what it knows of hashes and URLs", load: () => import("./lookup.ts") },
+  peers: { does: "list what a server's peers share, and fetch it", load: () => import("./peers.ts") },
   feeds: { does: "list, update or import rules and lists", load: () => import("./feeds.ts") },
   admin: {
     does: "make an account an administrator, creating it if need be",
