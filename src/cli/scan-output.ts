@@ -124,9 +124,13 @@ function firstLines(lines: string[]): string[] {
   return rest > 0 ? [...lines.slice(0, SHOWN_LINES), `… and ${rest} more; --json lists them`] : lines;
 }
 
-/** JSON.stringify leaves some characters that terminals obey as they are. */
 function asJson(result: ScanResult): string {
-  return JSON.stringify("error" in result ? result : { path: result.path, status: "done", ...result.report }).replace(
+  return terminalSafeJson("error" in result ? result : { path: result.path, status: "done", ...result.report });
+}
+
+/** JSON.stringify leaves some characters that terminals obey as they are. */
+export function terminalSafeJson(value: object): string {
+  return JSON.stringify(value).replace(
     /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );

@@ -14,6 +14,7 @@ const ERRORS = {
   413: "The request is past a size limit or a quota",
   415: "The route does not take that content type",
   429: "Too many requests or queued scans; see Retry-After",
+  502: "A peer gave no usable answer; the message names it",
   503: "The database is not answering; see Retry-After",
   507: "The server's disk is full, and nothing was stored",
 };
@@ -54,7 +55,7 @@ const json = (schema: object) => ({ "application/json": { schema } });
 /** `/files/{hash}` for `/files/:hash`. */
 export const templateOf = (path: string): string => path.replace(/:(\w+)/g, "{$1}");
 
-export function errorsOf({ method, access, params, query, body, upload }: AnyDeclaration): ErrorStatus[] {
+export function errorsOf({ method, access, params, query, body, upload, asksPeers }: AnyDeclaration): ErrorStatus[] {
   const changes = method !== "GET";
   const takesInput = Boolean(changes || params || query || body || upload);
   const applies: Record<ErrorStatus, boolean> = {
@@ -66,6 +67,7 @@ export function errorsOf({ method, access, params, query, body, upload }: AnyDec
     413: changes,
     415: changes,
     429: true,
+    502: asksPeers === true,
     503: true,
     507: changes,
   };
@@ -94,7 +96,8 @@ function requestBodyOf({ body, upload }: AnyDeclaration): object | undefined {
 
 function operationOf(group: string, name: string, declaration: AnyDeclaration): object {
   const { access, summary, params, query, response } = declaration;
-  const content = response === "bytes" ? { "*/*": { schema: BYTES } } : json(response);
+  // A download may be of any type, such as CSV or JSON.
+  const content = response === "bytes" ? { "application/octet-stream": { schema: BYTES }, "*/*": {} } : json(response);
   const withToken = Object.keys(SECURITY_SCHEMES).map((scheme) => ({ [scheme]: [] }));
   return {
     operationId: name,

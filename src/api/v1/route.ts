@@ -39,6 +39,8 @@ export interface Declaration<
   /** The handler reads a multipart form or raw bytes itself. */
   upload?: Upload;
   bodyLimit?: number;
+  /** It answers 502 when they fail it. */
+  asksPeers?: true;
   /** Of a 200 and, where the route takes `?wait=`, of a 202. */
   response: Response;
   /** Runs before validation. */
