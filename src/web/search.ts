@@ -5,11 +5,12 @@ import { refuse } from "../http/errors.ts";
 import type { Context } from "../services/context.ts";
 import { viewOfListedHash } from "../services/files/view.ts";
 import type { Page } from "../services/listing.ts";
+import { allPeers } from "../services/peers/directory.ts";
 import { badInput, Refusal } from "../services/refusal.ts";
 import { exportSearch, MAX_EXPORTED } from "../services/search/export.ts";
 import { QueryError } from "../services/search/query/error.ts";
 import type { ResultRequest, ResultRow } from "../services/search/results.ts";
-import { exactMatch, search, subjectOfQuery } from "../services/search/search.ts";
+import { exactMatch, search, subjectOfQuery, usualOrderOf } from "../services/search/search.ts";
 import { isMember } from "../services/visibility.ts";
 import { memberOf, type Pages, queryText } from "./pages.ts";
 import { render } from "./render.ts";
@@ -47,6 +48,8 @@ async function showSearch(context: Context, request: FastifyRequest, reply: Fast
   return render(context, reply, "search", {
     ...{ query, page, problem, isListed, ...asked, ...subject },
     url: report ? undefined : subject.url,
+    usualOrder: usualOrderOf(query),
+    hasPeers: subject.hash !== undefined && (await allPeers(context)).length > 0,
     isFirstPage: asked.cursor === undefined,
     urlFetch: context.settings.urlFetch,
     maxExported: MAX_EXPORTED,

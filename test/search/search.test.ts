@@ -52,6 +52,9 @@ describe.each(storeKinds)("searching on %s", (kind) => {
     ["domain:hop.example.test", []],
     ["<hxxps://www.shop[.]example.test/Login?next=(a)>", [LOGIN, "invoice.zip"]],
     ["url:login", [LOGIN]],
+    ['https://unknown.example.test/a)b"', []],
+    ["<", [FORMULA]],
+    ["name:c*.c?m", ["check.com"]],
     ["203.0.113[.]9", ["invoice.zip"]],
     ["ip:2001:DB8:0::7", [BY_ADDRESS]],
     ["2001:db8::7", [BY_ADDRESS]],
@@ -87,10 +90,11 @@ describe.each(storeKinds)("searching on %s", (kind) => {
       const whole = (await bob.get(searchPath("NOT absent", { order }))).body;
       expect(new Set(labelsOf(whole)).size).toBe(10);
       const pages = [];
-      for (let cursor = ""; cursor !== null; cursor = pages.at(-1).cursor) {
+      while (pages.length < 5) {
+        const cursor = pages.at(-1)?.cursor ?? "";
         pages.push((await bob.get(searchPath("NOT absent", { order, limit: 2, cursor }))).body);
       }
-      expect(pages).toHaveLength(5);
+      expect(pages.at(-1).cursor).toBeNull();
       expect(pages.flatMap(labelsOf)).toEqual(labelsOf(whole));
     },
   );
@@ -101,6 +105,7 @@ describe.each(storeKinds)("searching on %s", (kind) => {
     expect(sizes).toEqual(sizes.toSorted((a, b) => b - a));
     expect((await found(bob, "NOT absent", { order: "-level" }))[0]).toBe("check.com");
     expect((await found(bob, "NOT absent", { order: "added" }))[0]).toBe("Invoice_2026 Q3.txt");
+    expect(await found(bob, "size:1+ size:1MB-")).toEqual(labelsOf({ items }));
   });
 
   test.each([
@@ -122,7 +127,7 @@ describe.each(storeKinds)("searching on %s", (kind) => {
   });
 
   test("exports hold the results, and no cell is a formula", async () => {
-    const exported = (format) => bob.get(searchPath("name:sum OR 請求", { format }, "/search/export"));
+    const exported = (format) => bob.get(searchPath("name:1+1 OR 請求", { format }, "/search/export"));
     expect(labelsOf((await exported("json")).body)).toEqual([FORMULA, "新しい請求書.txt"]);
     const lines = (await exported("csv")).body.toString().split("\r\n");
     expect(lines).toHaveLength(4);

@@ -22,7 +22,7 @@ async function filled(kind) {
   await files.putMany(
     Array.from({ length: 4200 }, (_, n) => ({
       ...{ _id: n, sha256: `h${n}`, userId: `u${n % 2}`, private: false, lane: "file", rank: -n },
-      terms: ["common", `fifth${n % 5}`, `rare${n}`],
+      terms: ["common", `fifth${n % 5}`, `rare${n}`, ...(n % 25 > 0 ? ["most"] : [])],
     })),
   );
   return { env, files };
@@ -72,6 +72,14 @@ describe("SQLite's plans", async () => {
     expect(plan(allOf({ terms: has("common") }, { terms: has("rare7") }, { userId: "u1" }), newest).driver).toBe(
       "rare7",
     );
+  });
+
+  it("start from the sparser of two terms that are too common to count", () => {
+    expect(plan(allOf({ terms: has("common") }, { terms: has("most") }), newest).driver).toBe("most");
+  });
+
+  it("sort the ids of a short range, rather than its records", () => {
+    expect(plan(allOf(visible, { rank: above(-500) }), newest).steps).not.toContain("TEMP B-TREE");
   });
 
   it.each([

@@ -11,7 +11,11 @@ const searching = {
     description: "A hash, URL, domain, IP address, words from a name, or modifiers such as `type:pdf`",
   }),
   kind: Type.Optional(Type.Enum(["file", "url"])),
-  order: Type.Optional(Type.Enum(SEARCH_ORDERS, { description: `\`-\` is descending. Without one: ${DEFAULT_ORDER}` })),
+  order: Type.Optional(
+    Type.Enum(SEARCH_ORDERS, {
+      description: `\`-\` is descending. Without one: ${DEFAULT_ORDER}, or for a query that is only a range, that field`,
+    }),
+  ),
 };
 
 export const searchRoutes = {

@@ -22,9 +22,15 @@ import { parseQuery, type Query } from "./query/parse.ts";
 import { term } from "./terms.ts";
 
 const MODIFIER_NAMES = new Set(Object.keys(MODIFIERS));
+/** Its brackets and quotes are its own. */
+const LONE_URL = /^h(tt|xx)ps?:\/\/\S+$/i;
 
 /** Throws a QueryError for a query that cannot be run. */
-export const readQuery = (text: string): Query => parseQuery(text, MODIFIER_NAMES);
+export function readQuery(text: string): Query {
+  return LONE_URL.test(text) ? asOneTerm(text) : parseQuery(text, MODIFIER_NAMES);
+}
+
+export const asOneTerm = (value: string): Query => ({ kind: "term", modifier: "", value, start: 0, end: value.length });
 
 export async function compile(context: Context, member: Member, query: Query): Promise<Criteria> {
   if (query.kind === "term") {

@@ -82,13 +82,13 @@ export function byName(typed: string, wildcards = typed.includes("*")): Criteria
   const text = foldText(typed);
   const pieces = wildcards ? text.split(/[*?]+/).filter(Boolean) : [text];
   const runs = runsToSeek(text);
-  const indexed = withEveryTerm<FileEntry>(
-    (runs.length > 0 || wildcards ? runs : shortWordsToSeek(text)).map(term.nameRun),
-  );
+  const sought = runs.length > 0 || wildcards ? runs : shortWordsToSeek(text);
+  const fits = wildcards ? wildcardTest(text) : (name: string) => name.includes(text);
+  const fitting = passing<FileEntry>((entry) => entry.searchName.split("\n").some(fits));
+  // With nothing to look up, the store would read every name in one go. A walk takes turns, and has a limit.
+  if (sought.length === 0) return onlyFiles(text === "" ? NOTHING : fitting);
   const literal = pieces.slice(0, MAX_WORDS_SOUGHT).map((piece) => containing<FileEntry>("searchName", piece));
-  if (!wildcards) return onlyFiles(text === "" ? NOTHING : every([indexed, ...literal]));
-  const fits = wildcardTest(text);
-  return onlyFiles(every([indexed, ...literal, passing((entry) => entry.searchName.split("\n").some(fits))]));
+  return onlyFiles(every([withEveryTerm(sought.map(term.nameRun)), ...literal, ...(wildcards ? [fitting] : [])]));
 }
 
 /** URLs that hold this text as whole words. */

@@ -1,6 +1,7 @@
 // The orders that results come in, and the cursor that says how far a reader has got in one.
 import type { FileEntry } from "../../store/records/submissions.ts";
 import { badInput } from "../refusal.ts";
+import type { Query } from "./query/parse.ts";
 
 const FIELDS = {
   added: "_id",
@@ -17,6 +18,24 @@ export type SearchOrder = OrderKey | `-${OrderKey}`;
 
 export const SEARCH_ORDERS = (Object.keys(FIELDS) as OrderKey[]).flatMap((key): SearchOrder[] => [key, `-${key}`]);
 export const DEFAULT_ORDER = "-added";
+
+const RANGE_ORDERS = new Map<string, SearchOrder>([
+  ["fs", "-firstSubmitted"],
+  ["ls", "-lastSubmitted"],
+  ["s", "-submissions"],
+  ["submissions", "-submissions"],
+  ["p", "-positives"],
+  ["positives", "-positives"],
+  ["level", "-level"],
+  ["size", "-size"],
+]);
+
+/** A query that is only a range of one field is sorted by that field, whose index then holds the page. */
+export function orderFor(query: Query): SearchOrder {
+  const parts = query.kind === "all" ? query.parts : [query];
+  const [first, ...rest] = parts.map((part) => (part.kind === "term" ? RANGE_ORDERS.get(part.modifier) : undefined));
+  return first && rest.every((order) => order === first) ? first : DEFAULT_ORDER;
+}
 
 export interface Sorting {
   field: (typeof FIELDS)[OrderKey];
@@ -39,10 +58,7 @@ export function writeCursor(order: string, positions: Positions): string {
 
 const isPosition = (given: unknown, idType: string): boolean =>
   given === undefined ||
-  (Array.isArray(given) &&
-    Number.isSafeInteger(given[0]) &&
-    typeof given[1] === idType &&
-    Number.isSafeInteger(Number(given[1])));
+  (Array.isArray(given) && Number.isSafeInteger(given[0]) && typeof given[1] === idType && /^\w{1,15}$/.test(given[1]));
 
 export function readCursor(order: string, cursor: string | undefined): Positions {
   if (!cursor) return {};

@@ -7,8 +7,9 @@ import { requiredText } from "../refusal.ts";
 import { findUrl } from "../urls/find.ts";
 import { urlIdOf } from "../urls/records.ts";
 import type { Caller, Member } from "../visibility.ts";
-import { compile, readQuery } from "./compile.ts";
+import { asOneTerm, compile, readQuery } from "./compile.ts";
 import { asUrl, bareHost, type Host, readHost } from "./criteria.ts";
+import { orderFor, type SearchOrder } from "./order.ts";
 import { QueryError } from "./query/error.ts";
 import type { Query } from "./query/parse.ts";
 import { type ResultKind, type ResultRequest, type RowOf, resultsOf } from "./results.ts";
@@ -39,22 +40,32 @@ export async function search<Kind extends ResultKind>(
   const value = requiredText("The search", typed, MAX_LENGTH);
   // A URL may hold spaces, quotes and brackets. One that is known is not cut up at them.
   const isKnownUrl = /[\s"()]|.{2000}/.test(value) && (await exactMatch(context, member, value)) !== undefined;
-  const query: Query = isKnownUrl
-    ? { kind: "term", modifier: "", value, start: 0, end: value.length }
-    : readQuery(value);
-  return resultsOf(context, member, await compile(context, member, query), request);
+  const query = isKnownUrl ? asOneTerm(value) : readQuery(value);
+  return resultsOf(context, member, await compile(context, member, query), {
+    ...request,
+    order: request.order ?? orderFor(query),
+  });
+}
+
+function tryReading(typed: string): Query | undefined {
+  try {
+    return readQuery(typed);
+  } catch (error) {
+    if (error instanceof QueryError) return undefined;
+    throw error;
+  }
+}
+
+/** The order that a search has when none is asked for. */
+export function usualOrderOf(typed: string): SearchOrder | undefined {
+  const query = tryReading(typed);
+  return query && orderFor(query);
 }
 
 /** What a query of one term is about, for a page to offer more than its results. */
 export function subjectOfQuery(typed: string): { hash?: string; host?: Host; url?: string } {
-  let query: Query;
-  try {
-    query = readQuery(typed);
-  } catch (error) {
-    if (error instanceof QueryError) return {};
-    throw error;
-  }
-  if (query.kind !== "term") return {};
+  const query = tryReading(typed);
+  if (query?.kind !== "term") return {};
   const { modifier, value } = query;
   if (modifier === "domain" || modifier === "ip") return { host: readHost(value) };
   if (modifier !== "") return {};

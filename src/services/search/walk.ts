@@ -36,7 +36,7 @@ function beyond<T>([value, id]: Position, { field, descending }: Sorting): Where
 
 function precedes(a: StoredEntry, b: StoredEntry, sorting: Sorting): boolean {
   const [[aValue, aId], [bValue, bId]] = [positionOf(a, sorting), positionOf(b, sorting)];
-  const difference = aValue - bValue || Number(aId) - Number(bId);
+  const difference = aValue - bValue || Number(aId > bId) - Number(aId < bId);
   return sorting.descending ? difference > 0 : difference < 0;
 }
 

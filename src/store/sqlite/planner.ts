@@ -16,6 +16,7 @@ export interface Query {
 /** Index entries counted on each path, round by round, until one path turns out to be short. */
 const PROBE_SIZES = [100, 4000];
 const SHORT_ENOUGH = 8;
+const SAMPLE_SIZE = 50;
 
 /**
  * Writes SELECT statements. SQLite cannot tell a rare value from a common one,
@@ -79,12 +80,14 @@ export class Planner {
     const [first] = paths;
     if (!first || (paths.length === 1 && inOrder(first))) return first;
     const short = this.#shortest(paths);
-    if (short) return short;
+    // An index holds ids, so they can be sorted first, and only the page's records read.
+    if (short)
+      return limited && keys[0]?.field === "_id" && "index" in short && !inOrder(short) ? { union: [short] } : short;
     // Matches are plentiful on every path, so a page fills soonest on one that needs no sorting.
     const ordered = paths.filter(inOrder);
     const whole = limited && keys.length > 0 ? this.#indexes.map((index) => ({ index, tests: [] })) : [];
     return (
-      ordered.find((path) => "list" in path) ??
+      this.#sparsest(ordered.filter((path) => "list" in path)) ??
       ordered[0] ??
       whole.find(inOrder) ??
       paths.find((path) => !("union" in path))
@@ -105,6 +108,17 @@ export class Planner {
       if (shortest) return shortest;
     }
     return undefined;
+  }
+
+  /** Of long lists, the one whose latest entries reach back the furthest. */
+  #sparsest(paths: Path[]): Path | undefined {
+    if (paths.length < 2) return paths[0];
+    const reaches = paths.map((path) => {
+      const conditions = new Conditions(this.#spec);
+      const sql = `${this.#ids(path, conditions)} ORDER BY id DESC LIMIT 1 OFFSET ${SAMPLE_SIZE}`;
+      return { path, id: this.#connection.value<string | number>(sql, conditions.parameters) ?? 0 };
+    });
+    return reaches.reduce((sparsest, other) => (other.id < sparsest.id ? other : sparsest)).path;
   }
 
   /** Every id along a path, read from indexes alone. */

@@ -46,7 +46,7 @@ function listDefinition(spec: AnySpec, field: string): string {
   return `
     CREATE TABLE ${list} (item NOT NULL, id NOT NULL, PRIMARY KEY (item, id)) WITHOUT ROWID;
     INSERT INTO ${list}
-      SELECT DISTINCT value, _id FROM ${table}, json_each(doc, '$.${field}') WHERE type = 'text';
+      SELECT value, _id FROM ${table}, json_each(doc, '$.${field}') WHERE type = 'text' GROUP BY value, +_id;
     ${trigger("INSERT")} BEGIN ${add(items("new"))} END;
     ${trigger("DELETE")} BEGIN ${remove(items("old"))} END;
     ${trigger("UPDATE")} WHEN old.doc -> '$.${field}' IS NOT new.doc -> '$.${field}' BEGIN
