@@ -96,7 +96,10 @@ export function administration(
     deleteRule: (name) =>
       change(async ({ store }) => void (await store.collection(savedRuleRecords).delete({ _id: name.trim() }))),
     async switchOffRule(name, reason, by) {
-      if (!/^[A-Za-z_]\w{0,255}$/.test(name.trim())) refuse("A rule's name has only letters, digits and underscores.");
+      if (!/^[A-Za-z_]\w{0,255}$/.test(name.trim()))
+        refuse(
+          "Only a YARA rule can be switched off, and its name has only letters, digits and underscores. For another finding, allow the hash or the domain.",
+        );
       await putOverride("rule", name.trim(), reason.trim() && shortText(reason, "reason", 500), by);
     },
     switchOnRule: (name) => deleteOverride("rule", name.trim()),

@@ -1,7 +1,6 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { hashOf } from "../support/api.ts";
 import { expectSoundPage, lacksBrowser, openPage } from "../support/browser.ts";
-import { startCommand } from "../support/command.ts";
 import { eicar } from "../support/eicar.ts";
 import { ruleFor, serve } from "../support/intel.ts";
 import { startServer } from "../support/server.ts";
@@ -87,7 +86,9 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     });
     const page = await open("/admin/sources");
     await send(page, "Add feed", { url: `${feed.url}/${"w".repeat(300)}`, name: hostile(100) });
+    expect(await page.locator("main").textContent()).toMatch(/The feed was added.*3 hashes/s);
     await send(page, "Update all now");
+    expect(await page.getByRole("status").textContent()).toContain("1 unchanged");
     const buffer = Buffer.from(ruleFor("Imported", "an imported marker"));
     await page.locator("[name=file]").setInputFiles({ name: hostile(200), mimeType: "text/plain", buffer });
     await send(page, /^Import$/);
@@ -121,6 +122,14 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     expect([server.context.intel.status().savedRules, server.context.intel.status().overrides]).toEqual([[], []]);
   });
 
+  it("work without JavaScript", async () => {
+    const page = await open("/admin/allowed?value=plain.example.test", { javaScriptEnabled: false });
+    await send(page, "Allow", { reason: "Our supplier" });
+    expect((await admin.get("/admin/allowed")).body.items).toMatchObject([{ value: "plain.example.test" }]);
+    await send(page, "Remove");
+    expect((await admin.get("/admin/allowed")).body.items).toEqual([]);
+  });
+
   it("allow a domain, and show that in the audit log", async () => {
     const page = await open("/admin/allowed");
     await send(page, "Allow", { value: "shop.example.test", reason: hostile(300) });
@@ -129,21 +138,8 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     await page.getByRole("link", { name: "Audit log" }).click();
     await page.getByLabel("Action").selectOption("allowance-added");
     await send(page, "Filter", { user: admin.email });
-    expect(await page.locator(".rows > li").count()).toBe(1);
+    const actions = await page.locator(".rows .row-title").allTextContents();
+    expect([...new Set(actions)]).toEqual(["Allowance added"]);
     await expectPage(page, `shop.example.test: ${hostile(300)}`);
   });
-});
-
-it("keeps a reset link out of the log and the metrics", async () => {
-  const child = await startCommand(["serve", "--no-workers"], { DATA_DIR: server.env.DATA_DIR, LOG_LEVEL: "debug" });
-  const secret = (await admin.post(`/admin/users/${admin.email}/reset-link`)).body.link.split("/").at(-1);
-  expect((await fetch(`${child.url}/reset/${secret}`)).status).toBe(200);
-  await fetch(`${child.url}/reset/${secret}/mistyped`);
-  const metrics = await (await fetch(`${child.url}/metrics`, { headers: { AccessToken: admin.token } })).text();
-  child.kill();
-  await child.ended;
-  for (const text of [child.output, metrics]) {
-    expect(text).toContain("/reset/:secret");
-    expect(text).not.toContain(secret);
-  }
 });

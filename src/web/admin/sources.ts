@@ -35,8 +35,12 @@ export const sourcePages: Pages = (app, context) => {
 
   form("add", async (request, reply) => {
     const everyHours = Number(field(request, "everyHours"));
-    await addSource(context, request.caller, { ...fields(request, "url", "name"), everyHours });
-    return goTo(context, reply, PATH, "The feed was added.");
+    const id = await addSource(context, request.caller, { ...fields(request, "url", "name"), everyHours });
+    if (context.settings.feeds === "off") return goTo(context, reply, PATH, "The feed was added.");
+    // At once, so that a mistyped address shows while its author is still looking.
+    const [result] = (await updateSources(context, request.caller, id)).results;
+    const download = !result ? "goes on" : result.outcome === "failed" ? "failed" : "is in use";
+    return goTo(context, reply, PATH, `The feed was added, and its download ${download}.`);
   });
 
   form("update", async (request, reply) => {
