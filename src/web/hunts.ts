@@ -14,7 +14,7 @@ import {
 import { deleteLiveResult, type ResultRequest } from "../services/hunts/results.ts";
 import { BrokenRules } from "../services/hunts/rules.ts";
 import { badInput } from "../services/refusal.ts";
-import { DAY } from "../services/time.ts";
+import { DAY, isoTime } from "../services/time.ts";
 import type { Member } from "../services/visibility.ts";
 import { field, fields, goTo, memberOf, type Pages, param, queryText, submitForm } from "./pages.ts";
 import { render } from "./render.ts";
@@ -39,7 +39,9 @@ function startOfDay(request: FastifyRequest, name: string): number | undefined {
   const typed = field(request, name).trim();
   if (!typed) return undefined;
   const time = /^\d{4}-\d\d-\d\d$/.test(typed) ? Date.parse(typed) : Number.NaN;
-  if (Number.isNaN(time)) throw badInput("Give a date as year-month-day, such as 2026-01-31.");
+  // Date.parse reads 30 February as a day in March.
+  if (Number.isNaN(time) || !isoTime(time).startsWith(typed))
+    throw badInput("Give a date that exists, as year-month-day, such as 2026-01-31.");
   return time;
 }
 

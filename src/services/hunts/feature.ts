@@ -7,10 +7,14 @@ import { MINUTE } from "../time.ts";
 import { huntRun, UNDER_WAY } from "./run.ts";
 import { liveHuntRun, queueForLiveHunts } from "./watch.ts";
 
-/** A process may have died between writing a hunt and its job. */
+/** A process may have died between writing a hunt and its job, and a live hunt's job may have used up its attempts. */
 async function requeueHunts(context: Context): Promise<void> {
   for (const { _id, userId } of await context.db(hunts).select(["_id", "userId"], { status: oneOf(UNDER_WAY) })) {
     await enqueue(context, huntRun, String(_id), { userId });
+  }
+  const watchers = await context.db(liveHunts).select(["userId"], { enabled: true });
+  for (const userId of new Set(watchers.map((hunt) => hunt.userId))) {
+    if (await context.db(liveHuntTasks).count({ userId }, 1)) await enqueue(context, liveHuntRun, userId, { userId });
   }
 }
 
