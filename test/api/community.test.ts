@@ -36,7 +36,10 @@ describe.each(storeKinds)("on %s", (kind) => {
 
   async function found(member, word) {
     const caller = { user: await userOf(member), address: "" };
-    return [await subjectsWithComment(server.context, caller, word), await subjectsWithTag(server.context, caller, word)];
+    return [
+      await subjectsWithComment(server.context, caller, word),
+      await subjectsWithTag(server.context, caller, word),
+    ];
   }
 
   async function sayEverything(member, path, word) {

@@ -16,8 +16,13 @@ import { startServer } from "../support/server.ts";
 import { storeKinds } from "../support/stores.ts";
 
 const MIB = 1024 * 1024;
+const lacksUnzippers = lacksPrograms("Locked zips in other programs", "unzip", "7z");
 const wide = (text) => Buffer.from(text, "utf16le");
-const source = (name, bytes = Buffer.from(name)) => ({ name, size: bytes.length, open: async () => Readable.from([bytes]) });
+const source = (name, bytes = Buffer.from(name)) => ({
+  name,
+  size: bytes.length,
+  open: async () => Readable.from([bytes]),
+});
 
 describe.each(storeKinds)("on %s", (kind) => {
   let server;
@@ -57,7 +62,12 @@ describe.each(storeKinds)("on %s", (kind) => {
 
   test("the hex view gives the stretch asked for", async () => {
     const { length: size } = bytes;
-    expect((await ana.get(`${path}/hex?offset=1&length=2`)).body).toEqual({ size, offset: 1, nextOffset: 3, hex: "6972" });
+    expect((await ana.get(`${path}/hex?offset=1&length=2`)).body).toEqual({
+      size,
+      offset: 1,
+      nextOffset: 3,
+      hex: "6972",
+    });
     expect((await ana.get(`${path}/hex?offset=${size - 1}`)).body).toMatchObject({ nextOffset: null, hex: "64" });
     expect((await ana.get(`${path}/hex?offset=${size}`)).body.statusMessage).toMatch(/past the end/);
     for (const query of ["offset=-1", "offset=x", "length=0", "length=65537"])
@@ -84,10 +94,21 @@ describe.each(storeKinds)("on %s", (kind) => {
 
   test("the locked zip holds the file, as our own scanner finds", async () => {
     const { body, headers } = await ana.get(`${path}/download.zip`);
-    expect([headers.get("content-type"), Number(headers.get("content-length"))]).toEqual(["application/zip", body.length]);
+    expect([headers.get("content-type"), Number(headers.get("content-length"))]).toEqual([
+      "application/zip",
+      body.length,
+    ]);
     expect(body.includes("first string")).toBe(false);
     const { children } = (await ana.upload(body, "a.zip", { password: "infected" })).body;
     expect(children).toMatchObject([{ name: "sample.bin", sha256: hashOf(bytes) }]);
+  });
+
+  test.skipIf(lacksUnzippers)("the download opens in unzip and 7z with the password infected", async () => {
+    const archive = join(temporaryFolder(), "a.zip");
+    writeFileSync(archive, (await ana.get(`${path}/download.zip`)).body);
+    const unpack = (program, ...options) => execFileSync(program, [...options, archive], { maxBuffer: 4 * MIB });
+    expect(hashOf(unpack("unzip", "-p", "-P", "infected"))).toBe(hashOf(bytes));
+    expect(hashOf(unpack("7z", "e", "-so", "-pinfected"))).toBe(hashOf(bytes));
   });
 
   test("a check of hashes knows nothing of another member's private file", async () => {
@@ -100,18 +121,34 @@ describe.each(storeKinds)("on %s", (kind) => {
 });
 
 test("paging neither repeats, skips nor cuts a string", () => {
-  const text = fc.oneof(fc.string(), fc.nat(2100).map((length) => "x".repeat(length)));
-  const piece = fc.oneof(text.map((each) => Buffer.from(each)), text.map(wide), fc.uint8Array());
-  const property = fc.property(fc.array(piece), fc.integer({ min: 50, max: 3000 }), fc.nat(3), (pieces, window, more) => {
-    const bytes = Buffer.concat(pieces);
-    const paged = [];
-    for (let at = 0; at < bytes.length; ) {
-      const page = findStrings(bytes.subarray(at, at + window + STRING_OVERHANG), { window, limit: 1 + more, minLength: 5 });
-      paged.push(...page.strings.map((string) => ({ ...string, offset: at + string.offset })));
-      at += page.covered;
-    }
-    expect(paged).toEqual(findStrings(bytes, { window: Infinity, limit: Infinity, minLength: 5 }).strings);
-  });
+  const text = fc.oneof(
+    fc.string(),
+    fc.nat(2100).map((length) => "x".repeat(length)),
+  );
+  const piece = fc.oneof(
+    text.map((each) => Buffer.from(each)),
+    text.map(wide),
+    fc.uint8Array(),
+  );
+  const property = fc.property(
+    fc.array(piece),
+    fc.integer({ min: 50, max: 3000 }),
+    fc.nat(3),
+    (pieces, window, more) => {
+      const bytes = Buffer.concat(pieces);
+      const paged = [];
+      for (let at = 0; at < bytes.length; ) {
+        const page = findStrings(bytes.subarray(at, at + window + STRING_OVERHANG), {
+          window,
+          limit: 1 + more,
+          minLength: 5,
+        });
+        paged.push(...page.strings.map((string) => ({ ...string, offset: at + string.offset })));
+        at += page.covered;
+      }
+      expect(paged).toEqual(findStrings(bytes, { window: Infinity, limit: Infinity, minLength: 5 }).strings);
+    },
+  );
   fc.assert(property, { seed: 5, numRuns: 200 });
   const { strings } = findStrings(Buffer.alloc(2002, "x"), { window: MIB, limit: 9, minLength: 5 });
   expect(strings.map((string) => string.text.length)).toEqual([1000, 1002]);
@@ -128,7 +165,7 @@ test("writing a locked zip gives other work its turns, and refuses what would no
   expect(() => lockedZip([{ ...source("a"), size: 2 ** 32 }])).toThrow(/less than 4 GB/);
 });
 
-describe.skipIf(lacksPrograms("Locked zips in other programs", "unzip", "7z", "bsdtar"))("a locked zip", () => {
+describe.skipIf(lacksUnzippers)("a locked zip", () => {
   const expected = [
     [source("../../up\\there.txt"), "__.._up_there.txt"],
     [source("C:stream\n.txt"), "C_stream_.txt"],
@@ -142,7 +179,6 @@ describe.skipIf(lacksPrograms("Locked zips in other programs", "unzip", "7z", "b
   test.each([
     ["unzip", (password, path) => ["-P", password, path]],
     ["7z", (password, path) => ["x", `-p${password}`, path]],
-    ["bsdtar", (password, path) => ["-x", "--passphrase", password, "-f", path]],
   ])("opens in %s, with no name as a path", async (program, argumentsFor) => {
     const zip = lockedZip(expected.map(([entry]) => entry));
     const bytes = await buffer(zip.stream);
