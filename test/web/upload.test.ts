@@ -84,10 +84,13 @@ describe.skipIf(lacksBrowser("Uploading in a browser"))("in Chromium", () => {
   });
 
   test("several files go in one form without JavaScript", async () => {
+    // The answer waits only a few seconds for verdicts, so these two have theirs already.
+    const [earlier, note] = [await server.member(), uniqueText()];
+    for (const bytes of [eicar(), note]) await earlier.upload(bytes);
     const page = await openPage(server, await server.member(), { javaScriptEnabled: false });
     await page.goto("/upload");
     expect(await page.getByRole("button", { name: "Check by hash" }).count()).toBe(0);
-    await choose(page, { "test.com": eicar(), ["w".repeat(1025)]: uniqueText(), [LONG]: uniqueText() });
+    await choose(page, { "test.com": eicar(), ["w".repeat(1025)]: uniqueText(), [LONG]: note });
     await click(page, "Scan file");
     await expectBadges(page, ["Malicious", "Not scanned", "No threats found"]);
     expect(await page.getByRole("list", { name: "Results" }).innerText()).toContain("longer than 1024 characters");
