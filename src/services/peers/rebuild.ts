@@ -1,7 +1,6 @@
 // One run of a download. Only the whole file's hashes can tell a false manifest from a true one, so each manifest
 // gets a swarm of its own and they race: liars, however many or slow, cannot hold up an honest peer.
 import { setMaxListeners } from "node:events";
-import { createReadStream } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { formatBytes } from "../../format.ts";
@@ -32,9 +31,9 @@ export function newSource({ id, name }: Peer): Source {
 }
 
 interface Candidate {
-  path: string;
   swarm: Promise<Swarm>;
-  checked?: Promise<void>;
+  /** The whole is hashed while it arrives, so that little is left to do after the last chunk. */
+  checked: Promise<void>;
 }
 
 export class Rebuild {
@@ -79,8 +78,11 @@ export class Rebuild {
     await Promise.all(
       this.#peers.map(({ peer, source }) => this.#use(peer, source).catch((error) => this.stop(error))),
     );
+    const { aborted, reason } = this.#over.signal;
+    this.#over.abort();
+    await Promise.allSettled([...this.#candidates.values()].map(({ checked }) => checked));
     await Promise.allSettled([...this.#swarms].map((swarm) => swarm.close()));
-    if (!this.#result) this.#over.signal.throwIfAborted();
+    if (aborted && !this.#result) throw reason;
     return this.#result;
   }
 
@@ -115,7 +117,6 @@ export class Rebuild {
       source.bytes += bytes;
     };
     await swarm.drawFrom({ fetch: (index, signal) => link.chunk(manifest, index, signal), credit }, this.#over.signal);
-    candidate.checked ??= this.#check(candidate.path, swarm.manifest);
     await candidate.checked;
     source.state = "finished";
   }
@@ -132,13 +133,18 @@ export class Rebuild {
 
   #candidateFor(manifest: Manifest): Candidate {
     const path = join(this.#folder, sha256Of([manifest.size, manifest.md5, manifest.chunks].join()));
-    const candidate = this.#candidates.get(path) ?? { path, swarm: Swarm.open(path, manifest, this.#over.signal) };
-    this.#candidates.set(path, candidate);
-    return candidate;
+    const known = this.#candidates.get(path);
+    if (known) return known;
+    const swarm = Swarm.open(path, manifest, this.#over.signal);
+    const checked = swarm.then((opened) => this.#check(opened));
+    checked.catch((error: unknown) => error instanceof PeerFault || this.stop(error));
+    this.#candidates.set(path, { swarm, checked });
+    return { swarm, checked };
   }
 
-  async #check(path: string, { md5, sha256, name }: Manifest): Promise<void> {
-    const file = await spool(this.#context, createReadStream(path, { signal: this.#over.signal }));
+  async #check(swarm: Swarm): Promise<void> {
+    const { md5, sha256, name } = swarm.manifest;
+    const file = await spool(this.#context, swarm.inOrder(this.#over.signal));
     if (file.sha256 !== sha256 || file.md5 !== md5) {
       await discard(file);
       throw new PeerFault(

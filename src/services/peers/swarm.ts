@@ -85,6 +85,21 @@ export class Swarm {
     if (this.#missing.size > 0) throw faults[0];
   }
 
+  /** The file from its start, each chunk as soon as it is here. A chunk's buffer is used again for the next. */
+  async *inOrder(signal: AbortSignal): AsyncIterable<Buffer> {
+    const buffer = Buffer.alloc(this.manifest.chunkSize);
+    for (const index of this.manifest.chunks.keys()) {
+      signal.throwIfAborted();
+      while (this.#missing.has(index)) await once(this.#news, "change", { signal });
+      yield await this.#read(index, buffer);
+    }
+  }
+
+  async #read(index: number, buffer: Buffer): Promise<Buffer> {
+    const { start, end } = chunkRange(this.manifest.size, index);
+    return buffer.subarray(0, (await this.#file.read(buffer, 0, end - start, start)).bytesRead);
+  }
+
   /** Near the end an idle peer is asked for what others still owe, so that nobody waits for the slowest. */
   #nextChunk(isIdle: boolean): number | undefined {
     if (this.#unasked.length > 0 || !isIdle) return this.#unasked.pop();
@@ -124,12 +139,11 @@ export class Swarm {
     const buffer = Buffer.alloc(this.manifest.chunkSize);
     for (const index of this.manifest.chunks.keys()) {
       signal.throwIfAborted();
-      const { start, end } = chunkRange(this.manifest.size, index);
-      const { bytesRead } = await this.#file.read(buffer, 0, end - start, start);
-      if (bytesRead === 0) break;
-      if (!this.#matches(index, buffer.subarray(0, bytesRead))) continue;
+      const kept = await this.#read(index, buffer);
+      if (kept.length === 0) break;
+      if (!this.#matches(index, kept)) continue;
       this.#missing.delete(index);
-      this.received += bytesRead;
+      this.received += kept.length;
     }
     this.#unasked = [...this.#missing].reverse();
   }
