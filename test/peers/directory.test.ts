@@ -3,7 +3,7 @@ import { auditEvents } from "../../src/store/records/accounts.ts";
 import { peers } from "../../src/store/records/peers.ts";
 import { startServer } from "../support/server.ts";
 import { storeKinds } from "../support/stores.ts";
-import { CHUNK, mockPeer, never, PEER_KEY, pretender, sample, setPeers, share } from "./network.ts";
+import { CHUNK, downPeer, mockPeer, never, PEER_KEY, pretender, sample, setPeers, share } from "./network.ts";
 
 test.each(storeKinds)("administrators add and remove peers, whose keys never show, on %s", async (kind) => {
   const key = "another-key-entirely";
@@ -32,6 +32,21 @@ test.each(storeKinds)("administrators add and remove peers, whose keys never sho
   expect((await ann.delete(`/peers/${id}`)).status).toBe(403);
   expect((await admin.delete(`/peers/${id}`)).status).toBe(200);
   expect(await listed()).toMatchObject([{ hasOwnKey: false }]);
+});
+
+test("an HTTPS peer is reached through the proxy, which never sees the key", async () => {
+  const [proxy, plain] = [await downPeer(), await pretender(sample(10))];
+  const tunnels = [];
+  proxy.server.on("connect", ({ url, rawHeaders }, socket) => {
+    tunnels.push({ url, hasKey: rawHeaders.join().includes(PEER_KEY) });
+    socket.end("HTTP/1.1 403 Forbidden\r\n\r\n");
+  });
+  const proxies = { HTTPS_PROXY: proxy.url, HTTP_PROXY: proxy.url, NO_PROXY: "other.example.test" };
+  const PEERS = `${plain.url},${plain.url.replace("http:", "https:")}`;
+  const here = await startServer("sqlite", { PEER_KEY, PEERS, ...proxies }, { work: false });
+  const { items } = (await (await here.member()).get("/peers")).body;
+  expect(items.map(({ problem }) => problem)).toEqual([null, expect.stringContaining("403")]);
+  expect([tunnels, proxy.asked]).toEqual([[{ url: new URL(plain.url).host, hasKey: false }], []]);
 });
 
 describe("a peer that misbehaves", () => {

@@ -52,6 +52,7 @@ export async function mockPeer(answer) {
   const chunksAsked = () => asked.filter(({ kind }) => kind === "chunk").map(({ index }) => index);
   return {
     url: `http://127.0.0.1:${server.address().port}`,
+    server,
     asked,
     chunksAsked,
     hangUp: () => server.closeAllConnections(),

@@ -1,6 +1,6 @@
 // Requests to one peer. Every answer is capped in size and time, and no redirect is followed: the key would go along.
-import { Agent, type Dispatcher, request } from "undici";
-import { describeFailure, within } from "../../intel/http.ts";
+import { Agent, type Dispatcher, ProxyAgent, request } from "undici";
+import { describeFailure, proxyFor, within } from "../../intel/http.ts";
 import { VERSION } from "../../package.ts";
 import type { Context } from "../context.ts";
 import type { Page } from "../listing.ts";
@@ -47,6 +47,16 @@ async function readAtMost(body: AsyncIterable<Buffer>, maxBytes: number): Promis
   return bytes.subarray(0, length);
 }
 
+/** Plain HTTP never goes through a proxy, which could read the key and the samples. */
+function dispatcherFor({ settings }: Context, { url }: Peer, timeout: number): Dispatcher {
+  try {
+    const uri = url.startsWith("https:") ? proxyFor(new URL(url), settings) : undefined;
+    return uri ? new ProxyAgent({ uri }) : new Agent({ connect: { timeout } });
+  } catch (error) {
+    throw new PeerFault(describeFailure(error));
+  }
+}
+
 /** Connections are kept open until `use` is done or `signal` aborts. */
 export async function withLink<T>(
   context: Context,
@@ -58,7 +68,7 @@ export async function withLink<T>(
   if (!key) throw new PeerFault("there is no key to present to it");
   const { peerTimeout } = context.settings;
   const silence = peerTimeout * SECOND;
-  const dispatcher: Dispatcher = new Agent({ connect: { timeout: silence } });
+  const dispatcher = dispatcherFor(context, peer, silence);
   const headers = { authorization: `Bearer ${key}`, "user-agent": `Lazaret/${VERSION}` };
 
   async function ask(path: string, maxBytes: number, limit: AbortSignal): Promise<Buffer | undefined> {
