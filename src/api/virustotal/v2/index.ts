@@ -22,7 +22,7 @@ const ROUTES: [methods: string[], path: string, handler: Handler][] = [
   [["POST"], "/url/scan", urlScan],
 ];
 
-export function sendV2Error(reply: FastifyReply, error: unknown): FastifyReply {
+function sendV2Error(reply: FastifyReply, error: unknown): FastifyReply {
   const { status, message } = refuse(reply, error);
   if (status === 429) return reply.code(204).header("x-api-message", message).send();
   return reply.code(status === 401 ? 403 : status).send({ response_code: -1, verbose_msg: message });
