@@ -4,7 +4,7 @@ import { formatBytes, revealHidden } from "../format.ts";
 import { messageOf } from "../log.ts";
 import { connect, POLL_SECONDS, SERVER_OPTIONS, SERVER_USAGE, untilDone } from "./remote.ts";
 import { BATCH_OPTIONS, EXIT_ERROR, runBatch } from "./scan-batch.ts";
-import type { ScanReport } from "./scan-output.ts";
+import { type ScanReport, terminalSafeJson } from "./scan-output.ts";
 
 const USAGE = `Usage: lazaret peers [options]                the server's peers, and whether each answers
        lazaret peers list [options] [PEER…]   the files that they share; PEER is a name or an address
@@ -29,14 +29,8 @@ type Peer = Result<"listPeers">["items"][number];
 /** Names are strangers' text. */
 const print = (line: string, to: NodeJS.WriteStream = process.stdout) => to.write(`${revealHidden(line)}\n`);
 
-/** JSON.stringify leaves some characters that terminals obey as they are. */
-function printJson(items: object[]): void {
-  const escaped = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  print(JSON.stringify(items).replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, escaped));
-}
-
 function showPeers(peers: Peer[], json?: boolean): number {
-  if (json) printJson(peers);
+  if (json) print(terminalSafeJson(peers));
   for (const { name, url, problem, milliseconds } of json ? [] : peers) {
     print(`${name} (${url}): ${problem ? `unavailable: ${problem}` : `answered in ${milliseconds} ms`}`);
   }
@@ -82,7 +76,7 @@ async function showFiles(api: Client, peers: Iterable<Peer>, json?: boolean): Pr
       exitCode = EXIT_ERROR;
     }
   }
-  if (json) printJson(listed);
+  if (json) print(terminalSafeJson(listed));
   return exitCode;
 }
 
