@@ -24,6 +24,10 @@ test.each(storeKinds)("administrators add and remove peers, whose keys never sho
   const added = await admin.post("/peers", { url: ` ${partner.url}/ `, name: "Partner", key: ` ${key} ` });
   expect(await listed()).toMatchObject([{ id, name: "Partner", hasOwnKey: true, problem: null }]);
   expect((await ann.get(`/peers/${id}/files`)).body.items).toMatchObject([{ md5: file.md5, opinion: "undetected" }]);
+  for (const cursor of ["nonsense", "é", "x".repeat(201)]) {
+    const { status, body } = await ann.get(`/peers/${id}/files?cursor=${cursor}`);
+    expect([status, body.statusMessage]).toEqual([400, "That cursor is not one that this list gave out."]);
+  }
   expect((await ann.post("/downloads?wait=100", { hash: file.md5 })).status).toBe(200);
   const stored = [await here.context.db(peers).find({}), await here.context.db(auditEvents).find({})];
   const shown = JSON.stringify([added, await listed(), await admin.page("/peers"), stored]);

@@ -7,7 +7,7 @@ import { Refusal } from "../refusal.ts";
 import { type Member, maySee } from "../visibility.ts";
 import { allPeers, type Peer, requirePeer } from "./directory.ts";
 import { type Link, withLink } from "./link.ts";
-import { MAX_PAGE_SIZE, type Offer, PeerFault } from "./protocol.ts";
+import { CURSOR, foreignCursor, MAX_PAGE_SIZE, type Offer, PeerFault, PeerObjects } from "./protocol.ts";
 
 export interface Answer extends Page<Offer> {
   peer: Peer;
@@ -20,6 +20,7 @@ async function ask(context: Context, peer: Peer, query: Parameters<Link["offers"
     return { peer, problem: null, ...(await withLink(context, peer, context.closing, (link) => link.offers(query))) };
   } catch (error) {
     if (context.closing.aborted) throw new Refusal(503, "The server is shutting down. Try again shortly.", 5);
+    if (error instanceof PeerObjects && query.cursor) throw foreignCursor();
     if (!(error instanceof PeerFault)) throw error;
     return { peer, problem: error.message, items: [], cursor: null };
   }
@@ -51,6 +52,7 @@ export async function filesOfPeer(
   id: string,
   { cursor, limit = PAGE_SIZE }: PageRequest,
 ): Promise<Page<PeerFile>> {
+  if (cursor && !CURSOR.test(cursor)) throw foreignCursor();
   const answer = await ask(context, await requirePeer(context, id), { cursor, limit: Math.min(limit, MAX_PAGE_SIZE) });
   if (answer.problem) throw new Refusal(502, `${answer.peer.name} gave no list: ${answer.problem}.`);
   const sha256 = oneOf(answer.items.map((offer) => offer.sha256));

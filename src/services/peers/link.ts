@@ -13,6 +13,7 @@ import {
   PEER_API,
   PeerAway,
   PeerFault,
+  PeerObjects,
   readManifest,
   readOffers,
 } from "./protocol.ts";
@@ -33,7 +34,9 @@ export interface Link {
 function faultOf(status: number): PeerFault {
   if (status === 401 || status === 403) return new PeerFault("it refused the key");
   if (status >= 300 && status < 400) return new PeerFault("it redirects, and redirects are not followed");
-  return new (status === 429 || status >= 500 ? PeerAway : PeerFault)(`it answered with status ${status}`);
+  const message = `it answered with status ${status}`;
+  if (status === 400) return new PeerObjects(message);
+  return status === 429 || status >= 500 ? new PeerAway(message) : new PeerFault(message);
 }
 
 async function readAtMost(body: AsyncIterable<Buffer>, maxBytes: number): Promise<Buffer> {

@@ -6,9 +6,9 @@ import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
 import { readContent } from "../files/find.ts";
 import type { Page, PageRequest } from "../listing.ts";
-import { badInput, conflict, notFound, type Refusal } from "../refusal.ts";
+import { conflict, notFound, type Refusal } from "../refusal.ts";
 import { seal, unseal } from "../sealing.ts";
-import { chunkCount, chunkRange, chunkSizeFor, type Manifest, type Offer } from "./protocol.ts";
+import { chunkCount, chunkRange, chunkSizeFor, foreignCursor, type Manifest, type Offer } from "./protocol.ts";
 import { offeredEntries } from "./sharing.ts";
 
 const notOffered = (): Refusal => notFound("No file with that hash is shared here.");
@@ -28,7 +28,7 @@ export async function offersOf(context: Context, typedHash: string): Promise<Off
 
 /** The cursor is sealed: an entry's id would tell how many other files there are. */
 export async function listOffers(context: Context, { cursor, limit }: PageRequest): Promise<Page<Offer>> {
-  const foreign = () => Promise.reject(badInput("That cursor is not one that this list gave out."));
+  const foreign = () => Promise.reject(foreignCursor());
   const page = await offeredEntries(context, {
     cursor: cursor && (await unseal(context, cursor).catch(foreign)),
     limit,

@@ -4,6 +4,7 @@ import Value from "typebox/value";
 import { VERDICTS, type Verdict } from "../../analysis/report.ts";
 import { shorten } from "../../format.ts";
 import type { Page } from "../listing.ts";
+import { badInput, type Refusal } from "../refusal.ts";
 
 export const PEER_API = "/api/peer";
 export const MAX_PAGE_SIZE = 100;
@@ -11,6 +12,7 @@ export const MAX_PAGE_SIZE = 100;
 const SMALLEST_CHUNK = 256 * 1024;
 const MAX_CHUNKS = 8192;
 const MAX_NAME_LENGTH = 1024;
+export const CURSOR = /^[!-~]{1,200}$/;
 
 /** It follows from the size alone, so that every honest peer has the same manifest. */
 export function chunkSizeFor(size: number): number {
@@ -41,10 +43,14 @@ export interface Manifest extends Offer {
   chunks: string[];
 }
 
+export const foreignCursor = (): Refusal => badInput("That cursor is not one that this list gave out.");
+
 /** A peer's failing, as against ours. The message is in our own words, and completes "It was dropped, because …". */
 export class PeerFault extends Error {}
 /** A fault that may pass by itself. */
 export class PeerAway extends PeerFault {}
+/** Its 400, which may be the fault of what we passed on. */
+export class PeerObjects extends PeerFault {}
 
 const hex = (length: number) => Type.String({ pattern: `^[0-9a-f]{${length}}$` });
 const SentOffer = Type.Object({
@@ -56,7 +62,7 @@ const SentOffer = Type.Object({
 });
 const SentPage = Type.Object({
   items: Type.Array(SentOffer, { maxItems: MAX_PAGE_SIZE }),
-  cursor: Type.Union([Type.String({ pattern: "^[!-~]{1,200}$" }), Type.Null()]),
+  cursor: Type.Union([Type.String({ pattern: CURSOR.source }), Type.Null()]),
 });
 const SentManifest = Type.Object({
   ...SentOffer.properties,
