@@ -4,6 +4,7 @@ import { plural } from "../../format.ts";
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { badInput } from "../refusal.ts";
+import { withSpareRoom } from "../spare-room.ts";
 import type { Member } from "../visibility.ts";
 import { type FoundString, findStrings, STRING_OVERHANG } from "./content-strings.ts";
 import { readContent, requireBytes } from "./find.ts";
@@ -51,7 +52,7 @@ async function readStretch(
   const { sha256, size } = await requireBytes(context, member, typedHash);
   const offset = readNumber("The offset", typedOffset) ?? 0;
   if (offset >= size) throw badInput(`That offset is past the end of the file, which has ${plural(size, "byte")}.`);
-  await audit(context, member, "file-read", sha256);
+  await withSpareRoom(context, () => audit(context, member, "file-read", sha256));
   const range = { start: offset, end: Math.min(offset + length, size) };
   return { size, offset, bytes: await buffer(await readContent(context, sha256, range)) };
 }

@@ -8,6 +8,7 @@ import { zipCrypto } from "../../analysis/unpack/archives/zip-ciphers.ts";
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { tooLarge } from "../refusal.ts";
+import { withSpareRoom } from "../spare-room.ts";
 import type { Member } from "../visibility.ts";
 import { type Download, readContent, requireBytes } from "./find.ts";
 
@@ -111,6 +112,6 @@ export function lockedZip(sources: readonly ZipSource[], password = "infected"):
 export async function downloadLockedZip(context: Context, member: Member, typedHash: string): Promise<Download> {
   const { sha256, fileName, size } = await requireBytes(context, member, typedHash);
   const zip = lockedZip([{ name: fileName, size, open: () => readContent(context, sha256) }]);
-  await audit(context, member, "file-downloaded", sha256);
+  await withSpareRoom(context, () => audit(context, member, "file-downloaded", sha256));
   return { name: `${sha256}.zip`, ...zip };
 }
