@@ -68,6 +68,20 @@ describe.skipIf(lacksBrowser("Uploading in a browser"))("in Chromium", () => {
     expect(page.url()).toBe(`${server.url}/files/${hashOf(note)}`);
   });
 
+  test("an upload that meets a rate limit waits and is sent again", async () => {
+    const page = await openPage(server, await server.member());
+    const refusal = { status: 429, headers: { "retry-after": "1" }, json: { statusMessage: "Too many requests." } };
+    await page.route(/\/api\/v1\/files\?/, (route) => route.fulfill(refusal), { times: 1 });
+    const statuses = [];
+    page.on("response", (response) => response.request().method() === "POST" && statuses.push(response.status()));
+    const note = uniqueText();
+    await page.goto("/upload");
+    await choose(page, { "note.txt": note });
+    await click(page, "Scan file");
+    await page.waitForURL(`/files/${hashOf(note)}`);
+    expect(statuses.slice(0, 2)).toEqual([429, expect.toBeOneOf([200, 202])]);
+  });
+
   test.each(["with", "without"])("a check by hash uploads nothing, %s crypto.subtle", async (subtle) => {
     const member = await server.member();
     await (await server.member()).upload(eicar());
