@@ -15,6 +15,14 @@ import { buildZip } from "../support/zip.ts";
 const found = (report) => report.findings.map(({ name, source }) => `${name} ${source}`).sort();
 
 describe.each(["native", "wasm"])("YARA-X, %s", (build) => {
+  it("keeps the escape sequences of a description, and leaves those of a pattern alone", async () => {
+    const meta = String.raw`description = "Sees: \"meta:\" in C:\\Temp" author = "Zo\xc3\xab"`;
+    const { scan } = compileYara(ruleFor("Quoted", String.raw`a\"b`, meta), build);
+    expect(scan(await Sample.of(Buffer.from('a"b')), Date.now() + 60_000)).toMatchObject([
+      { reason: String.raw`Sees: "meta:" in C:\Temp`, author: "Zoë" },
+    ]);
+  });
+
   it("loads the starter rules and the folder; a broken file costs only itself", async () => {
     const files = {
       "a.yar": ruleFor(

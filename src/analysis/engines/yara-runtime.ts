@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { messageOf } from "../../log.ts";
+import { hideMetaEscapes } from "./yara-source.ts";
 
 export type YaraBuild = "native" | "wasm";
 export type Variables = Record<"filename" | "filepath" | "extension" | "filetype" | "md5" | "owner", string>;
@@ -91,7 +92,7 @@ function nativeRuntime(yara: NativeModule): YaraRuntime {
     check: (source) => yara.validate(source, options).errors.map((error) => readDiagnostic(error.message)),
     compile(texts) {
       const rules = yara.compile("", options);
-      rules.addRuleSources(texts);
+      rules.addRuleSources(texts.map((text) => ({ ...text, source: hideMetaEscapes(text.source) })));
       return rules;
     },
     deserialize: (bytes) => yara.deserialize(bytes),
@@ -116,7 +117,7 @@ function wasmRuntime(): YaraRuntime {
     const scanner = withCompiler((compiler) => {
       for (const { namespace, source } of texts) {
         compiler.newNamespace(namespace);
-        compiler.addSource(source);
+        compiler.addSource(hideMetaEscapes(source));
       }
       return compiler.build().scanner();
     });

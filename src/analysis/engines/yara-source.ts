@@ -38,3 +38,31 @@ export function includeStatements(source: string): { path: string; start: number
     end: index + all.length,
   }));
 }
+
+/** Private-use characters stand for the byte of an escape sequence. */
+const ESCAPED_BYTES = 0xe000;
+const CONTROLS: Record<string, string> = { n: "\n", r: "\r", t: "\t", 0: "\0" };
+
+/** Neither build gives back as text a meta string that has an escape sequence, so those are hidden from the compiler. */
+export function hideMetaEscapes(source: string): string {
+  if (!source.includes("\\")) return source;
+  let hidden = "";
+  let copied = 0;
+  for (const { 0: section, index } of outline(source).matchAll(/\bmeta\s*:[^:]*/g)) {
+    const strings = source.slice(index, index + section.length).replace(LITERAL, (literal) => {
+      if (!literal.startsWith('"')) return literal;
+      return literal.replace(/\\(?:x([\da-fA-F]{2})|([nrt0"\\]))/g, (_escape, hex?: string, sign = "") =>
+        String.fromCharCode(ESCAPED_BYTES + (hex ? Number.parseInt(hex, 16) : (CONTROLS[sign] ?? sign).charCodeAt(0))),
+      );
+    });
+    hidden += source.slice(copied, index) + strings;
+    copied = index + section.length;
+  }
+  return hidden + source.slice(copied);
+}
+
+export function restoreMetaEscapes(value: string): string {
+  return value.replace(/[\ue000-\ue0ff]+/g, (run) =>
+    Buffer.from([...run].map((character) => character.charCodeAt(0) - ESCAPED_BYTES)).toString(),
+  );
+}

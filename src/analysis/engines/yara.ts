@@ -14,7 +14,7 @@ import {
   type YaraBuild,
   yaraRuntime,
 } from "./yara-runtime.ts";
-import { declaredRules } from "./yara-source.ts";
+import { declaredRules, restoreMetaEscapes } from "./yara-source.ts";
 
 export interface CompiledYara {
   /** Empty when the source compiled. */
@@ -120,7 +120,9 @@ function asText(value: string): string {
 }
 
 function signOf({ ruleIdentifier: name, namespace, meta, matches }: RuleMatch, bytes: Buffer): Sign {
-  const values = new Map(Object.entries(meta).map(([key, value]) => [key.toLowerCase(), String(value).trim()]));
+  const values = new Map(
+    Object.entries(meta).map(([key, value]) => [key.toLowerCase(), restoreMetaEscapes(String(value)).trim()]),
+  );
   const text = (key: string) => shorten(values.get(key) ?? "", 500) || undefined;
   const score = Number(text("score"));
   return {
