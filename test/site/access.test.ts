@@ -1,0 +1,80 @@
+import Fastify from "fastify";
+import { describe, expect, test } from "vitest";
+import { requireDeclaredAccess } from "../../src/http/access.ts";
+import { hashOf, uniqueText } from "../support/api.ts";
+import { storeKinds } from "../support/stores.ts";
+import { callRoute, furnish, routesOf, succeeding } from "./furnished.ts";
+
+/** All that a stranger may call, assets apart. Opening another route means adding it here. */
+const PUBLIC = `
+  GET /healthz, GET /readyz, GET /favicon.ico, GET /, GET /api-reference, GET /api/v1/openapi.json,
+  GET /login, POST /login, POST /logout, GET /signup, POST /signup, POST /api/v1/signup, POST /api/v1/login,
+  GET /setup/:secret, POST /setup/:secret, GET /reset/:secret, POST /reset/:secret, POST /api/v1/password-reset,
+  GET /files/:hash, GET /urls/:id, GET /search, GET /api/v1/files/:hash, GET /api/v1/urls/:id,
+  GET /api/v1/file_info, GET /api/v1/url_info, GET /api/v1/user_files, GET /api/v1/user_urls`;
+
+/** Routes to what is the owner's alone, even where the file is not private. */
+const OWNERS_ONLY = [
+  /\/(hunts|live|live-hunts|live-hunt-results|results|keys|notifications|downloads)\/:id/,
+  /\/(retrohunt_jobs|hunting_rulesets|hunting_notifications)\/:id/,
+  /^GET .*\/(content|strings|hex|download|download_url|download\.zip)$/,
+  /^DELETE .*\/(files|urls|comments)\/:\w+$|^POST \/(files|urls|comments)\/:\w+\/delete$/,
+  /\/files\/:hash\/(shared|share|unshare)$/,
+];
+
+const asksForLogin = ({ status, location }) => status === 401 || /^\/login\b/.test(location ?? "");
+const readsFirst = (routes) => routes.toSorted((a, b) => Number(a.method !== "GET") - Number(b.method !== "GET"));
+
+test("a route that declares no access stops the server", () => {
+  const app = Fastify();
+  requireDeclaredAccess(app);
+  expect(() => app.get("/forgotten", () => "")).toThrow("GET /forgotten does not declare who may call it.");
+});
+
+describe.each(storeKinds)("on %s", (kind) => {
+  test("every route, as a stranger, another member, the owner and an administrator", async () => {
+    const { server, owner, other, admin, ids } = await furnish(kind);
+    const routes = readsFirst(routesOf(server, ids));
+    const open = routes.filter(({ access }) => ["open", "anyone", "lookup"].includes(access));
+    expect(new Set(open.filter(({ url }) => !url.startsWith("/assets/")).map(({ name }) => name))).toEqual(
+      new Set(PUBLIC.trim().split(/,\s+/)),
+    );
+
+    for (const route of routes) {
+      const answer = await callRoute(server, undefined, route);
+      expect.soft(answer.status, route.name).toBeLessThan(500);
+      // VirusTotal's API v2 refuses a missing key with 403.
+      if (route.url.startsWith("/vtapi/")) expect.soft(answer.status, route.name).toBe(403);
+      else if (!open.includes(route)) expect.soft(asksForLogin(answer), `stranger: ${route.name}`).toBe(true);
+      else if (route.access === "lookup") expect.soft(answer.text, route.name).not.toMatch(/fileName|username/);
+    }
+
+    const signedIn = routes.filter(({ url }) => !url.endsWith("/logout"));
+    const secret = uniqueText();
+    await succeeding(owner.upload(secret, "secret.txt", { private: true }));
+    const hidden = routesOf(server, { ...ids, files: hashOf(secret), seen: hashOf(secret) });
+    for (const route of hidden.filter(({ path }) => path.includes(hashOf(secret)))) {
+      const unknown = { ...route, path: route.path.replace(hashOf(secret), hashOf("unknown")) };
+      const [answer, usual] = [await callRoute(server, other, route), await callRoute(server, other, unknown)];
+      expect.soft(JSON.stringify(answer).replaceAll(hashOf(secret), hashOf("unknown"))).toBe(JSON.stringify(usual));
+    }
+
+    // Everyone reads before anyone deletes.
+    for (const isRead of [true, false]) {
+      for (const [role, caller] of Object.entries({ other, owner, admin })) {
+        for (const route of signedIn.filter(({ method }) => (method === "GET") === isRead)) {
+          const answer = await callRoute(server, caller, route);
+          const status = expect.soft(answer.status, `${role}: ${route.name}: ${answer.text.slice(0, 200)}`);
+          const isOwnersOnly = OWNERS_ONLY.some((pattern) => pattern.test(route.name));
+          status.toBeLessThan(500);
+          if (route.access === "peer") status.toBe(401);
+          else if (route.access === "admin" && role !== "admin") status.toBe(403);
+          else if (isOwnersOnly && role === "other") status.toBeOneOf([400, 403, 404]);
+          else if (isOwnersOnly && role === "owner" && isRead && !route.url.includes("zip_files"))
+            status.toBeLessThan(400);
+          else if (isRead && !open.includes(route)) status.not.toBeOneOf([401, 403]);
+        }
+      }
+    }
+  });
+});
