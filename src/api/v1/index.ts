@@ -4,12 +4,23 @@ import { type Gate, headerToken } from "../../http/access.ts";
 import { changesNothing, checkFormToken, cookieToken } from "../../http/session.ts";
 import { messageOf } from "../../log.ts";
 import type { Context } from "../../services/context.ts";
-import { badInput } from "../../services/refusal.ts";
+import { badInput, tooLarge } from "../../services/refusal.ts";
 import { mount } from "./route.ts";
 import { routeGroups } from "./routes.ts";
 
+const MAX_JSON_PARTS = 2 ** 21;
+
+/** Each object, list and string costs far more memory than its few bytes of JSON. */
+function checkParts(body: Buffer): void {
+  if (body.length <= MAX_JSON_PARTS) return;
+  let parts = 0;
+  for (let at = 0; at < body.length; at++) if (body[at] === 0x7b || body[at] === 0x5b || body[at] === 0x22) parts++;
+  if (parts > MAX_JSON_PARTS) throw tooLarge("The body has too many objects, lists and strings.");
+}
+
 /** JSON as editors and shells save it: with a byte-order mark, in UTF-16, or left out. */
 export async function parseJson(_request: unknown, body: Buffer): Promise<unknown> {
+  checkParts(body);
   try {
     const text = decodeText(body);
     return text.trim() === "" ? undefined : JSON.parse(text);
