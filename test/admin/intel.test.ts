@@ -11,7 +11,7 @@ describe.each(storeKinds)("rules and feeds, on %s", (kind) => {
   let admin;
   let member;
   beforeAll(async () => {
-    server = await startServer(kind, { FEEDS: "none", NO_PROXY: "*" });
+    server = await startServer(kind, { FEEDS: "none", NO_PROXY: "*", RECHECK_DAYS: "0" });
     [admin, member] = [await server.admin(), await server.member()];
   });
   const rescan = async (bytes) => (await member.post(`/files/${hashOf(bytes)}/rescan?wait=100`)).body;
@@ -93,6 +93,37 @@ describe.each(storeKinds)("rules and feeds, on %s", (kind) => {
     await admin.delete(path);
     expect([(await rescan(bytes)).verdict, (await admin.delete(path)).status]).toEqual(["undetected", 404]);
     expect(await lastActions(4)).toEqual(["rule-saved", "rule-switched-off", "rule-switched-on", "rule-deleted"]);
+  });
+
+  it("answers a look-up with what was listed after the scan, once, unless it is allowed", async () => {
+    const bytes = uniqueText();
+    const address = "https://later.example.test/a";
+    await member.upload(bytes);
+    const paths = [`/files/${hashOf(bytes)}`, `/urls/${(await member.submitUrl(address)).body.id}`];
+    const lookUps = () => Promise.all(paths.map(async (path) => (await member.get(path)).body));
+    const listed = Array(2).fill({ verdict: "malicious", rulesOutOfDate: true, findings: [{ source: "later.txt" }] });
+    await importList("later.txt", `${hashOf(bytes)}\n${hashOf(bytes, "sha1")}\n${address}\n`);
+    expect(await lookUps()).toMatchObject(listed);
+    await admin.post("/admin/allowed", { value: hashOf(bytes, "md5"), reason: "Our own tool" });
+    expect((await lookUps())[0].verdict).toBe("undetected");
+    await admin.delete(`/admin/allowed/${hashOf(bytes, "md5")}`);
+    for (const path of paths) await member.post(`${path}/rescan?wait=100`);
+    await importList("unrelated.txt", hashOf(uniqueText()));
+    expect(await lookUps()).toMatchObject(listed);
+  });
+
+  it("leads administrators, and only them, from a finding to its cure", async () => {
+    const bytes = uniqueText("a loud marker");
+    await importList("loud.yar", ruleFor("Loud", "loud marker"));
+    await member.upload(bytes);
+    const { id } = (await member.submitUrl("https://paypa1.test/")).body;
+    const links = async (client, path) => (await client.page(path)).html.match(/\/admin\/\w+\?[^"]+/g)?.sort();
+    expect(await links(admin, `/files/${hashOf(bytes)}`)).toEqual([
+      `/admin/allowed?value=${hashOf(bytes)}`,
+      "/admin/rules?ruleName=Loud",
+    ]);
+    expect(await links(admin, `/urls/${id}`)).toEqual(["/admin/allowed?value=paypa1.test"]);
+    expect(await links(member, `/files/${hashOf(bytes)}`)).toBeUndefined();
   });
 
   it("allows a hash and a domain, and their reports show the reason", async () => {

@@ -5,6 +5,7 @@ import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
 import { jobId, pendingJobs, waitUntilDone } from "../jobs/queue.ts";
+import { withListedHash } from "../listed-since.ts";
 import { forbidden, notFound, type Refusal } from "../refusal.ts";
 import { type Caller, entriesThatSpeakTo, type Member, mayHaveBytes, maySee, ownEntry } from "../visibility.ts";
 import { bestReport, FILE_SCAN, type FileReport, reportIdsFor, withNameFindings } from "./records.ts";
@@ -45,7 +46,10 @@ export async function findFile(context: Context, caller: Caller, typedHash: stri
     ids.map((id) => jobId(FILE_SCAN, id)),
   );
   const best = await bestReport(context, ids);
-  const report = best && { ...best, analysis: withNameFindings(best.analysis, entriesThatSpeakTo(caller, entries)) };
+  const report = best && {
+    ...best,
+    analysis: withNameFindings(withListedHash(context, best, entry), entriesThatSpeakTo(caller, entries)),
+  };
   return { sha256, entry, entries, report, pending };
 }
 

@@ -4,6 +4,7 @@ import type { Job } from "../../store/records/coordination.ts";
 import { type UrlEntry, urlReports, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { jobId, pendingJobs, waitUntilDone } from "../jobs/queue.ts";
+import { withListedUrl } from "../listed-since.ts";
 import { notFound, type Refusal } from "../refusal.ts";
 import { loadReport } from "../reports.ts";
 import { type Caller, entriesThatSpeakTo, maySee, ownEntry, visibleTo } from "../visibility.ts";
@@ -35,7 +36,7 @@ export async function findUrl(context: Context, caller: Caller, id: string): Pro
   const report = await loadReport<UrlAnalysis>(context, urlReports, urlId);
   if (report)
     report.analysis = withSpellingFindings(
-      asSeenThrough(report.analysis, entries),
+      asSeenThrough(withListedUrl(context, report, entry.url), entries),
       entriesThatSpeakTo(caller, entries),
     );
   return { entry, entries, report, pending };
