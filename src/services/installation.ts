@@ -25,8 +25,8 @@ export async function openInstallation(settings: Settings, log: Log): Promise<In
     await store.close();
     throw error;
   });
-  const newPool = (size: number) =>
-    new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log });
+  const newPool = (size: number, isBackground = false) =>
+    new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log, isBackground });
   const shutdown = new AbortController();
   setMaxListeners(0, shutdown.signal);
   const context: Context = {
@@ -36,7 +36,7 @@ export async function openInstallation(settings: Settings, log: Log): Promise<In
     db: (spec) => store.collection(spec),
     intel,
     pool: newPool(Math.max(settings.workers, 1)),
-    backgroundPool: newPool(1),
+    backgroundPool: newPool(1, true),
     visitOptions: settings.urlFetch ? visitOptionsFrom(settings) : undefined,
     features: allFeatures,
     signals: new EventEmitter().setMaxListeners(0),

@@ -15,6 +15,7 @@ export type { RulesCheck, Ruleset } from "./messages.ts";
 const MAX_ATTEMPTS = 3;
 const MAX_CHECK_SECONDS = 20;
 const IDLE_MS = 60_000;
+const USUAL_ENTRY = packagePath("dist/analysis/pool/entry.js");
 
 export interface PoolOptions {
   /** Scans that run at once. */
@@ -22,6 +23,8 @@ export interface PoolOptions {
   workerMemory: number;
   limits: Limits;
   log: Log;
+  /** Its scans give way to those of other pools. */
+  isBackground?: boolean;
   /** The module that each process runs, if not the usual one. */
   entry?: string;
 }
@@ -49,7 +52,7 @@ export class AnalysisPool {
   /** Users' rules have processes of their own: they neither hold up a scan nor share its memory. */
   readonly #lanes: Record<Request["kind"], Lane>;
 
-  constructor({ size, workerMemory, limits, log, entry = packagePath("dist/analysis/pool/entry.js") }: PoolOptions) {
+  constructor({ size, workerMemory, limits, log, isBackground, entry = USUAL_ENTRY }: PoolOptions) {
     // Callers pass all their settings, secrets among them.
     const { maxDepth, maxInnerFiles, maxInnerFileSize, maxExpandedBytes, maxExpansionRatio } = limits;
     const { maxScanSize, scanSeconds } = limits;
@@ -66,7 +69,7 @@ export class AnalysisPool {
     this.#log = log;
     const shared = { entry, workerMemory };
     this.#lanes = {
-      scan: new Lane({ ...shared, size: Math.max(1, size), niceness: 5 }),
+      scan: new Lane({ ...shared, size: Math.max(1, size), niceness: isBackground ? 15 : 5 }),
       hunt: new Lane({ ...shared, size: Math.max(1, size >> 1), niceness: 15, idleMs: IDLE_MS }),
       check: new Lane({ ...shared, size: 1, niceness: 5, idleMs: IDLE_MS }),
     };
