@@ -31,6 +31,7 @@ describe.each(storeKinds)("on %s", (kind) => {
     const [lane] = (await figures(admin)).queue;
     expect(lane).toMatchObject({ lane: "file", waiting: 2, running: 0 });
     expect(lane.oldestWaitSeconds).toBeGreaterThanOrEqual(600);
+    expect((await admin.page("/admin")).html).toMatch(/Oldest: 1\d minutes/);
     expect((await health(admin, "Workers")).state).toBe("down");
     expect(await metrics()).toEqual(
       expect.arrayContaining(['lazaret_queue_waiting{lane="file"} 2', "lazaret_worker_alive 0"]),
