@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { similarityKeys } from "../../src/analysis/hashes/similarity.ts";
+import { files } from "../../src/store/records/submissions.ts";
 import { pe } from "../analysis/programs/build.ts";
 import { hashOf } from "../support/api.ts";
 import { temporaryFolder } from "../support/folders.ts";
@@ -75,6 +77,19 @@ describe.each(storeKinds)("relations on %s", (kind) => {
     expect(await found(bob, `ssdeep:"${report.ssdeep} 100"`)).toEqual(["letter.txt"]);
     expect(await found(bob, `tlsh:${report.tlsh.toLowerCase()}`)).toEqual(["open.txt", "letter.txt"]);
     expect(await found(bob, `type:text NOT tlsh:${report.tlsh}`)).toEqual(["other.txt"]);
+  });
+
+  test("a crowd that shares one key, private or not, hides no close relative", async () => {
+    const entries = server.context.db(files);
+    const [entry] = await entries.find({ sha256: report.sha256 });
+    const [key] = similarityKeys(report);
+    const crowd = Array.from({ length: 700 }, (_, n) => ({
+      ...{ ...entry, _id: 1e6 + n, sha256: hashOf(`crowd ${n}`), type: "crowd", terms: [key] },
+      ...{ userId: alice.email, private: n % 2 === 0 },
+    }));
+    await entries.putMany(crowd);
+    expect(await listed(bob, `/files/${report.sha256}/similar`)).toEqual(["open.txt"]);
+    await entries.delete({ type: "crowd" });
   });
 
   test("an imphash is searched", async () => {

@@ -78,7 +78,7 @@ describe.each(storeKinds)("searching on %s", (kind) => {
   test("a finding's name, a comment and a member's tag lead to the file", async () => {
     const { sha256, findings } = reports["check.com"];
     await alice.post(`/files/${sha256}/comments`, { text: "Seen in Payroll mail" });
-    await alice.post(`/files/${sha256}/tags`, { tag: "drill" });
+    await alice.post(`/files/${sha256}/tags`, { tags: ["drill"] });
     for (const query of [`rule:${findings[0].name}`, 'comment:"payroll MAIL"', "tag:drill"]) {
       expect(await found(bob, query), query).toEqual(["check.com"]);
     }

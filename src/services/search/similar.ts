@@ -1,11 +1,11 @@
 // Files like this one: candidates come from the index of similarity keys, and only those are scored.
 import { ssdeepScore, tlshDistance } from "../../analysis/hashes/similarity.ts";
-import { allOf, has, hasAny } from "../../store/query.ts";
+import { allOf, has, hasAny, oneOf } from "../../store/query.ts";
 import { type FileEntry, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { requireFile } from "../files/find.ts";
-import { type FileRow, PAGE_SIZE } from "../listing.ts";
-import { type Member, visibleTo } from "../visibility.ts";
+import { type FileRow, newestFirst, PAGE_SIZE } from "../listing.ts";
+import { type Member, maySee, visibleTo } from "../visibility.ts";
 import { fileResult } from "./results.ts";
 import { similarityTerms, valuesOf } from "./terms.ts";
 
@@ -21,14 +21,31 @@ export interface SimilarFile extends FileRow {
   tlshDistance: number | null;
 }
 
+/** Relatives share most keys, so the store would read each once a key to test who may see it. That is done here. */
+async function newestWithAny(context: Context, member: Member, keys: string[]): Promise<FileEntry[]> {
+  const visible: FileEntry[] = [];
+  let cursor: string | undefined;
+  do {
+    const limit = cursor ? Math.max(MAX_CANDIDATES - visible.length, PAGE_SIZE) : MAX_CANDIDATES;
+    const batch = await newestFirst(context, files, { terms: hasAny(keys) }, { cursor, limit });
+    visible.push(...batch.items.filter((entry) => maySee(member, entry)));
+    cursor = batch.cursor ?? undefined;
+  } while (cursor && visible.length < MAX_CANDIDATES);
+  return visible.slice(0, MAX_CANDIDATES);
+}
+
 async function candidatesFor(context: Context, member: Member, keys: string[]): Promise<FileEntry[]> {
-  const newest = (terms: ReturnType<typeof has>, limit: number) =>
-    context.db(files).find(allOf({ terms }, visibleTo<FileEntry>(member)), { order: ["-_id"], limit });
-  const found = await newest(hasAny(keys), MAX_CANDIDATES);
+  const found = await newestWithAny(context, member, keys);
   if (found.length < MAX_CANDIDATES) return found;
   // A key that many files share must not crowd out the rare one that a close relative has.
-  const byKey = await Promise.all(keys.map((key) => newest(has(key), CANDIDATES_A_KEY)));
-  return [...found, ...byKey.flat()];
+  const newestWith = (key: string) =>
+    context.db(files).select(["_id"], allOf({ terms: has(key) }, visibleTo<FileEntry>(member)), {
+      order: ["-_id"],
+      limit: CANDIDATES_A_KEY,
+    });
+  const ids = new Set((await Promise.all(keys.map(newestWith))).flat().map(({ _id }) => _id));
+  for (const { _id } of found) ids.delete(_id);
+  return [...found, ...(await context.db(files).find({ _id: oneOf([...ids]) }))];
 }
 
 /** From 0 to 100, by whichever digest sees more in common. */

@@ -1,0 +1,122 @@
+// Look-ups, searches and similar files in a large installation beside a small one, and a look-up beside a bare route.
+// Usage: node bench/scale.mjs [SMALL LARGE] [sqlite] [mongodb]
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { fill } from "./fill.mjs";
+import { median, scratchFolder, secondsOf, startLazaret, startScript, wrk } from "./serving.mjs";
+import { hashOf, isPrivate, typicalRequests } from "./synthetic.mjs";
+
+const STORES = ["sqlite", "mongodb"];
+const WARM_UP = 20;
+const MEASURED = 60;
+const LOAD = { seconds: 3, connections: 32 };
+const ROUNDS = 3;
+const LOOKED_UP = 100_000;
+
+function readArguments(given) {
+  const stores = given.filter((word) => STORES.includes(word));
+  const sizes = given.filter((word) => !STORES.includes(word)).map(Number);
+  if (![0, 2].includes(sizes.length) || !sizes.every((size) => Number.isInteger(size) && size >= 1000)) {
+    console.error("Usage: node bench/scale.mjs [SMALL LARGE] [sqlite] [mongodb], with sizes of 1000 or more");
+    process.exit(2);
+  }
+  return { stores: stores.length > 0 ? stores : STORES, sizes: sizes.length > 0 ? sizes : [100_000, 1_000_000] };
+}
+
+async function startMongod(folder) {
+  const listener = createServer().listen(0, "127.0.0.1");
+  await once(listener, "listening");
+  const { port } = listener.address();
+  await once(listener.close(), "close");
+  const options = ["--dbpath", folder, "--port", String(port), "--bind_ip", "127.0.0.1", "--nounixsocket"];
+  const quickIndexing = ["--setParameter", "maxIndexBuildMemoryUsageMegabytes=4000"];
+  const child = spawn("mongod", [...options, ...quickIndexing], { stdio: ["ignore", "pipe", "inherit"] });
+  process.prependListener("exit", () => child.kill("SIGKILL"));
+  await new Promise((resolve, reject) => {
+    child.stdout.on("data", (text) => text.includes("Waiting for connections") && resolve());
+    child.on("exit", () => reject(new Error("mongod did not start")));
+  });
+  return { url: `mongodb://127.0.0.1:${port}`, stop: () => child.kill("SIGKILL") && once(child, "exit") };
+}
+
+async function install(size, mongodbUrl) {
+  const env = { DATA_DIR: scratchFolder(), ...(mongodbUrl && { MONGODB_URL: mongodbUrl }) };
+  const seconds = await secondsOf(() => fill(env, size));
+  console.log(`Filled with ${size.toLocaleString("en")} reports in ${seconds.toFixed(0)} s`);
+  return { size, env, requests: typicalRequests(size, WARM_UP + MEASURED) };
+}
+
+async function millisecondsOf(server, path) {
+  let answer;
+  const seconds = await secondsOf(async () => {
+    answer = await server.get(path);
+  });
+  if (answer.items?.length === 0) throw new Error(`${path} found nothing`);
+  return 1000 * seconds;
+}
+
+/** The two take turns, so that whatever else the machine does falls on both. */
+async function compareSizes(installations) {
+  const printRow = (label, cells) => console.log(label.padEnd(48) + cells.map((cell) => cell.padStart(11)).join(""));
+  printRow("median ms", [...installations.map(({ size }) => size.toLocaleString("en")), "ratio"]);
+  let worst = 0;
+  for (const label of Object.keys(installations[0].requests)) {
+    const times = installations.map(() => []);
+    for (let turn = 0; turn < WARM_UP + MEASURED; turn++) {
+      for (const [at, { server, requests }] of installations.entries()) {
+        times[at].push(await millisecondsOf(server, requests[label][turn]));
+      }
+    }
+    const [small, large] = times.map((all) => median(all.slice(WARM_UP)));
+    printRow(label, [small.toFixed(1), large.toFixed(1), `${(large / small).toFixed(2)}×`]);
+    worst = Math.max(worst, large / small);
+  }
+  console.log(`At most ${worst.toFixed(2)}× the time`);
+}
+
+/** The bare route sends the report of median length among a sample. */
+async function compareWithBareRoute({ size, server, requests }) {
+  const reports = await Promise.all(requests["look-up by hash"].map((path) => server.get(path)));
+  const texts = reports.map((report) => JSON.stringify(report)).sort((a, b) => a.length - b.length);
+  const REPORT = texts[texts.length >> 1];
+  const bare = { ...(await startScript([join(import.meta.dirname, "bare-route.mjs")], { REPORT })), token: "none" };
+  const numbers = Array.from({ length: LOOKED_UP }, () => 1 + Math.floor(Math.random() * size));
+  const pathsFile = join(scratchFolder(), "paths");
+  const paths = numbers.filter((n) => !isPrivate(n)).map((n) => `/api/v1/files/${hashOf(n)}\n`);
+  writeFileSync(pathsFile, paths.join(""));
+  const rates = [[], []];
+  for (let round = 0; round <= ROUNDS; round++) {
+    for (const [at, target] of [server, bare].entries()) rates[at].push((await wrk(target, pathsFile, LOAD)).rate);
+  }
+  await bare.stop();
+  const [ours, theirs] = rates.map((all) => median(all.slice(1)));
+  console.log(
+    `Look-ups at ${size.toLocaleString("en")}: ${ours.toFixed(0)} a second, and ${theirs.toFixed(0)} for a bare route ` +
+      `that sends ${REPORT.length} bytes of the same JSON: ${(ours / theirs).toFixed(2)}×`,
+  );
+}
+
+const { stores, sizes } = readArguments(process.argv.slice(2));
+for (const store of stores) {
+  if (store === "mongodb" && spawnSync("mongod", ["--version"]).error) {
+    console.log("mongodb: skipped, since it needs mongod on PATH");
+    continue;
+  }
+  console.log(store);
+  const mongod = store === "mongodb" ? await startMongod(scratchFolder()) : undefined;
+  const installations = [];
+  for (const [at, size] of sizes.entries()) installations.push(await install(size, mongod && `${mongod.url}/at${at}`));
+  // What the fill left in the page cache must not be written out during the measurement.
+  spawnSync("sync");
+  for (const installation of installations) installation.server = await startLazaret(installation.env);
+  await compareSizes(installations);
+  await compareWithBareRoute(installations[1]);
+  for (const { server, env } of installations) {
+    await server.stop();
+    rmSync(env.DATA_DIR, { recursive: true });
+  }
+  await mongod?.stop();
+}
