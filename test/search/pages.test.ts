@@ -104,17 +104,17 @@ describe.skipIf(lacksBrowser("search pages")).each(storeKinds)("search pages on 
     expect([...modifiers].sort()).toEqual(["domain", "hash", "imphash", "ip", "rule", "ssdeep", "tag", "tlsh"]);
   });
 
-  test
-    .runIf(kind === "sqlite")
-    .each([
-      "/search",
-      searchPath("letter OR example.test"),
-      searchPath("(type:zip"),
-      searchPath("https://unknown.example.test/"),
-      `/files/${hashOf(letter)}/relations`,
-      "/domains/example.test",
-      "/addresses/203.0.113.9",
-    ])("%s is sound", async (path) => {
+  // Markup is the same on both stores.
+  if (kind !== "sqlite") return;
+  test.each([
+    "/search",
+    searchPath("letter OR example.test"),
+    searchPath("(type:zip"),
+    searchPath("https://unknown.example.test/"),
+    `/files/${hashOf(letter)}/relations`,
+    "/domains/example.test",
+    "/addresses/203.0.113.9",
+  ])("%s is sound", async (path) => {
     const page = await openPage(server, member);
     await page.goto(path);
     await expectSoundPage(page);
