@@ -85,6 +85,6 @@ test.each(storeKinds)("a download that a shutdown interrupted ends in another pr
   const second = await startServer(kind, { ...first.env, ...(kind === "mongodb" && { DATA_DIR: temporaryFolder() }) });
   const { body } = await apiClient(second.url, member.token).post("/downloads?wait=100", { hash: file.md5 });
   expect(body).toMatchObject({ sha256: file.sha256, verdict: "undetected" });
-  await startServer(kind, first.env);
+  await serve(first.env);
   await until(() => leftovers(first.env)).toEqual([]);
 });

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { below } from "../../store/query.ts";
 import { downloads, manifests } from "../../store/records/peers.ts";
 import type { Context } from "../context.ts";
@@ -14,7 +15,8 @@ async function tidyDownloads(context: Context): Promise<void> {
 
 export const peering: Feature = {
   jobs: [transfer],
-  chores: [{ name: "tidy-downloads", every: 10 * MINUTE, run: tidyDownloads }],
+  // Processes take turns at a chore by its name, and each may have a folder of its own to sweep.
+  chores: [{ name: `tidy-downloads-${randomUUID()}`, every: 10 * MINUTE, run: tidyDownloads }],
   async fileForgotten(context, sha256) {
     await context.db(manifests).delete({ _id: sha256 });
   },
