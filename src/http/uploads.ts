@@ -23,6 +23,19 @@ function refuseDeclaredExcess(context: Context, request: FastifyRequest, allowed
   if (Number(request.headers["content-length"]) > allowed) throw fileTooLarge(context);
 }
 
+/** Rejects once too much has come. The parser alone would skip through a part that it does not want for ever. */
+function refuseArrivingExcess(context: Context, request: FastifyRequest, allowed: number): Promise<never> {
+  let size = 0;
+  return new Promise((_resolve, reject) => {
+    request.raw.on("data", function count(chunk: Buffer) {
+      size += chunk.length;
+      if (size <= allowed) return;
+      request.raw.off("data", count);
+      reject(fileTooLarge(context));
+    });
+  });
+}
+
 /** A stream's errors are the sender's doing, unlike the disk's. Leaving early keeps the socket open for our answer. */
 async function* fromClient(stream: Readable): AsyncIterable<Buffer> {
   try {
@@ -51,7 +64,8 @@ export async function receiveForm(
 ): Promise<ReceivedForm> {
   if (!request.isMultipart()) throw badInput('Send the file as multipart/form-data, in a file part named "file".');
   const { maxFileSize } = context.settings;
-  refuseDeclaredExcess(context, request, maxFiles * maxFileSize + MULTIPART_OVERHEAD);
+  const allowed = maxFiles * maxFileSize + MULTIPART_OVERHEAD;
+  refuseDeclaredExcess(context, request, allowed);
   const form: ReceivedForm = { files: [], fields };
   // One byte over, so that the spool sees a file that is too large rather than a copy cut to fit.
   const limits = {
@@ -62,7 +76,9 @@ export async function receiveForm(
     files: maxFiles + 10,
   };
   const parts = request.parts({ limits, preservePath: true });
-  const nextPart = () => parts.next().catch((error: unknown) => Promise.reject(brokenOff(error)));
+  const excess = refuseArrivingExcess(context, request, allowed);
+  const nextPart = () =>
+    Promise.race([parts.next().catch((error: unknown) => Promise.reject(brokenOff(error))), excess]);
   try {
     for (let next = await nextPart(); !next.done; next = await nextPart()) {
       const part = next.value;

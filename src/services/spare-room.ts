@@ -27,7 +27,7 @@ export async function keepSpareRoom(context: Context): Promise<void> {
   if (context.store.kind === "sqlite") await inTurn(paddingPath(context), () => pad(context));
 }
 
-/** For what cures a full disk: logging in and deleting. Not re-entrant. */
+/** For what cures a full disk: logging in, downloading and deleting. Not re-entrant. */
 export async function withSpareRoom<T>(context: Context, work: () => Promise<T>): Promise<T> {
   if (context.store.kind !== "sqlite") return work();
   const { free, padding } = await measure(context);

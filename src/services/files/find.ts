@@ -7,6 +7,7 @@ import { readHash } from "../digest.ts";
 import { jobId, pendingJobs, waitUntilDone } from "../jobs/queue.ts";
 import { withListedHash } from "../listed-since.ts";
 import { forbidden, notFound, type Refusal } from "../refusal.ts";
+import { withSpareRoom } from "../spare-room.ts";
 import { type Caller, entriesThatSpeakTo, type Member, mayHaveBytes, maySee, ownEntry } from "../visibility.ts";
 import { bestReport, FILE_SCAN, type FileReport, reportIdsFor, withNameFindings } from "./records.ts";
 
@@ -90,6 +91,6 @@ export interface Download {
 
 export async function downloadFile(context: Context, member: Member, typedHash: string): Promise<Download> {
   const { sha256, fileName, size } = await requireBytes(context, member, typedHash);
-  await audit(context, member, "file-downloaded", sha256);
+  await withSpareRoom(context, () => audit(context, member, "file-downloaded", sha256));
   return { name: fileName, size, stream: await readContent(context, sha256) };
 }

@@ -83,8 +83,8 @@ async function record(
     await putTallied(context.db(files), entry, stored);
     if (report) await judgeEntry(context, entry, report);
   };
-  // A new entry of a known file may have no job, and must not be left without a verdict.
-  await (report && !earlier ? withBackstop(context, tidyFile, sha256, put) : put());
+  // A known file may have no job. No entry of it must be left without a verdict, or with an old tally.
+  await (stored.length > 0 ? withBackstop(context, tidyFile, sha256, put) : put());
   return visible.length > 0;
 }
 

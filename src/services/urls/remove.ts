@@ -6,6 +6,7 @@ import type { Feature, JobKind } from "../feature.ts";
 import { withBackstop } from "../jobs/backstop.ts";
 import { enqueue } from "../jobs/queue.ts";
 import { retally } from "../search/tally.ts";
+import { withSpareRoom } from "../spare-room.ts";
 import { actsFor, DELETED_USER, type Member } from "../visibility.ts";
 import { URL_SCAN, withUrlLock } from "./records.ts";
 
@@ -49,9 +50,11 @@ export function removeUrlEntries(
 /** Removes the caller's entry for an address; an administrator's call removes everyone's, unless `onlyOwn`. */
 export async function deleteUrl(context: Context, member: Member, urlId: string, onlyOwn = false): Promise<number> {
   const matches = ({ userId }: UrlEntry) => (onlyOwn ? userId === member.user._id : actsFor(member, userId));
-  const removed = await removeUrlEntries(context, urlId.toLowerCase(), matches);
-  if (removed > 0) await audit(context, member, "url-deleted", urlId);
-  return removed;
+  return withSpareRoom(context, async () => {
+    const removed = await removeUrlEntries(context, urlId.toLowerCase(), matches);
+    if (removed > 0) await audit(context, member, "url-deleted", urlId);
+    return removed;
+  });
 }
 
 export const urlRemoval: Feature = {

@@ -61,8 +61,8 @@ export async function submitUrl(
       await putTallied(context.db(urls), entry, stored);
       if (report) await judgeUrlEntry(context, entry, report);
     };
-    // A new entry of a known address may have no job, and must not be left without a verdict.
-    await (report && entry.verdict === null ? withBackstop(context, tidyUrl, urlId, put) : put());
+    // A known address may have no job. No entry of it must be left without a verdict, or with an old tally.
+    await (stored.length > 0 ? withBackstop(context, tidyUrl, urlId, put) : put());
     return visible.length > 0;
   });
   await context.store.flush();
