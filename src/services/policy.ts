@@ -3,6 +3,7 @@ import type { User } from "../store/records/accounts.ts";
 import { state } from "../store/records/coordination.ts";
 import { files } from "../store/records/submissions.ts";
 import type { Context } from "./context.ts";
+import { withLock } from "./locks.ts";
 import { tooLarge } from "./refusal.ts";
 
 /** What administrators decide on the site, as against the operator's settings. */
@@ -34,6 +35,11 @@ export async function quotaOf(context: Context, user: User): Promise<number> {
 
 export function storageUsedBy(context: Context, userId: string): Promise<number> {
   return context.db(files).sum("size", { userId });
+}
+
+/** Under a quota, an account's files are stored one at a time, or those sent together would all pass its check. */
+export async function inQuotaTurn<T>(context: Context, user: User, store: () => Promise<T>): Promise<T> {
+  return (await quotaOf(context, user)) === 0 ? store() : withLock(context, `quota:${user._id}`, store);
 }
 
 export async function checkQuota(context: Context, user: User, size: number): Promise<void> {

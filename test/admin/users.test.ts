@@ -140,6 +140,14 @@ describe.each(storeKinds)("accounts and policy, on %s", (kind) => {
     expect(body).toMatchObject({ quota: null, quotaInForce: 1024, storageUsed: 3 * 638 });
   });
 
+  it("holds uploads that arrive together to the quota", async () => {
+    const member = await server.member();
+    await admin.patch(`/admin/users/${member.email}`, { quota: "1.5 KB" });
+    const uploads = Array.from({ length: 8 }, () => member.upload(uniqueText("x".repeat(600)), "a.txt", { wait: 0 }));
+    const statuses = (await Promise.all(uploads)).map(({ status }) => status);
+    expect(statuses.sort()).toEqual([202, 202, ...Array(6).fill(413)]);
+  });
+
   it("refuses a policy that makes no sense, and changes nothing", async () => {
     const before = (await admin.get("/admin/policy")).body;
     for (const [change, cause] of [

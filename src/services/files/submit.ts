@@ -4,7 +4,7 @@ import type { Context } from "../context.ts";
 import { nextId } from "../counters.ts";
 import { withBackstop } from "../jobs/backstop.ts";
 import { checkRoomInQueue, enqueue } from "../jobs/queue.ts";
-import { checkQuota } from "../policy.ts";
+import { checkQuota, inQuotaTurn } from "../policy.ts";
 import { badInput, cleanText, forbidden } from "../refusal.ts";
 import { isStale, loadReport, UNJUDGED } from "../reports.ts";
 import { seal } from "../sealing.ts";
@@ -38,7 +38,7 @@ export async function submitFile(
     checkSamplePassword(submission.password);
     await checkRoomInQueue(context, FILE_SCAN, member.user._id);
     const seenBefore = await withFileLock(context, upload.sha256, () =>
-      record(context, member, upload, { ...submission, name }),
+      inQuotaTurn(context, member.user, () => record(context, member, upload, { ...submission, name })),
     );
     await context.store.flush();
     return { sha256: upload.sha256, seenBefore };
