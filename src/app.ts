@@ -5,6 +5,8 @@ import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } 
 import { peerApi } from "./api/peer/index.ts";
 import { apiV1 } from "./api/v1/index.ts";
 import { virusTotalApi } from "./api/virustotal/index.ts";
+import { V3_PREFIX } from "./api/virustotal/v3/call.ts";
+import { sendV3Error } from "./api/virustotal/v3/errors.ts";
 import { createGate, requireDeclaredAccess } from "./http/access.ts";
 import { describeInvalid, sendJsonError } from "./http/errors.ts";
 import { healthRoutes } from "./http/health.ts";
@@ -24,7 +26,8 @@ export async function buildApp(context: Context, logger: FastifyBaseLogger): Pro
     routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
     ajv: { customOptions: { coerceTypes: false, removeAdditional: false, useDefaults: false } },
     schemaErrorFormatter: describeInvalid,
-    frameworkErrors: (error, _request, reply) => void sendJsonError(reply, error),
+    frameworkErrors: (error, { url }, reply) =>
+      void (url.startsWith(`${V3_PREFIX}/`) ? sendV3Error : sendJsonError)(reply, error),
   });
   requireDeclaredAccess(app);
   limitSlowClients(app, context.settings.clientTimeout);

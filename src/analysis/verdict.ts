@@ -1,6 +1,6 @@
-import type { Finding, Judgement, Outcome, Sign, Unscanned, Verdict } from "./report.ts";
+import type { Finding, Judgement, Outcome, Sign, Unscanned } from "./report.ts";
 
-export const MALICIOUS_LEVEL = 70;
+const MALICIOUS_LEVEL = 70;
 export const SUSPICIOUS_LEVEL = 40;
 
 /** The strongest finding leads: many weak ones do not add up. */
@@ -9,12 +9,6 @@ export function judge(findings: readonly { level: number }[], hasUnscanned: bool
   if (securityLevel >= MALICIOUS_LEVEL) return { verdict: "malicious", securityLevel };
   if (securityLevel >= SUSPICIOUS_LEVEL) return { verdict: "suspicious", securityLevel };
   return { verdict: hasUnscanned ? "incomplete" : "undetected", securityLevel };
-}
-
-const SEVERITY: Record<Verdict, number> = { undetected: 0, incomplete: 1, suspicious: 2, malicious: 3 };
-
-export function isWorse(verdict: Verdict, than: Verdict): boolean {
-  return SEVERITY[verdict] > SEVERITY[than];
 }
 
 export function strongestFirst<T extends { level: number }>(findings: readonly T[]): T[] {

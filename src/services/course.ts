@@ -15,7 +15,7 @@ import { viewOfUrl } from "./urls/view.ts";
 import { actsFor, type Caller, isMember, mayHaveBytes } from "./visibility.ts";
 
 /** As an array of numbers, a file takes four times its size. */
-export const MAX_INLINE_BYTES = 1024 * 1024;
+const MAX_INLINE_BYTES = 1024 * 1024;
 const MAX_INLINE_BYTES_IN_LIST = 8 * MAX_INLINE_BYTES;
 
 interface Standing {

@@ -69,11 +69,13 @@ export function pendingView(status: Status): VerdictView {
 
 export function outcomeView(caller: Caller, kind: "file" | "url", outcome: Outcome): VerdictView {
   const { verdict, securityLevel, engines, findings, unscanned, allowed } = outcome;
-  const view = { status: "done", verdict, securityLevel, advice: ADVICE[kind][verdict], engines } as const;
-  if (isMember(caller)) return { ...view, findings, unscanned, allowed };
+  const advice = ADVICE[kind][verdict];
+  const view: VerdictView = { status: "done", verdict, securityLevel, advice, engines, findings, unscanned, allowed };
+  if (isMember(caller)) return view;
   const names = new Map(findings.toReversed().map((finding) => [`${finding.engine} ${finding.name}`, finding]));
   return {
     ...view,
+    allowed: undefined,
     // Rule licences want the author named wherever a match is.
     findings: [...names.values()]
       .toReversed()
@@ -105,7 +107,7 @@ export function provenanceView(entries: readonly Entry[], report: Report<Outcome
     firstSubmittedAt: isoTime(first),
     lastSubmittedAt: isoTime(Math.max(...entries.map((entry) => entry.submittedAt))),
     timesSubmitted: entries.reduce((sum, entry) => sum + entry.timesSubmitted, 0),
-    history: history.map((change) => ({ ...change, at: isoTime(change.at) })),
+    history: history.map(({ at, verdict, securityLevel }) => ({ at: isoTime(at), verdict, securityLevel })),
   };
 }
 

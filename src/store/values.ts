@@ -24,7 +24,7 @@ export function toJson(value: unknown): string {
   return json.replace(/\\(?:\\|ud[89a-f]..)/g, (sequence) => (sequence.length === 2 ? sequence : "\ufffd"));
 }
 
-export function checkLists(fields: object, spec: AnySpec): void {
+function checkLists(fields: object, spec: AnySpec): void {
   for (const field of spec.lists ?? []) {
     const list: unknown = Reflect.get(fields, field) ?? [];
     if (!Array.isArray(list) || list.some((item) => typeof item !== "string")) {

@@ -5,6 +5,7 @@ import { buildApp } from "../../src/app.ts";
 import { promoteOrCreateAdmin } from "../../src/services/accounts/first-admin.ts";
 import { openInstallation } from "../../src/services/installation.ts";
 import { readSettings } from "../../src/settings/index.ts";
+import { checkAnswers } from "./answers.ts";
 import { apiClient } from "./api.ts";
 import { storeEnv } from "./stores.ts";
 
@@ -24,6 +25,7 @@ export async function startServer(kind = "sqlite", more = {}, { work = true } = 
   const logger = pino({ level: process.env.TEST_LOG_LEVEL ?? "error" });
   const installation = await openInstallation(readSettings(env), logger);
   const app = await buildApp(installation.context, logger);
+  checkAnswers(app);
   const url = await app.listen({ host: "127.0.0.1", port: Number(env.PORT ?? 0) });
   if (work) installation.work();
   const server = {

@@ -196,6 +196,7 @@ describe.each(storeKinds)("API v3 on %s", (kind) => {
       [() => vt.get("/graphs"), 404, "NotFoundError", /does not serve/],
       [() => vt.form("/private/files", {}, file(uniqueText())), 404, "NotFoundError", /does not serve/],
       [() => vt.get("/analyses/nonsense"), 404, "NotFoundError", /no such analysis/],
+      [() => vt.get("/files/%zz"), 400, "InvalidArgumentError", /url/],
       [() => vt.form("/files", { password: "x" }), 400, "InvalidArgumentError", /"file"/],
       [() => vt.form("/files", {}, file(Buffer.alloc(1_100_000))), 413, "BadRequestError", /limit|larger/],
       [() => vt.form("/urls", { address: "x" }), 400, "InvalidArgumentError", /"url"/],

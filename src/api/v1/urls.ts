@@ -8,7 +8,7 @@ import { answerWith } from "./pending.ts";
 import { route } from "./route.ts";
 import { done, Message, optionalText, PageQuery, pageOf, UrlReport, UrlRow, WaitQuery } from "./schemas.ts";
 
-export const UrlParams = Type.Object({ id: Type.String({ description: "The SHA-256 of the canonical URL" }) });
+const UrlParams = Type.Object({ id: Type.String({ description: "The SHA-256 of the canonical URL" }) });
 
 const options = {
   visit: Type.Optional(Type.Boolean({ description: "False declines the visit, which could spend a one-time link" })),

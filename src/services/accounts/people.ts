@@ -3,6 +3,8 @@ import { users } from "../../store/records/accounts.ts";
 import type { Context } from "../context.ts";
 import { actsFor, type Caller, DELETED_USER } from "../visibility.ts";
 
+const FEW = 2;
+
 /** An account as others see it. */
 export interface Person {
   username: string;
@@ -18,8 +20,12 @@ export async function peopleById(
   userIds: readonly string[],
 ): Promise<(userId: string) => Person> {
   const others = [...new Set(userIds)].filter((id) => id !== caller.user?._id);
-  const found = others.length > 0 ? await context.db(users).find({ _id: oneOf(others) }) : [];
-  const known = new Map([...found, ...(caller.user ? [caller.user] : [])].map((user) => [user._id, user]));
+  // A report seldom has many submitters, and reading by id is the stores' fastest way.
+  const found =
+    others.length > FEW
+      ? await context.db(users).find({ _id: oneOf(others) })
+      : await Promise.all(others.map((id) => context.db(users).get(id)));
+  const known = new Map([...found, caller.user].map((user) => [user?._id, user]));
   return (userId) => ({
     username: known.get(userId)?.username ?? DELETED_USER,
     profileId: known.get(userId)?.profileId,

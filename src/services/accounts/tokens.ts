@@ -1,5 +1,4 @@
 import { randomBytes } from "node:crypto";
-import { above } from "../../store/query.ts";
 import { type Token, tokens, type User, users } from "../../store/records/accounts.ts";
 import type { Context } from "../context.ts";
 import { sha256Of } from "../digest.ts";
@@ -32,11 +31,6 @@ export async function findToken(
 ): Promise<Token | undefined> {
   const token = await context.db(tokens).get(sha256Of(secret.trim()));
   return token && kinds.includes(token.kind) && token.expiresAt > Date.now() ? token : undefined;
-}
-
-/** True for one caller only, however many present the same link at once. */
-export async function spendToken(context: Context, token: Token): Promise<boolean> {
-  return (await context.db(tokens).delete({ _id: token._id, expiresAt: above(Date.now()) })) === 1;
 }
 
 export async function userOfToken(context: Context, secret: string): Promise<User | undefined> {

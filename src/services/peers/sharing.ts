@@ -14,7 +14,7 @@ import { actsFor, type Member, ownEntry } from "../visibility.ts";
 import { chunkCount, chunkRange } from "./protocol.ts";
 
 /** The only entries that peers learn anything from. */
-export const OFFERED = { shared: true, private: false } as const;
+const OFFERED = { shared: true, private: false } as const;
 
 export interface Sharing {
   sha256: string;

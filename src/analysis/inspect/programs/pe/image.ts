@@ -15,7 +15,7 @@ const DIRECTORIES = { exports: 0, imports: 1, resources: 2, certificates: 4, deb
 const SECTION_ROW = 40;
 const SYMBOL_ROW = 18;
 /** An address that leads nowhere. Reading there gives zeros. */
-export const NOWHERE = 2 ** 40;
+const NOWHERE = 2 ** 40;
 
 export const isPe = (file: Sample): boolean => file.has("MZ") && file.has("PE\0\0", new Fields(file.bytes).u32(0x3c));
 
