@@ -1,0 +1,70 @@
+// Looks inside an installation that nobody is using, for what the API does not show.
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { MongoClient } from "mongodb";
+import { openStore } from "../../dist/store/open.js";
+import { jobs, locks } from "../../dist/store/records/coordination.js";
+import { fileReports, files, urlReports, urls } from "../../dist/store/records/submissions.js";
+
+/** Polls until `find` gives an empty list or time is up, and returns its last list. */
+export async function whatRemains(find, seconds = 240) {
+  for (const deadline = Date.now() + seconds * 1000; ; await sleep(200)) {
+    const found = await find();
+    if (found.length === 0 || Date.now() > deadline) return found;
+  }
+}
+
+async function withStore(env, use) {
+  const store = await openStore({ dataDir: env.DATA_DIR, mongodbUrl: env.MONGODB_URL });
+  return use(store, (spec) => store.collection(spec).find({})).finally(() => store.close());
+}
+
+/** Waits for the queue to empty. Then entries, reports and contents have to match one another. */
+export function inconsistencies(env) {
+  return withStore(env, async (store, all) => {
+    const faults = (await whatRemains(() => all(jobs))).map((job) => `job ${job._id} never ends`);
+    const contents = [];
+    for await (const { key } of store.contents.list()) contents.push(key);
+    const subjects = async (reports) => (await all(reports)).map((report) => report.subject);
+    for (const [entries, key, parts] of [
+      [await all(files), "sha256", { content: contents, report: await subjects(fileReports) }],
+      [await all(urls), "urlId", { report: await subjects(urlReports) }],
+    ]) {
+      const owned = new Set(entries.map((entry) => entry[key]));
+      for (const [part, ids] of Object.entries(parts)) {
+        for (const id of ids) if (!owned.has(id)) faults.push(`${part} ${id} has no entry`);
+        for (const id of owned) if (!ids.includes(id)) faults.push(`entry ${id} has no ${part}`);
+      }
+      for (const entry of entries) {
+        const seen = entries.filter((other) => other[key] === entry[key] && (other === entry || !other.private));
+        const times = seen.reduce((sum, other) => sum + other.timesSubmitted, 0);
+        if (entry.timesSeen !== times) faults.push(`entry ${entry[key]} counts ${entry.timesSeen}, not ${times}`);
+        if (entry.verdict === null) faults.push(`entry ${entry[key]} has no verdict`);
+      }
+    }
+    return faults;
+  });
+}
+
+async function strayChunks(url) {
+  const client = new MongoClient(url);
+  const distinct = (name, field) => client.db().collection(`contents.${name}`).distinct(field);
+  try {
+    const stored = new Set((await distinct("files", "_id")).map(String));
+    const written = [...(await distinct("chunks", "files_id")), ...(await distinct("pending", "_id"))];
+    return written.filter((id) => !stored.has(String(id))).map((id) => `unfinished content ${id}`);
+  } finally {
+    await client.close();
+  }
+}
+
+/** Temporary files, locks and half-written contents. */
+export async function leftovers(env) {
+  const folders = ["tmp", "scratch"].map((name) => join(env.DATA_DIR, name)).filter(existsSync);
+  return [
+    ...folders.flatMap((folder) => readdirSync(folder).map((name) => join(folder, name))),
+    ...(await withStore(env, (_store, all) => all(locks))).map((lock) => `lock ${lock._id}`),
+    ...(env.MONGODB_URL ? await strayChunks(env.MONGODB_URL) : []),
+  ];
+}

@@ -1,0 +1,32 @@
+// Moments that a random kill seldom hits, made by failing one write.
+import { describe, expect, test, vi } from "vitest";
+import { inconsistencies } from "../../bench/faults/audit.mjs";
+import { jobs } from "../../src/store/records/coordination.ts";
+import { files, urlReports, urls } from "../../src/store/records/submissions.ts";
+import { StoreUnavailable } from "../../src/store/store.ts";
+import { hashOf, uniqueText } from "../support/api.ts";
+import { startServer } from "../support/server.ts";
+import { storeKinds } from "../support/stores.ts";
+
+describe.each(storeKinds)("work that is cut short on %s", (kind) => {
+  test("is finished by the job that stood by", async () => {
+    const { context, env, member } = await startServer(kind, { RECHECK_DAYS: "0" });
+    const [first, second] = [await member(), await member()];
+    const [repeated, deleted] = [uniqueText(), uniqueText()];
+    for (const each of [first, second]) await Promise.all([each.upload(repeated), each.submitUrl("repeated.test")]);
+    await first.upload(deleted);
+    const { id } = (await first.submitUrl("deleted.test")).body;
+
+    for (const [part, write, send] of [
+      [context.db(files), "updateOne", () => first.upload(repeated)],
+      [context.db(urls), "updateOne", () => first.submitUrl("repeated.test")],
+      [context.store.contents, "delete", () => first.delete(`/files/${hashOf(deleted)}`)],
+      [context.db(urlReports), "delete", () => first.delete(`/urls/${id}`)],
+    ]) {
+      vi.spyOn(part, write).mockRejectedValueOnce(new StoreUnavailable("Cut short"));
+      expect((await send()).status).toBe(503);
+    }
+    await context.db(jobs).updateMany({ leaseId: null }, { set: { availableAt: 0 } });
+    expect(await inconsistencies(env)).toEqual([]);
+  });
+});
