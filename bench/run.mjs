@@ -16,6 +16,7 @@ const BENCHMARKS = {
   "large-file": { command: ["large-file.mjs"], needs: [] },
   peers: { command: ["peers.mjs"], needs: [] },
   bombs: { command: ["bombs.mjs"], needs: ["time"] },
+  limits: { command: ["limits.mjs"], needs: [] },
   rules: { command: ["intel.mjs", "rules", BENCH_RULES], needs: ["BENCH_RULES"] },
   lists: { command: ["intel.mjs", "lists", BENCH_FILES], needs: ["BENCH_FILES"] },
 };

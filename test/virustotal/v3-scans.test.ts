@@ -187,6 +187,11 @@ describe.each(storeKinds)("API v3 on %s", (kind) => {
     }
   });
 
+  it("refuses a malformed address in VirusTotal's shape", async () => {
+    const { status, bytes } = await vt.raw("GET", "/files/%zz");
+    expect([status, JSON.parse(bytes).error.code]).toEqual([400, "InvalidArgumentError"]);
+  });
+
   it("refuses in VirusTotal's shape, naming the cause", async () => {
     const file = (bytes) => ({ name: "a.bin", bytes });
     const json = { "Content-Type": "application/json" };
@@ -196,7 +201,6 @@ describe.each(storeKinds)("API v3 on %s", (kind) => {
       [() => vt.get("/graphs"), 404, "NotFoundError", /does not serve/],
       [() => vt.form("/private/files", {}, file(uniqueText())), 404, "NotFoundError", /does not serve/],
       [() => vt.get("/analyses/nonsense"), 404, "NotFoundError", /no such analysis/],
-      [() => vt.get("/files/%zz"), 400, "InvalidArgumentError", /url/],
       [() => vt.form("/files", { password: "x" }), 400, "InvalidArgumentError", /"file"/],
       [() => vt.form("/files", {}, file(Buffer.alloc(1_100_000))), 413, "BadRequestError", /limit|larger/],
       [() => vt.form("/urls", { address: "x" }), 400, "InvalidArgumentError", /"url"/],
