@@ -1,15 +1,17 @@
 import { statfs } from "node:fs/promises";
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { above } from "../../store/query.ts";
 import { state } from "../../store/records/coordination.ts";
 import { files, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { Chore } from "../feature.ts";
+import { pause } from "../jobs/queue.ts";
 import { HOUR, isoTime } from "../time.ts";
 
 /** With more entries than this, the dashboard shows the last census rather than taking one. */
 export const COUNTED_LIVE = 2000;
-const BATCH = 500;
+const BATCH = 100;
+/** Counting a large installation rests this many times as long as it works, so that requests hardly notice. */
+const REST = 9;
 
 interface Census {
   fileEntries: number;
@@ -28,10 +30,11 @@ export interface Storage {
   disk: { free: number; total: number } | null;
 }
 
-async function takeCensus(context: Context): Promise<Census> {
+async function takeCensus(context: Context, rest = 0): Promise<Census> {
   const contents = { distinctFiles: 0, bytes: 0 };
-  for (let last: string | undefined = ""; last !== undefined; await nextTurn()) {
+  for (let last: string | undefined = ""; last !== undefined; ) {
     context.closing.throwIfAborted();
+    const startedAt = performance.now();
     const batch: { sha256: string; size: number }[] = await context
       .db(files)
       .select(["sha256", "size"], { sha256: above(last) }, { order: ["sha256"], limit: BATCH });
@@ -40,6 +43,7 @@ async function takeCensus(context: Context): Promise<Census> {
       contents.bytes += size;
     }
     last = batch.at(-1)?.sha256;
+    if (rest > 0 && batch.length === BATCH) await pause(context, "census", rest * (performance.now() - startedAt));
   }
   const entries = { fileEntries: await context.db(files).count({}), urlEntries: await context.db(urls).count({}) };
   return { ...entries, ...contents, countedAt: isoTime(Date.now()) };
@@ -48,7 +52,8 @@ async function takeCensus(context: Context): Promise<Census> {
 export const census: Chore = {
   name: "census",
   every: 6 * HOUR,
-  run: async (context) => context.db(state).put({ _id: "census", json: JSON.stringify(await takeCensus(context)) }),
+  run: async (context) =>
+    context.db(state).put({ _id: "census", json: JSON.stringify(await takeCensus(context, REST)) }),
 };
 
 async function latestCensus(context: Context): Promise<Census | null> {
