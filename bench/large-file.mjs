@@ -21,6 +21,8 @@ showMemory("after the start");
 await eachAtOnce([1, 2, 3, 4], 4, (number) => server.upload(Readable.from([`warm-up ${number}`])));
 await sleep(3000);
 showMemory("with both analysis processes started");
+await sleep(65_000);
+showMemory("after a minute without work");
 
 async function timeOf(megabytes) {
   return secondsOf(async () => {

@@ -2,15 +2,16 @@ import { AnalysisProcess, type ProcessOptions } from "./process.ts";
 
 export interface LaneOptions extends ProcessOptions {
   size: number;
-  /** After this long without work a process ends. Without it, processes stay. */
-  idleMs?: number;
+  /** After this long without work a process ends, unless no more than `kept` are left. */
+  idleMs: number;
+  kept?: number;
 }
 
 /** Up to `size` processes, started when first needed and reused. Further callers wait in order. */
 export class Lane {
   readonly #options: LaneOptions;
   readonly #all = new Set<AnalysisProcess>();
-  readonly #idle = new Map<AnalysisProcess, NodeJS.Timeout | undefined>();
+  readonly #idle = new Map<AnalysisProcess, NodeJS.Timeout>();
   readonly #waiting = new Set<() => void>();
   #busy = 0;
   #isClosed = false;
@@ -96,8 +97,11 @@ export class Lane {
   }
 
   #rest(process: AnalysisProcess): void {
-    const { idleMs } = this.#options;
-    this.#idle.set(process, idleMs ? setTimeout(() => process.kill(), idleMs) : undefined);
+    const { idleMs, kept = 0 } = this.#options;
+    const retire = (): void => {
+      if ([...this.#all].filter((each) => each.isUsable).length > kept) process.kill();
+    };
+    this.#idle.set(process, setTimeout(retire, idleMs));
   }
 
   #wake(process: AnalysisProcess): void {

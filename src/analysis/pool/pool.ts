@@ -67,11 +67,15 @@ export class AnalysisPool {
     };
     this.#workerMemory = workerMemory;
     this.#log = log;
-    const shared = { entry, workerMemory };
+    const shared = { entry, workerMemory, idleMs: IDLE_MS };
     this.#lanes = {
-      scan: new Lane({ ...shared, size: Math.max(1, size), niceness: isBackground ? 15 : 5 }),
-      hunt: new Lane({ ...shared, size: Math.max(1, size >> 1), niceness: 15, idleMs: IDLE_MS }),
-      check: new Lane({ ...shared, size: 1, niceness: 5, idleMs: IDLE_MS }),
+      scan: new Lane({
+        ...shared,
+        size: Math.max(1, size),
+        ...(isBackground ? { niceness: 15 } : { niceness: 5, kept: 1 }),
+      }),
+      hunt: new Lane({ ...shared, size: Math.max(1, size >> 1), niceness: 15 }),
+      check: new Lane({ ...shared, size: 1, niceness: 5 }),
     };
   }
 

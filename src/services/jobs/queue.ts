@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { plural } from "../../format.ts";
 import { above, oneOf } from "../../store/query.ts";
 import { type Job, jobs } from "../../store/records/coordination.ts";
@@ -67,15 +66,19 @@ export function statusOf(pending: readonly Job[]): Status {
 }
 
 /** Resolves when this process signals `event`, after `timeout`, or at shutdown. */
-export async function pause(context: Context, event: string, timeout: number): Promise<void> {
-  if (context.closing.aborted) return;
-  const over = new AbortController();
-  const end = () => over.abort();
-  const timer = setTimeout(end, timeout);
-  context.closing.addEventListener("abort", end);
-  await once(context.signals, event, { signal: over.signal }).catch(() => undefined);
-  clearTimeout(timer);
-  context.closing.removeEventListener("abort", end);
+export async function pause({ closing, signals }: Context, event: string, timeout: number): Promise<void> {
+  if (closing.aborted) return;
+  await new Promise<void>((resolve) => {
+    const end = (): void => {
+      clearTimeout(timer);
+      closing.removeEventListener("abort", end);
+      signals.off(event, end);
+      resolve();
+    };
+    const timer = setTimeout(end, timeout);
+    closing.addEventListener("abort", end);
+    signals.on(event, end);
+  });
 }
 
 /** One turn of a polling loop: pauses if `look` finds nothing, unless `event` came while it was looking. */

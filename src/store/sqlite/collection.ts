@@ -164,6 +164,14 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
   /** Each record is tested again inside its transaction, since another process may have changed it meanwhile. */
   async #eachMatch(where: Where<T>, write: (record: T) => unknown): Promise<number> {
     const { filter } = this.#query(where);
+    if (conjuncts(filter).some((part) => part.operator === "eq" && part.field === "_id")) {
+      // At most one record, as when a lock or a job ends, so there is nothing to list first.
+      return this.#connection.transaction(() => {
+        const record = this.#first(where, undefined);
+        if (record) write(record);
+        return record ? 1 : 0;
+      });
+    }
     let count = 0;
     await this.#inBatches(await this.#rows<[string]>("json_quote(_id)", { filter }), (batch) => {
       const values = batch.map(([id]) => JSON.parse(id));

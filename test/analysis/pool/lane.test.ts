@@ -1,0 +1,14 @@
+import { expect, onTestFinished, test } from "vitest";
+import { Lane } from "../../../src/analysis/pool/lane.ts";
+import { packagePath } from "../../../src/package.ts";
+
+test.each([0, 1])("idle processes end until %i are left, and the lane goes on", async (kept) => {
+  const entry = packagePath("dist/analysis/pool/entry.js");
+  const lane = new Lane({ entry, workerMemory: 2 ** 30, niceness: 0, size: 3, idleMs: 50, kept });
+  onTestFinished(() => lane.close());
+  const take = () => lane.use(undefined, async (process) => process);
+  const processes = new Set(await Promise.all([take(), take(), take()]));
+  expect(processes.size).toBe(3);
+  await expect.poll(() => [...processes].filter((process) => process.isUsable).length, { timeout: 30_000 }).toBe(kept);
+  expect(processes.has(await take())).toBe(kept === 1);
+});
