@@ -1,36 +1,11 @@
-import { describe, expect, onTestFinished, test } from "vitest";
-import { inconsistencies } from "../../bench/faults/audit.mjs";
-import { Traffic } from "../../bench/faults/traffic.mjs";
+import { describe, expect, test } from "vitest";
 import { uniqueText } from "../support/api.ts";
 import { temporaryFolder } from "../support/folders.ts";
-import { freePort, startMongod } from "../support/mongod.ts";
+import { freePort } from "../support/mongod.ts";
 import { lacksPrograms } from "../support/needs.ts";
-import { newMember } from "../support/server.ts";
 import { withMongo } from "../support/stores.ts";
-import { moreVerdicts, readiness, SLOW, serve, trafficRules, until } from "./processes.ts";
-
-async function ownMongod(folder, port, options) {
-  const mongod = await startMongod(folder, port, options);
-  onTestFinished(() => mongod.kill());
-  return mongod;
-}
-
-/** Runs `fault` in the middle of traffic, which has to go on afterwards with nothing lost. */
-async function underTraffic(MONGODB_URL, fault) {
-  const env = { DATA_DIR: temporaryFolder(), RULES_DIR: trafficRules(), MONGODB_URL };
-  const server = await serve(env);
-  const member = await newMember(server.url);
-  const traffic = await Traffic.signUp([server.url], "mongod");
-  onTestFinished(() => traffic.stop());
-  traffic.start();
-  await moreVerdicts(traffic);
-  await fault(server, member);
-  await until(async () => expect((await readiness(server)).status).toBe(200));
-  await moreVerdicts(traffic);
-  await traffic.stop();
-  expect([...(await inconsistencies(env)), ...(await traffic.faults())]).toEqual([]);
-  expect(traffic.refused.brokenOff).toBe(0);
-}
+import { ownMongod, underTraffic } from "./databases.ts";
+import { readiness, SLOW, until } from "./processes.ts";
 
 describe.skipIf(lacksPrograms("Losing mongod", "mongod"))("losing mongod", { timeout: SLOW }, () => {
   test("is 503 everywhere, and service resumes when it returns", async () => {

@@ -15,10 +15,17 @@ export async function freePort() {
 }
 
 /** Starts a mongod on loopback with its data in `folder`, and resolves once it listens. */
-export async function startMongod(folder, port, extraArguments = []) {
-  const options = ["--dbpath", folder, "--port", String(port), "--bind_ip", "127.0.0.1", "--nounixsocket"];
-  const small = ["--wiredTigerCacheSizeGB", "0.25", "--setParameter", "diagnosticDataCollectionEnabled=false"];
-  const child = spawn(findProgram("mongod"), [...options, ...small, ...extraArguments], {
+export function startMongod(folder, port, extraArguments = []) {
+  return startServer("mongod", port, ["--dbpath", folder, "--wiredTigerCacheSizeGB", "0.25", ...extraArguments]);
+}
+
+/** The router of a sharded cluster. */
+export const startMongos = (port, configServers) => startServer("mongos", port, ["--configdb", configServers]);
+
+async function startServer(program, port, extraArguments) {
+  const options = ["--port", String(port), "--bind_ip", "127.0.0.1", "--nounixsocket"];
+  const quiet = ["--setParameter", "diagnosticDataCollectionEnabled=false"];
+  const child = spawn(findProgram(program), [...options, ...quiet, ...extraArguments], {
     stdio: ["ignore", "pipe", "inherit"],
   });
   const exited = once(child, "exit");
@@ -28,7 +35,7 @@ export async function startMongod(folder, port, extraArguments = []) {
       log = log.slice(-4000) + chunk;
       if (log.includes("Waiting for connections")) resolve();
     });
-    exited.then(() => reject(new Error(`mongod did not start:\n${log}`)), reject);
+    exited.then(() => reject(new Error(`${program} did not start:\n${log}`)), reject);
   });
   return {
     url: `mongodb://127.0.0.1:${port}`,
