@@ -137,7 +137,11 @@ describe.each(storeKinds)("scanning files on %s", (kind) => {
     const volume = () => Buffer.concat([Buffer.from([0, 0xfe, 0xfd, 1, 2, 3, 0, 0]), randomBytes(2000)]);
     const gap = { cause: "unreadable", reason: expect.stringMatching(/split archive/) };
     for (const name of ["backup.7z.002", "Backup.Z02"]) {
-      expect((await alice.upload(volume(), name)).body).toMatchObject({ verdict: "incomplete", unscanned: [gap] });
+      const { body } = await alice.upload(volume(), name);
+      expect(body).toMatchObject({ verdict: "incomplete", unscanned: [gap] });
+      const seenByStranger = (await server.stranger.get(`/files/${body.sha256}`)).body;
+      expect(seenByStranger).toMatchObject({ verdict: "incomplete", unscanned: [{ cause: "unreadable" }] });
+      expect(JSON.stringify(seenByStranger)).not.toMatch(/backup|split/i);
     }
     const wrapped = await alice.upload(buildZip({ "a.zip.003": volume() }), "parts.zip");
     expect(wrapped.body.unscanned).toMatchObject([{ ...gap, path: "a.zip.003" }]);

@@ -1,4 +1,6 @@
 import type { Readable } from "node:stream";
+import { withVolumeGap } from "../../analysis/inspect/content/names.ts";
+import type { FileAnalysis } from "../../analysis/report.ts";
 import type { Job } from "../../store/records/coordination.ts";
 import { type FileEntry, files } from "../../store/records/submissions.ts";
 import { audit } from "../audit.ts";
@@ -9,7 +11,7 @@ import { withListedHash } from "../listed-since.ts";
 import { forbidden, notFound, type Refusal } from "../refusal.ts";
 import { withSpareRoom } from "../spare-room.ts";
 import { type Caller, entriesThatSpeakTo, type Member, mayHaveBytes, maySee, ownEntry } from "../visibility.ts";
-import { bestReport, FILE_SCAN, type FileReport, reportIdsFor, withNameFindings } from "./records.ts";
+import { bestReport, FILE_SCAN, type FileReport, namesOf, reportIdsFor, withNameFindings } from "./records.ts";
 
 /** A file as far as one caller may know of it. */
 export interface FoundFile {
@@ -47,11 +49,14 @@ export async function findFile(context: Context, caller: Caller, typedHash: stri
     ids.map((id) => jobId(FILE_SCAN, id)),
   );
   const best = await bestReport(context, ids);
-  const report = best && {
-    ...best,
-    analysis: withNameFindings(withListedHash(context, best, entry), entriesThatSpeakTo(caller, entries)),
-  };
+  const report = best && { ...best, analysis: asSeenBy(caller, withListedHash(context, best, entry), entries) };
   return { sha256, entry, entries, report, pending };
+}
+
+/** Someone to whom no name speaks must still not be told that an unopened volume was examined. */
+function asSeenBy(caller: Caller, analysis: FileAnalysis, visible: readonly FileEntry[]): FileAnalysis {
+  const speaking = entriesThatSpeakTo(caller, visible);
+  return speaking.length > 0 ? withNameFindings(analysis, speaking) : withVolumeGap(analysis, visible.flatMap(namesOf));
 }
 
 /** Waits up to `waitSeconds` for a pending scan. */

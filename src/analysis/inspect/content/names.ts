@@ -1,6 +1,6 @@
 import { revealHidden, shorten } from "../../../format.ts";
 import { Problem } from "../../problems.ts";
-import type { FileAnalysis, Sign } from "../../report.ts";
+import type { FileAnalysis, Sign, Unscanned } from "../../report.ts";
 import { amend } from "../../verdict.ts";
 
 const words = (list: string) => new Set(list.split(" "));
@@ -63,7 +63,15 @@ export function volumeProblem(name: string, typeTag: string): Problem | undefine
 /** The pipeline never sees the submitted file's names, so what they give away is added to its report afterwards. */
 export function withNames(analysis: FileAnalysis, names: readonly string[]): FileAnalysis {
   const signs = new Map(names.flatMap((name) => inspectName(name, analysis.type)).map((each) => [each.name, each]));
-  const problem = names.map((name) => volumeProblem(name, analysis.type)).find(Boolean);
-  const gaps = problem ? [{ path: "", cause: problem.kind, reason: problem.message }] : [];
-  return amend(analysis, "names", [...signs.values()], gaps);
+  return amend(analysis, "names", [...signs.values()], volumeGaps(analysis, names));
+}
+
+/** The part of `withNames` that tells nothing of a name. */
+export function withVolumeGap(analysis: FileAnalysis, names: readonly string[]): FileAnalysis {
+  return amend(analysis, "names", [], volumeGaps(analysis, names));
+}
+
+function volumeGaps({ type }: FileAnalysis, names: readonly string[]): Unscanned[] {
+  const problem = names.map((name) => volumeProblem(name, type)).find(Boolean);
+  return problem ? [{ path: "", cause: problem.kind, reason: problem.message }] : [];
 }
