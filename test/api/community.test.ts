@@ -149,7 +149,7 @@ describe.each(storeKinds)("on %s", (kind) => {
       [await ana.put(`${path}/vote`, { verdict: "fine" }), /"harmless" or "malicious"/],
       [await ana.get(`${path}/comments?cursor=x`), /cursor/],
       [await ana.get("/domains/192.0.2.1/comments"), /not a domain/],
-      [await ana.get("/addresses/example.test/comments"), /not an IP address/],
+      [await ana.get("/addresses/example.test/comments"), /not an IPv4 or IPv6 address/],
     ])
       expect(answer).toMatchObject({ status: 400, body: { statusMessage: expect.stringMatching(cause) } });
     expect(await overview(ana, path)).toMatchObject(SILENT);
@@ -169,6 +169,8 @@ describe.each(storeKinds)("on %s", (kind) => {
   test.each([
     ["/domains/Bücher[.]Example.test.", "/domains/xn--bcher-kva.example.test"],
     ["/addresses/2001:DB8:0::1", "/addresses/[2001:db8::1]"],
+    ["/addresses/::ffff:192.0.2.7", "/addresses/192.0.2.7"],
+    ["/domains/Intranet", "/domains/intranet"],
   ])("%s is discussed however it is spelled", async (one, other) => {
     await sayEverything(admin, one, "host");
     expect(await overview(bob, other)).toMatchObject({ comments: 1, tags: [{ tag: "host" }], votes: { malicious: 1 } });

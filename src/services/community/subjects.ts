@@ -2,7 +2,6 @@
 //
 // A discussion ends with its subject's last entry. Someone's private entry must not be seen to keep it alive, so each
 // entry has a horizon: it shows what was written since it was made, or since the public entries that it joined were.
-import { isIP } from "node:net";
 import { allOf, atLeast, oneOf, type Where } from "../../store/query.ts";
 import { type Contribution, horizons, type SubjectKind } from "../../store/records/community.ts";
 import { files, urls } from "../../store/records/submissions.ts";
@@ -13,9 +12,9 @@ import { noSuchFile, visibleFileEntries } from "../files/find.ts";
 import { withFileLock } from "../files/records.ts";
 import { newestFirst, PAGE_SIZE, type Page, type PageRequest } from "../listing.ts";
 import { withLock } from "../locks.ts";
-import { badInput } from "../refusal.ts";
+import { requireHost } from "../search/hosts.ts";
 import { noSuchUrl } from "../urls/find.ts";
-import { readAddress, withUrlLock } from "../urls/records.ts";
+import { withUrlLock } from "../urls/records.ts";
 import { type Member, maySee, ownEntry, visibleTo } from "../visibility.ts";
 
 /** `id` may be as it was typed: any hash of a file, a URL's id, a domain or an IP address. */
@@ -37,7 +36,7 @@ interface Seat extends Discussion {
   horizonId: string;
 }
 
-const isHost = (kind: SubjectKind): boolean => kind === "domain" || kind === "address";
+const isHost = (kind: SubjectKind): kind is "domain" | "address" => kind === "domain" || kind === "address";
 const hostDiscussion = ({ kind, id }: Subject): Discussion => ({ kind, id, label: id, private: false, since: 0 });
 export const horizonId = (kind: SubjectKind, entry: { _id: string | number }): string => `${kind}:${entry._id}`;
 export const about = ({ kind, id }: Subject): { kind: SubjectKind; subject: string } => ({ kind, subject: id });
@@ -69,16 +68,8 @@ function discussionFrom(member: Member, seats: readonly Seat[]): Discussion | un
   return { kind, id, label, since, private: visible.every((seat) => seat.private) };
 }
 
-function readHost(kind: SubjectKind, typed: string): string {
-  const text = typed.trim();
-  const host = readAddress(isIP(text) === 6 ? `[${text}]` : text).host.replace(/^\[|\]$/g, "");
-  if (/[/?#@]/.test(text) || (isIP(host) !== 0) !== (kind === "address"))
-    throw badInput(`That is not ${kind === "address" ? "an IP address" : "a domain"}.`);
-  return host;
-}
-
 async function canonicalId(context: Context, member: Member, { kind, id }: Subject): Promise<string> {
-  if (isHost(kind)) return readHost(kind, id);
+  if (isHost(kind)) return requireHost(kind, id).name;
   if (kind === "url") return id.trim().toLowerCase();
   const [entry] = await visibleFileEntries(context, member, id);
   if (!entry) throw noSuchFile();

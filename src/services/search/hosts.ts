@@ -21,7 +21,7 @@ export interface HostStanding extends Host {
   allowed?: string;
 }
 
-function requireHost(kind: Host["kind"], typed: string): Host {
+export function requireHost(kind: Host["kind"], typed: string): Host {
   const host = readHost(typed);
   if (host?.kind === kind && host.name.length <= MAX_NAME_LENGTH) return host;
   throw badInput(kind === "domain" ? "That is not a domain name." : "That is not an IPv4 or IPv6 address.");
