@@ -30,21 +30,23 @@ export interface ScanResult<Analysis> {
   subject: string;
   analysis: Analysis;
   rulesVersion: string;
-  /** A check that nobody asked for enters the history only when it changes something. */
-  unasked: boolean;
+  /** When its job was queued. Undefined for a check that nobody asked for. */
+  askedAt?: number;
 }
 
 export async function saveReport<Analysis extends Outcome>(
   context: Context,
   collection: CollectionSpec<StoredReport>,
-  { unasked, ...result }: ScanResult<Analysis>,
+  { askedAt, ...result }: ScanResult<Analysis>,
   earlier: Report<Analysis> | undefined,
 ): Promise<Report<Analysis>> {
   const { verdict, securityLevel } = result.analysis;
   const analysedAt = Date.now();
   const history = [...(earlier?.history ?? [])];
   const last = history.at(-1);
-  if (!unasked || last?.verdict !== verdict || last.securityLevel !== securityLevel) {
+  // A re-check, or a job that runs again after a crash, enters the history only when it changes something.
+  const isFirstAnswer = askedAt !== undefined && (last?.at ?? 0) <= askedAt;
+  if (isFirstAnswer || last?.verdict !== verdict || last.securityLevel !== securityLevel) {
     history.push({ at: analysedAt, verdict, securityLevel });
   }
   const { protection } = context.intel.status();

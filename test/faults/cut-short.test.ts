@@ -2,7 +2,7 @@
 import { describe, expect, test, vi } from "vitest";
 import { inconsistencies } from "../../bench/faults/audit.mjs";
 import { jobs } from "../../src/store/records/coordination.ts";
-import { files, urlReports, urls } from "../../src/store/records/submissions.ts";
+import { fileReports, files, urlReports, urls } from "../../src/store/records/submissions.ts";
 import { StoreUnavailable } from "../../src/store/store.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
 import { startServer } from "../support/server.ts";
@@ -28,5 +28,22 @@ describe.each(storeKinds)("work that is cut short on %s", (kind) => {
     }
     await context.db(jobs).updateMany({ leaseId: null }, { set: { availableAt: 0 } });
     expect(await inconsistencies(env)).toEqual([]);
+  });
+
+  test("a scan that runs again, because its job could not be deleted, is in the history once", async () => {
+    const { context, member } = await startServer(kind, { RECHECK_DAYS: "0" });
+    const ana = await member();
+    const bytes = uniqueText();
+    for (const [reports, send] of [
+      [fileReports, () => ana.upload(bytes)],
+      [urlReports, () => ana.submitUrl("twice.test")],
+    ]) {
+      const saved = vi.spyOn(context.db(reports), "put");
+      vi.spyOn(context.db(jobs), "delete").mockRejectedValueOnce(new StoreUnavailable("Cut short"));
+      const { body } = await send();
+      expect(saved).toHaveBeenCalledTimes(2);
+      expect(body.history).toHaveLength(1);
+    }
+    expect((await ana.post(`/files/${hashOf(bytes)}/rescan?wait=60`)).body.history).toHaveLength(2);
   });
 });

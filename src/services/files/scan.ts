@@ -25,11 +25,11 @@ export interface FileScan {
   pool: AnalysisPool;
   signal: AbortSignal;
   password?: string;
-  unasked?: boolean;
+  askedAt?: number;
 }
 
 export async function scanStoredFile(context: Context, reportId: string, scan: FileScan): Promise<void> {
-  const { pool, unasked = false, ...options } = scan;
+  const { pool, askedAt, ...options } = scan;
   const sha256 = subjectOf(reportId);
   // Under the lock, because the job is written a moment before its entry.
   const entries = await withFileLock(context, sha256, () => entriesOf(context, reportId));
@@ -40,9 +40,10 @@ export async function scanStoredFile(context: Context, reportId: string, scan: F
   let analysis = await pool.scanFile({ path: copy.path, intel, ...options }).finally(() => copy.release());
   if (entries.some((entry) => !entry.private)) {
     // A sweep of re-checks would spend the upstream's quota for the day.
+    const unasked = askedAt === undefined;
     analysis = await (unasked ? recallUpstream(context, reportId, analysis) : askUpstream(context, sha256, analysis));
   }
-  await record(context, { _id: reportId, subject: sha256, analysis, rulesVersion: intel.version, unasked });
+  await record(context, { _id: reportId, subject: sha256, analysis, rulesVersion: intel.version, askedAt });
 }
 
 function record(context: Context, result: ScanResult<FileAnalysis>): Promise<void> {
@@ -51,7 +52,7 @@ function record(context: Context, result: ScanResult<FileAnalysis>): Promise<voi
     if (entries.length === 0) return;
     const earlier = await loadReport<FileAnalysis>(context, fileReports, result._id);
     const isWrongPassword = result._id !== result.subject && earlier && opensLess(result.analysis, earlier.analysis);
-    const isPoorerLook = result.unasked && earlier && stumbled(result.analysis, earlier.analysis);
+    const isPoorerLook = result.askedAt === undefined && earlier && stumbled(result.analysis, earlier.analysis);
     const saved = isWrongPassword || isPoorerLook ? earlier : await saveReport(context, fileReports, result, earlier);
     for (const entry of entries) {
       const best = entry.hasOwnReport ? await bestReport(context, reportIdsFor(result.subject, [entry])) : saved;
@@ -78,17 +79,17 @@ export const fileScanning: Feature = {
   jobs: [
     {
       ...FILE_SCAN,
-      async run(context, { target, input }, signal) {
+      async run(context, { target, input, createdAt: askedAt }, signal) {
         if (input.refreshRules) await context.intel.refresh();
         const password =
           typeof input.sealedPassword === "string" ? await unseal(context, input.sealedPassword) : undefined;
-        await scanStoredFile(context, target, { pool: context.pool, signal, password });
+        await scanStoredFile(context, target, { pool: context.pool, signal, password, askedAt });
       },
-      async giveUp(context, { target }) {
+      async giveUp(context, { target, createdAt: askedAt }) {
         // What an earlier scan found still stands.
         const known = (await loadReport<FileAnalysis>(context, fileReports, target))?.analysis ?? assembleReport([]);
         const analysis = amend(known, "lazaret", [], [INTERRUPTED]);
-        await record(context, { _id: target, subject: subjectOf(target), analysis, rulesVersion: "", unasked: false });
+        await record(context, { _id: target, subject: subjectOf(target), analysis, rulesVersion: "", askedAt });
       },
     },
   ],

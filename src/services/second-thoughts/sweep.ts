@@ -33,7 +33,7 @@ const STAGES = {
       return entry && { position: entry._id, subject: entry.urlId };
     },
     scan: (context: Context, urlId: string, signal: AbortSignal) =>
-      scanStoredUrl(context, urlId, { visit: false, unasked: true, signal }),
+      scanStoredUrl(context, urlId, { visit: false, signal }),
   },
   files: {
     following: "done",
@@ -44,7 +44,7 @@ const STAGES = {
       return entry && { position: entry._id, subject: entry.sha256 };
     },
     scan: (context: Context, sha256: string, signal: AbortSignal) =>
-      scanStoredFile(context, sha256, { pool: context.backgroundPool, unasked: true, signal }),
+      scanStoredFile(context, sha256, { pool: context.backgroundPool, signal }),
   },
 } as const;
 

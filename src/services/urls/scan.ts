@@ -18,13 +18,13 @@ async function entriesOf(context: Context, urlId: string): Promise<UrlEntry[]> {
 export interface UrlScan {
   visit: boolean;
   signal: AbortSignal;
-  unasked?: boolean;
+  askedAt?: number;
 }
 
 export async function scanStoredUrl(
   context: Context,
   urlId: string,
-  { visit, signal, unasked = false }: UrlScan,
+  { visit, signal, askedAt }: UrlScan,
 ): Promise<void> {
   // Under the lock, because the job is written a moment before its entry.
   const [entry] = await withUrlLock(context, urlId, () => entriesOf(context, urlId));
@@ -39,14 +39,14 @@ export async function scanStoredUrl(
   // Without a new visit, what the last one saw still stands.
   const merge = (earlier?: UrlAnalysis) =>
     options || fresh.allowed !== undefined ? fresh : withVisitOf(fresh, earlier);
-  await record(context, urlId, merge, { rulesVersion: intel.version, unasked });
+  await record(context, urlId, merge, { rulesVersion: intel.version, askedAt });
 }
 
 function record(
   context: Context,
   urlId: string,
   analyse: (earlier: UrlAnalysis | undefined, url: string) => UrlAnalysis,
-  scan: { rulesVersion: string; unasked: boolean },
+  scan: { rulesVersion: string; askedAt?: number },
 ): Promise<void> {
   return withUrlLock(context, urlId, async () => {
     const entries = await entriesOf(context, urlId);
@@ -67,11 +67,12 @@ export const urlScanning: Feature = {
   jobs: [
     {
       ...URL_SCAN,
-      async run(context, { target, input }, signal) {
+      async run(context, { target, input, createdAt: askedAt }, signal) {
         if (input.refreshRules) await context.intel.refresh();
-        await scanStoredUrl(context, target, { visit: input.visit === true, signal });
+        await scanStoredUrl(context, target, { visit: input.visit === true, signal, askedAt });
       },
-      giveUp: (context, { target }) => record(context, target, interrupted, { rulesVersion: "", unasked: false }),
+      giveUp: (context, { target, createdAt: askedAt }) =>
+        record(context, target, interrupted, { rulesVersion: "", askedAt }),
     },
   ],
 };
