@@ -1,11 +1,10 @@
 // Look-ups, searches and similar files in a large installation beside a small one, and a look-up beside a bare route.
 // Usage: node bench/scale.mjs [SMALL LARGE] [sqlite] [mongodb]
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { spawnSync } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { fill } from "./fill.mjs";
+import { freePort, startMongoServer } from "./mongod.mjs";
 import { median, scratchFolder, secondsOf, startLazaret, startScript, wrk } from "./serving.mjs";
 import { hashOf, isPrivate, typicalRequests } from "./synthetic.mjs";
 
@@ -27,19 +26,10 @@ function readArguments(given) {
 }
 
 async function startMongod(folder) {
-  const listener = createServer().listen(0, "127.0.0.1");
-  await once(listener, "listening");
-  const { port } = listener.address();
-  await once(listener.close(), "close");
-  const options = ["--dbpath", folder, "--port", String(port), "--bind_ip", "127.0.0.1", "--nounixsocket"];
   const quickIndexing = ["--setParameter", "maxIndexBuildMemoryUsageMegabytes=4000"];
-  const child = spawn("mongod", [...options, ...quickIndexing], { stdio: ["ignore", "pipe", "inherit"] });
-  process.prependListener("exit", () => child.kill("SIGKILL"));
-  await new Promise((resolve, reject) => {
-    child.stdout.on("data", (text) => text.includes("Waiting for connections") && resolve());
-    child.on("exit", () => reject(new Error("mongod did not start")));
-  });
-  return { url: `mongodb://127.0.0.1:${port}`, stop: () => child.kill("SIGKILL") && once(child, "exit") };
+  const mongod = await startMongoServer("mongod", await freePort(), ["--dbpath", folder, ...quickIndexing]);
+  process.prependListener("exit", mongod.kill);
+  return mongod;
 }
 
 async function install(size, mongodbUrl) {
@@ -118,5 +108,5 @@ for (const store of stores) {
     await server.stop();
     rmSync(env.DATA_DIR, { recursive: true });
   }
-  await mongod?.stop();
+  await mongod?.kill();
 }
