@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { crc32 } from "node:zlib";
+import { crc32, deflateSync } from "node:zlib";
 import { littleEndian } from "../../support/zip.ts";
 
 const SevenZip = createRequire(import.meta.url)("7z-wasm");
@@ -135,4 +135,26 @@ export function buildIso(...trees) {
     return descriptor;
   });
   return join(Buffer.alloc(0x8000), ...descriptors, padded(join("\xffCD001\x01"), 2048), ...contents);
+}
+
+/** Apple's UDIF: one partition in one zlib block, a property list that maps it, and the `koly` trailer. */
+export function buildDmg(volume) {
+  const data = deflateSync(volume);
+  const sectors = volume.length / 512;
+  const fields = (size, values) => {
+    const bytes = Buffer.alloc(size);
+    for (const [at, value] of Object.entries(values)) bytes.writeUInt32BE(value, Number(at));
+    return bytes;
+  };
+  // A 64-bit field is given by the offset of its lower half.
+  const map = join(
+    fields(204, { 0: 0x6d697368, 4: 1, 20: sectors, 200: 2 }),
+    fields(40, { 0: 0x80000005, 20: sectors, 36: data.length }),
+    fields(40, { 0: 0xffffffff, 12: sectors, 28: data.length }),
+  );
+  const partition = `<key>Name</key><string>disk (Apple_HFS : 1)</string><key>Data</key><data>${map.toString("base64")}</data>`;
+  const fork = `<key>resource-fork</key><dict><key>blkx</key><array><dict>${partition}</dict></array></dict>`;
+  const list = `<?xml version="1.0" encoding="UTF-8"?>\n<plist version="1.0"><dict>${fork}</dict></plist>\n`;
+  const trailer = { 0: 0x6b6f6c79, 4: 4, 8: 512, 12: 1, 36: data.length, 220: data.length, 228: list.length };
+  return join(data, list, fields(512, { ...trailer, 488: 1, 496: sectors }));
 }

@@ -1,19 +1,16 @@
-import { execSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { payload } from "../../support/analyse.ts";
-import { temporaryFolder } from "../../support/folders.ts";
 import { lacksPrograms } from "../../support/needs.ts";
 import { causes, outcome, RECOVERED, unpack } from "./checks.ts";
 import { survivesCorruption, survivesCuts } from "./damage.ts";
+import { disk, floppy, make } from "./tools.ts";
 
 const PROGRAMS =
-  "zip tar cpio arj gcab compress xz zstd genisoimage mformat qemu-img wimlib-imagex makensis mksquashfs";
-const floppy = (name) => `mformat -C -f 360 -i ${name} :: && mcopy -i ${name} p ::`;
-const disk = (format) => `${floppy("disk")} && qemu-img convert -f raw -O ${format} disk out`;
+  "zip tar cpio arj gcab compress xz zstd genisoimage mformat qemu-img wimlib-imagex makensis mksquashfs bsdtar jlha mscompress rpmbuild";
 /** One FAT12 partition of 720 sectors, from sector 1. */
 const MBR = String.raw`head -c 448 /dev/zero; printf '\2\0\1\13\34\0\1\0\0\0\320\2'; head -c 50 /dev/zero; printf '\125\252'`;
+const RPM_SPEC =
+  "Name:p Version:1 Release:1 Summary:s License:MIT %description %install 'cp ../p %buildroot' %files /p";
 
 /** Each command wraps the file `p` as `out`. */
 const COMMANDS = {
@@ -41,25 +38,25 @@ const COMMANDS = {
   WIM: "mkdir d && cp p d && wimlib-imagex capture d out --compress=LZX",
   NSIS: String.raw`printf 'OutFile out\nSection\nSetOutPath $TEMP\nFile p\nSectionEnd\n' >s.nsi && makensis s.nsi`,
   squashfs: "mksquashfs p out",
+  xar: "bsdtar --format xar -cf out p",
+  lzh: "jlha a o.lzh p && mv o.lzh out",
+  SZDD: "mscompress p && mv p_ out",
+  rpm: `printf '%s\\n' ${RPM_SPEC} >s && rpmbuild -bb -D "_topdir $PWD" -D "_tmppath $PWD" s && mv RPMS/*/*.rpm out`,
 };
-
-function make(command) {
-  const cwd = temporaryFolder();
-  writeFileSync(join(cwd, "p"), payload);
-  execSync(command, { cwd, stdio: "pipe" });
-  return readFileSync(join(cwd, "out"));
-}
 
 describe.skipIf(lacksPrograms("archives from real tools", ...PROGRAMS.split(" ")))("archives from real tools", () => {
   test.each(Object.entries(COMMANDS))("%s", async (_, command) => {
     expect(outcome(await unpack(make(command)))).toEqual(RECOVERED);
   });
 
-  test.each(["arj", "cab", "lzma", "zstd", "WIM", "squashfs"])("damaged %s never passes as examined", async (name) => {
-    const bytes = make(COMMANDS[name]);
-    await survivesCuts(bytes, 32);
-    await survivesCorruption(bytes, 32);
-  });
+  test.each(["arj", "cab", "lzma", "zstd", "WIM", "squashfs", "xar", "lzh"])(
+    "damaged %s never passes as examined",
+    async (name) => {
+      const bytes = make(COMMANDS[name]);
+      await survivesCuts(bytes, 32);
+      await survivesCorruption(bytes, 32);
+    },
+  );
 
   test.each(["FAT", "dynamic VHD"])("a cut %s image never passes as examined", (name) =>
     survivesCuts(make(COMMANDS[name]), 512),

@@ -7,6 +7,7 @@ import { streamName } from "./entry-names.ts";
 import { type SevenZipFormat, unpackWith7Zip } from "./seven-zip/unpack.ts";
 import {
   afterSkippableFrames,
+  isApm,
   isDisc,
   isExt,
   isFat,
@@ -59,6 +60,7 @@ const FORMATS: Format[] = [
   { type: "squashfs", matches: (file) => opensWith(file, /^(?:hsqs|sqsh)/) && file.bytes.subarray(28, 32).includes(0) },
   { type: "cramfs", matches: (file) => file.has("Compressed ROMFS", 16) && file.bytes.subarray(0, 4).includes(0xcd) },
   { type: "gpt", layered: true, matches: (file) => file.has("EFI PART\0\0\x01\0", 512) && !isDisc(file) },
+  { type: "apm", layered: true, matches: (file) => isApm(file) && !isDisc(file) },
   { type: "ntfs", matches: (file) => file.has("NTFS    \0", 3) && file.bytes.length > 8192 },
   { type: "fat", matches: isFat },
   { type: "mbr", layered: true, matches: (file) => isMbr(file) && !isDisc(file) },

@@ -61,6 +61,27 @@ export function isExt(file: Sample): boolean {
   return file.bytes.readUInt32LE(1048) <= 6 && file.bytes.readUInt16LE(1082) < 8 && file.bytes.readUInt32LE(1100) <= 1;
 }
 
+/** Inside Macintosh: Devices, "The Structure of Block Devices": a driver record, then the map in the next block. */
+export function isApm(file: Sample): boolean {
+  if (file.bytes.length <= 2 * SECTOR || !file.has("ER")) return false;
+  return [SECTOR, file.bytes.readUInt16BE(2)].some((at) => file.has("PM\0\0", at));
+}
+
+/** Inside Macintosh: Files, "Master Directory Blocks": the bitmap is in block 3, and blocks are whole sectors. */
+export function isClassicHfs(file: Sample): boolean {
+  if (file.bytes.length < 2048 || !file.has("BD", 1024) || !file.has("\0\x03", 1038)) return false;
+  const blockSize = file.bytes.readUInt32BE(1044);
+  return blockSize > 0 && blockSize % SECTOR === 0;
+}
+
+/** Linux's include/uapi/linux/jffs2.h: a node's header ends in its CRC, which has neither of the usual inversions. */
+export function isJffs2(file: Sample): boolean {
+  const isLittleEndian = file.has("\x85\x19");
+  if (file.bytes.length < 12 || !(isLittleEndian || file.has("\x19\x85"))) return false;
+  const stored = isLittleEndian ? file.bytes.readUInt32LE(8) : file.bytes.readUInt32BE(8);
+  return ~crc32(file.bytes.subarray(0, 8), 0xffffffff) >>> 0 === stored;
+}
+
 export const isIso = (file: Sample): boolean => file.has("CD001\x01", 0x8001);
 export const isDisc = (file: Sample): boolean => isIso(file) || isUdf(file);
 

@@ -2,7 +2,7 @@
 import { Problem } from "../../problems.ts";
 import type { Unpacker } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
-import { afterSkippableFrames } from "./signatures.ts";
+import { afterSkippableFrames, isClassicHfs, isJffs2 } from "./signatures.ts";
 
 const MAGIC: [description: string, magic: string, offset?: number][] = [
   ["an ACE archive", "**ACE**", 7],
@@ -25,6 +25,19 @@ const MAGIC: [description: string, magic: string, offset?: number][] = [
   ["compressed with Snappy", "\xff\x06\0\0sNaPpY"],
   ["compressed with Microsoft's KWAJ", "KWAJ\x88\xf0\x27\xd1"],
   ["an exFAT disk image", "EXFAT   \0", 3],
+  ["a ReFS disk image", "ReFS\0\0\0\0", 3],
+  ["an XFS disk image", "XFSB\0"],
+  ["a Btrfs disk image", "_BHRfS_M", 0x10040],
+  ["an EROFS disk image", "\xe2\xe1\xf5\xe0", 1024],
+  ["an F2FS disk image", "\x10\x20\xf5\xf2\x01\0", 1024],
+  ["a romfs disk image", "-rom1fs-\0"],
+  ["a UBI flash image", "UBI#\x01\0\0\0"],
+  ["an LVM volume", "LABELONE\x01\0\0\0", 512],
+  ["a QED disk image", "QED\0\0"],
+  ["a Parallels disk image", "WithouFreSpacExt\x02\0"],
+  ["a Parallels disk image", "WithoutFreeSpace\x02\0"],
+  ["an EnCase disk image", "EVF\t\r\n\xff\0"],
+  ["a sparse Apple disk image", "sprs\0\0\0"],
   ["a BitLocker disk image", "-FVE-FS-\0", 3],
   ["a LUKS disk image", "LUKS\xba\xbe"],
   ["an encrypted Apple disk image", "encrcdsa\0"],
@@ -36,6 +49,9 @@ const MAGIC: [description: string, magic: string, offset?: number][] = [
 function describe(file: Sample): string | undefined {
   if (file.has("\x04\x22\x4d\x18", afterSkippableFrames(file))) return "compressed with LZ4";
   if (file.has("MZ") && isInnoSetup(file.bytes)) return "an Inno Setup installer";
+  if (isClassicHfs(file)) return "a classic HFS disk image";
+  if (isJffs2(file)) return "a JFFS2 flash image";
+  if (file.has("\x31\x18\x10\x06") && file.has("\x06\0\0\0", 20)) return "a UBIFS flash image";
   return MAGIC.find(([, magic, offset]) => file.has(magic, offset))?.[0];
 }
 
