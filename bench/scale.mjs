@@ -14,12 +14,14 @@ const MEASURED = 60;
 const LOAD = { seconds: 3, connections: 32 };
 const ROUNDS = 3;
 const LOOKED_UP = 100_000;
+/** With fewer reports, the narrowest searches may find nothing. */
+const SMALLEST = 10_000;
 
 function readArguments(given) {
   const stores = given.filter((word) => STORES.includes(word));
   const sizes = given.filter((word) => !STORES.includes(word)).map(Number);
-  if (![0, 2].includes(sizes.length) || !sizes.every((size) => Number.isInteger(size) && size >= 1000)) {
-    console.error("Usage: node bench/scale.mjs [SMALL LARGE] [sqlite] [mongodb], with sizes of 1000 or more");
+  if (![0, 2].includes(sizes.length) || !sizes.every((size) => Number.isInteger(size) && size >= SMALLEST)) {
+    console.error(`Usage: node bench/scale.mjs [SMALL LARGE] [sqlite] [mongodb], with sizes of ${SMALLEST} or more`);
     process.exit(2);
   }
   return { stores: stores.length > 0 ? stores : STORES, sizes: sizes.length > 0 ? sizes : [100_000, 1_000_000] };
