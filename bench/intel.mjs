@@ -83,7 +83,7 @@ async function lists(folder, scratch) {
     process.stdout.write(execFileSync(process.execPath, [import.meta.filename, "lookUp", scratch, rulesDir]));
   }
 
-  const { analyseBytes } = await import("../dist/analysis/pipeline.js");
+  const { analyseBytes } = await import("../dist/analysis/pipeline/index.js");
   const detectors = await Promise.all(snapshots.map(loadDetectors));
   const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
   const limits = settingsOf(scratch, none);

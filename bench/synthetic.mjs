@@ -175,8 +175,15 @@ export function syntheticUrl(n, total) {
   const urlId = hash("sha256", url);
   const analysis = { url, tags: [], facts: {}, ...outcomeOf(random, ["lists", "address"]) };
   const entry = {
-    ...{ _id: `u${String(n).padStart(12, "0")}`, ...entryOf(n, total, random, analysis) },
-    ...{ addr: url, url, urlId, host, visitWanted: false, destination: urlId, aliases: [] },
+    _id: `u${String(n).padStart(12, "0")}`,
+    ...entryOf(n, total, random, analysis),
+    addr: url,
+    url,
+    urlId,
+    host,
+    visitWanted: false,
+    destination: urlId,
+    aliases: [],
     terms: urlTerms({ url, host }, analysis),
   };
   return { entry, report: reportOf(urlId, analysis, entry.analysedAt) };

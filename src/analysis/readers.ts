@@ -42,6 +42,12 @@ export interface Inspector {
   inspect(file: Sample): Inspection | Promise<Inspection>;
 }
 
+/** Every reader that accepts a file runs, so a file that is two formats at once is read as both. */
+export interface Formats {
+  unpackers: Unpacker[];
+  inspectors: Inspector[];
+}
+
 export interface EngineContext {
   indicators: Indicators;
   /** 0 for the submitted file. */

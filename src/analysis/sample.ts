@@ -1,8 +1,17 @@
 import { createHash } from "node:crypto";
-import { type FileType, identify } from "./identify.ts";
 import { decodeText } from "./text.ts";
 
 const HEAD_BYTES = 8192;
+
+export type TypeGroup =
+  "executable" | "document" | "compressed" | "email" | "image" | "media" | "script" | "text" | "data";
+
+export interface FileType {
+  /** VirusTotal's type tag where it has one. */
+  tag: string;
+  description: string;
+  group: TypeGroup;
+}
 
 export type HashAlgorithm = "md5" | "sha1" | "sha256";
 
@@ -14,22 +23,11 @@ export class Sample {
   type: FileType = { tag: "unknown", description: "Data", group: "data" };
   readonly #remembered = new Map<unknown, unknown>();
 
-  private constructor(name: string, bytes: Buffer) {
+  /** `hashes` are those of the whole file, where `bytes` is only its beginning. Lists are asked about those. */
+  constructor(bytes: Buffer, name = "", hashes: Partial<Record<HashAlgorithm, string>> = {}) {
     this.name = name;
     this.bytes = bytes;
-  }
-
-  static async of(bytes: Buffer, name = "", declaredType?: string): Promise<Sample> {
-    const sample = new Sample(name, bytes);
-    sample.type = await identify(sample, declaredType);
-    return sample;
-  }
-
-  /** The beginning of a file that is too large to hold. Lists are still asked about the whole file's hashes. */
-  static async ofHead(bytes: Buffer, hashes: Record<HashAlgorithm, string>): Promise<Sample> {
-    const sample = await Sample.of(bytes);
-    for (const [algorithm, hash] of Object.entries(hashes)) sample.#remembered.set(algorithm, hash);
-    return sample;
+    for (const [algorithm, hash] of Object.entries(hashes)) this.#remembered.set(algorithm, hash);
   }
 
   /** `read(this)`, computed on first use, so that an unpacker and an inspector can share one parse. */

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
-import { withNames } from "../analysis/inspect/content/names.ts";
+import { withNames } from "../analysis/pipeline/names.ts";
 import { AnalysisPool } from "../analysis/pool/pool.ts";
 import { revealHidden } from "../format.ts";
 import { startIntel } from "../intel/intel.ts";

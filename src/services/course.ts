@@ -65,7 +65,10 @@ export async function courseFile(context: Context, caller: Caller, digest: strin
     userId: actsFor(caller, entry.userId) ? entry.userId : undefined,
     fileName: isMember(caller) ? entry.fileName : undefined,
     ...(mayHaveBytes(caller, found.entries) && (await contentOf(context, entry, MAX_INLINE_BYTES))),
-    ...{ digest: entry.sha512.toUpperCase(), securityLevel, status, verdict },
+    digest: entry.sha512.toUpperCase(),
+    securityLevel,
+    status,
+    verdict,
   };
 }
 

@@ -5,8 +5,9 @@ import { fileRemoval } from "./files/remove.ts";
 import { fileScanning } from "./files/scan.ts";
 import { housekeeping } from "./housekeeping.ts";
 import { hunting } from "./hunts/feature.ts";
+import { notifying } from "./notifications/feature.ts";
 import { peering } from "./peers/feature.ts";
-import { secondThoughts } from "./second-thoughts/feature.ts";
+import { rechecking } from "./rechecks.ts";
 import { urlRemoval } from "./urls/remove.ts";
 import { urlScanning } from "./urls/scan.ts";
 
@@ -17,7 +18,8 @@ export const allFeatures: readonly Feature[] = [
   urlRemoval,
   community,
   hunting,
-  secondThoughts,
+  rechecking,
+  notifying,
   administration,
   peering,
   housekeeping,

@@ -1,9 +1,9 @@
 import { join, resolve } from "node:path";
 import { analysisSettings } from "./analysis.ts";
+import { backgroundSettings } from "./background.ts";
 import { intelSettings } from "./intel.ts";
 import { readGroup, SettingError, type Values } from "./kinds.ts";
 import { peerSettings } from "./peers.ts";
-import { secondThoughtSettings } from "./second-thoughts.ts";
 import { serverSettings } from "./server.ts";
 import { urlSettings } from "./urls.ts";
 
@@ -13,7 +13,7 @@ export const settingGroups = {
   Analysis: analysisSettings,
   "Rules, feeds and outside engines": intelSettings,
   URLs: urlSettings,
-  "Hunts and re-checks": secondThoughtSettings,
+  "Hunts and re-checks": backgroundSettings,
   Peers: peerSettings,
 };
 
@@ -22,7 +22,7 @@ const allSettings = {
   ...analysisSettings,
   ...intelSettings,
   ...urlSettings,
-  ...secondThoughtSettings,
+  ...backgroundSettings,
   ...peerSettings,
 };
 

@@ -22,7 +22,13 @@ function describeRoute(name: string, declaration: AnyDeclaration, named: Map<str
   );
   const needed = inputs.filter((field) => field.required && /^\w+$/.test(field.name)).map((field) => field.name);
   return {
-    ...{ name, method, path: templateOf(path), access, who: WHO_MAY_CALL[access], summary, inputs },
+    name,
+    method,
+    path: templateOf(path),
+    access,
+    who: WHO_MAY_CALL[access],
+    summary,
+    inputs,
     call: `api.${name}(${needed.length > 0 ? `{ ${needed.join(", ")} }` : ""})`,
     answer: response === "bytes" ? "bytes" : typeOf(response),
     outputs: response === "bytes" ? [] : fieldsOf(response, named),

@@ -43,7 +43,9 @@ function showDiscussion(context: Context, reply: FastifyReply, subject: Subject,
     overview: await overviewOf(context, member, subject),
     page: await listComments(context, member, subject, { cursor }),
     voters: await listVotes(context, member, subject, { cursor: queryText(reply.request, "votes"), limit: 10 }),
-    ...{ isFirstPage: cursor === "", ...commentHelpers, ...more },
+    isFirstPage: cursor === "",
+    ...commentHelpers,
+    ...more,
   });
   if (subject.kind === "file") return showFileTab(context, reply, "community", data);
   if (subject.kind === "url") return showUrlTab(context, reply, "community", data);

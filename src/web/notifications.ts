@@ -5,7 +5,7 @@ import {
   listNotifications,
   markAllRead,
   markNotification,
-} from "../services/second-thoughts/notifications.ts";
+} from "../services/notifications/notifications.ts";
 import { field, goTo, localPath, memberOf, type Pages, param, queryText } from "./pages.ts";
 import { render } from "./render.ts";
 

@@ -2,7 +2,7 @@ import type { FastifyReply } from "fastify";
 import { issueFormToken } from "../http/session.ts";
 import { VERSION } from "../package.ts";
 import type { Context } from "../services/context.ts";
-import { unreadCount } from "../services/second-thoughts/notifications.ts";
+import { unreadCount } from "../services/notifications/notifications.ts";
 import { helpers } from "./helpers.ts";
 import { takeNotice } from "./pages.ts";
 

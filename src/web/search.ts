@@ -46,7 +46,12 @@ async function showSearch(context: Context, request: FastifyRequest, reply: Fast
   const isListed = subject.hash !== undefined && viewOfListedHash(context, caller, subject.hash) !== undefined;
   if (isPlain && isListed && page.items.length === 0) return reply.redirect(`/files/${subject.hash}`);
   return render(context, reply, "search", {
-    ...{ query, page, problem, isListed, ...asked, ...subject },
+    query,
+    page,
+    problem,
+    isListed,
+    ...asked,
+    ...subject,
     url: report ? undefined : subject.url,
     usualOrder: usualOrderOf(query),
     hasPeers: subject.hash !== undefined && (await allPeers(context)).length > 0,

@@ -77,7 +77,11 @@ describe.each(storeKinds)("on %s", (kind) => {
     await member.post("/urls", { url: "https://new.example.test/" });
     // Three entries for each content, so that one content straddles the end of a batch.
     const copies = Array.from({ length: COUNTED_LIVE + 1 }, (_, index) => ({
-      ...{ ...model, _id: 1000 + index, sha256: hashOf(String(Math.floor(index / 3))), size: 10, terms: [] },
+      ...model,
+      _id: 1000 + index,
+      sha256: hashOf(String(Math.floor(index / 3))),
+      size: 10,
+      terms: [],
       submittedAt: index < 330 ? longAgo : Date.now(),
     }));
     await context.db(files).putMany(copies);

@@ -25,9 +25,14 @@ describe.each(storeKinds)("the log of lazaret serve, on %s", (kind) => {
       "*": ({ url, headers }, response) => response.writeHead(500, `No ${url} ${headers["x-apikey"]}`).end(url),
     });
     const env = {
-      ...{ ...storeEnv(kind), LOG_LEVEL: "debug", WORKERS: "1", NO_PROXY: "*", RATE_LIMIT: "off" },
+      ...storeEnv(kind),
+      LOG_LEVEL: "debug",
+      WORKERS: "1",
+      NO_PROXY: "*",
+      RATE_LIMIT: "off",
       FEEDS: `team=${outside.url.replace("//", `//user:${GIVEN.feedPassword}@`)}/list?key=${GIVEN.feedKey}`,
-      ...{ UPSTREAM_URL: outside.url, UPSTREAM_KEY: GIVEN.upstreamKey },
+      UPSTREAM_URL: outside.url,
+      UPSTREAM_KEY: GIVEN.upstreamKey,
     };
     const server = await startCommand(["serve"], env);
     const stranger = apiClient(server.url);

@@ -1,10 +1,10 @@
 import CFB from "cfb";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { sampleOf } from "../../src/analysis/identify/index.ts";
 import { tagsOfGroup, typeOfTag } from "../../src/analysis/identify/types.ts";
-import { Sample } from "../../src/analysis/sample.ts";
 
-const tagOf = async (bytes) => (await Sample.of(Buffer.from(bytes))).type.tag;
+const tagOf = async (bytes) => (await sampleOf(Buffer.from(bytes))).type.tag;
 const latin1 = (text) => Buffer.from(text, "latin1");
 
 const TEXTS = [

@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { compileYara } from "../../src/analysis/engines/yara.ts";
 import { yaraRuntime } from "../../src/analysis/engines/yara-runtime.ts";
-import { Sample } from "../../src/analysis/sample.ts";
+import { sampleOf } from "../../src/analysis/identify/index.ts";
 import { startIntel } from "../../src/intel/intel.ts";
 import { readSettings } from "../../src/settings/index.ts";
 import { eicar } from "../support/eicar.ts";
@@ -18,7 +18,7 @@ describe.each(["native", "wasm"])("YARA-X, %s", (build) => {
   it("keeps the escape sequences of a description, and leaves those of a pattern alone", async () => {
     const meta = String.raw`description = "Sees: \"meta:\" in C:\\Temp" author = "Zo\xc3\xab"`;
     const { scan } = compileYara(ruleFor("Quoted", String.raw`a\"b`, meta), build);
-    expect(scan(await Sample.of(Buffer.from('a"b')), Date.now() + 60_000)).toMatchObject([
+    expect(scan(await sampleOf(Buffer.from('a"b')), Date.now() + 60_000)).toMatchObject([
       { reason: String.raw`Sees: "meta:" in C:\Temp`, author: "Zoë" },
     ]);
   });
@@ -58,7 +58,7 @@ describe.each(["native", "wasm"])("YARA-X, %s", (build) => {
     const source = `// rule Commented\nprivate rule Helper { condition: true }\n${ruleFor("Shown", "rule Quoted")}`;
     const compiled = compileYara(source, build);
     expect([compiled.errors, compiled.ruleNames]).toEqual([[], ["Shown"]]);
-    expect(compiled.scan(await Sample.of(Buffer.from("rule Quoted")), Date.now() + 60_000)).toMatchObject([
+    expect(compiled.scan(await sampleOf(Buffer.from("rule Quoted")), Date.now() + 60_000)).toMatchObject([
       { name: "Shown" },
     ]);
     expect(compileYara("rule A {\n condition: $b }", build).errors).toMatchObject([{ line: 2, column: 13 }]);
@@ -70,7 +70,7 @@ describe.each(["native", "wasm"])("YARA-X, %s", (build) => {
 // The WebAssembly build does not stop by itself; the pool kills its process.
 it.skipIf(yaraRuntime().build === "wasm")("reports a YARA time-out as one", async () => {
   const slow = compileYara("rule Slow { condition: for all i in (0..100000000000) : (uint8(i % 2) >= 0) }");
-  const file = await Sample.of(Buffer.from("abc"));
+  const file = await sampleOf(Buffer.from("abc"));
   expect(() => slow.scan(file, Date.now() + 900)).toThrow(expect.objectContaining({ kind: "timeout" }));
 });
 

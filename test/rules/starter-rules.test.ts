@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, it } from "vitest";
 import { compileYara } from "../../src/analysis/engines/yara.ts";
-import { Sample } from "../../src/analysis/sample.ts";
+import { sampleOf } from "../../src/analysis/identify/index.ts";
 import { eicar } from "../support/eicar.ts";
 import { samples } from "./samples.ts";
 
@@ -10,7 +10,7 @@ const root = resolve(import.meta.dirname, "../..");
 const ruleFiles = readdirSync(join(root, "rules")).map((name) => join(root, "rules", name));
 const manual = join(root, "docs/starter-rules.md");
 const rules = compileYara(ruleFiles.map((path) => readFileSync(path, "utf8")).join("\n"));
-const scan = async (content) => rules.scan(await Sample.of(Buffer.from(content)), Date.now() + 30_000);
+const scan = async (content) => rules.scan(await sampleOf(Buffer.from(content)), Date.now() + 30_000);
 
 describe("starter rules", () => {
   it("compile, and each has a sample and a near miss", () => {

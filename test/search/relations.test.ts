@@ -84,8 +84,13 @@ describe.each(storeKinds)("relations on %s", (kind) => {
     const [entry] = await entries.find({ sha256: report.sha256 });
     const [key] = similarityKeys(report);
     const crowd = Array.from({ length: 700 }, (_, n) => ({
-      ...{ ...entry, _id: 1e6 + n, sha256: hashOf(`crowd ${n}`), type: "crowd", terms: [key] },
-      ...{ userId: alice.email, private: n % 2 === 0 },
+      ...entry,
+      _id: 1e6 + n,
+      sha256: hashOf(`crowd ${n}`),
+      type: "crowd",
+      terms: [key],
+      userId: alice.email,
+      private: n % 2 === 0,
     }));
     await entries.putMany(crowd);
     expect(await listed(bob, `/files/${report.sha256}/similar`)).toEqual(["open.txt"]);
@@ -108,7 +113,8 @@ describe.each(storeKinds)("relations on %s", (kind) => {
   test("a host has a verdict only where a list speaks against it", async () => {
     const standing = async (path) => (await bob.get(path)).body;
     expect(await standing("/domains/WWW.bad.example.test.")).toMatchObject({
-      ...{ name: "www.bad.example.test", verdict: "malicious" },
+      name: "www.bad.example.test",
+      verdict: "malicious",
       findings: [{ name: "Listed.Domain" }],
     });
     expect(await standing("/domains/good.example.test")).toMatchObject({ checked: true, verdict: null });

@@ -21,7 +21,12 @@ async function filled(kind) {
   const files = (await openTestStore(env, [spec])).collection(spec);
   await files.putMany(
     Array.from({ length: 4200 }, (_, n) => ({
-      ...{ _id: n, sha256: `h${n}`, userId: `u${n % 2}`, private: false, lane: "file", rank: -n },
+      _id: n,
+      sha256: `h${n}`,
+      userId: `u${n % 2}`,
+      private: false,
+      lane: "file",
+      rank: -n,
       terms: ["common", `fifth${n % 5}`, `rare${n}`, ...(n % 25 > 0 ? ["most"] : [])],
     })),
   );

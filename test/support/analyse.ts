@@ -1,4 +1,4 @@
-import { analyseBytes } from "../../src/analysis/pipeline.ts";
+import { analyseBytes } from "../../src/analysis/pipeline/index.ts";
 import { readSettings } from "../../src/settings/index.ts";
 
 /** Harmless text that the marker engine calls malicious. */

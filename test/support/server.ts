@@ -29,7 +29,11 @@ export async function startServer(kind = "sqlite", more = {}, { work = true } = 
   const url = await app.listen({ host: "127.0.0.1", port: Number(env.PORT ?? 0) });
   if (work) installation.work();
   const server = {
-    ...{ url, env, app, context: installation.context, work: installation.work },
+    url,
+    env,
+    app,
+    context: installation.context,
+    work: installation.work,
     stranger: apiClient(url),
     member: (username) => newMember(url, username),
     async admin(username) {

@@ -45,7 +45,10 @@ describe.each(storeKinds)("API v2 on %s", (kind) => {
     await vt.report("file", accepted);
     const { body } = await vt.get("/file/report", { resource: accepted.body.md5 });
     expect(body).toMatchObject({
-      ...{ response_code: 1, positives: 1, total: Object.keys(body.scans).length, sha1: hashOf(bytes, "sha1") },
+      response_code: 1,
+      positives: 1,
+      total: Object.keys(body.scans).length,
+      sha1: hashOf(bytes, "sha1"),
       scan_date: expect.stringMatching(/^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d$/),
       permalink: `${server.url}/files/${hashOf(bytes)}`,
       scans: { yara: { detected: true, result: expect.stringMatching(/eicar/i) }, hashes: { detected: false } },

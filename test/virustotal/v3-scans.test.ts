@@ -50,7 +50,9 @@ describe.each(storeKinds)("API v3 on %s", (kind) => {
       const file = await vt.itemOf(submitted);
       const { data, meta } = await vt.get(submitted.data.links.self);
       expect(data.attributes.results.yara).toMatchObject({
-        ...{ category: "malicious", engine_name: "yara", result: expect.stringMatching(/eicar/i) },
+        category: "malicious",
+        engine_name: "yara",
+        result: expect.stringMatching(/eicar/i),
       });
       expect(meta.file_info).toMatchObject({ sha256: hashOf(bytes), size: 68 });
       expect(file).toMatchObject({ type: "file", id: hashOf(bytes), links: { self: data.links.item } });

@@ -82,7 +82,11 @@ export function v3Client(site, key, moreHeaders = {}) {
   }
 
   return {
-    ...{ raw, call, form, get, itemOf },
+    raw,
+    call,
+    form,
+    get,
+    itemOf,
     post: (path, data) => json("POST", path, data),
     create: (path, attributes) => json("POST", path, { attributes }),
     patch: (path, attributes) => json("PATCH", path, { attributes }),

@@ -1,4 +1,4 @@
-import { compoundOf, type Storage } from "../office/compound.ts";
+import { compoundOf, type Storage } from "../containers/compound.ts";
 import type { Sample } from "../sample.ts";
 
 /** The class of an installer package, patch or transform, without the first byte, in which they differ. */

@@ -1,12 +1,4 @@
-export type TypeGroup =
-  "executable" | "document" | "compressed" | "email" | "image" | "media" | "script" | "text" | "data";
-
-export interface FileType {
-  /** VirusTotal's type tag where it has one. */
-  tag: string;
-  description: string;
-  group: TypeGroup;
-}
+import type { FileType, TypeGroup } from "../sample.ts";
 
 const DESCRIPTIONS: Record<TypeGroup, Record<string, string>> = {
   executable: {

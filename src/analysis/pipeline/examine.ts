@@ -1,10 +1,11 @@
 import { shorten } from "../../format.ts";
 import { fingerprint } from "../hashes/index.ts";
-import { findIndicators } from "../indicators.ts";
+import { sampleOf } from "../identify/index.ts";
+import { findIndicators } from "../links/indicators.ts";
 import type { Step } from "../notes.ts";
 import type { Engine, Inspection } from "../readers.ts";
 import type { FileDetails, Indicators, Sign } from "../report.ts";
-import { Sample } from "../sample.ts";
+import type { Sample } from "../sample.ts";
 import { jsonSize } from "./clip.ts";
 import { MAX_SOURCE } from "./recorder.ts";
 import type { Place, Scan } from "./scan.ts";
@@ -42,7 +43,7 @@ export async function examine(scan: Scan, file: Sample, place: Place, isWhole = 
 
 /** Checks links that turned up only while unpacking, such as those in a document that had to be unlocked. */
 export function examineLinks(scan: Scan, file: Sample, place: Place, urls: string[]): Promise<void> {
-  return Sample.of(Buffer.alloc(0), file.name).then((blank) => new Examiner(scan, blank, place).checkLinks(urls));
+  return sampleOf(Buffer.alloc(0), file.name).then((blank) => new Examiner(scan, blank, place).checkLinks(urls));
 }
 
 function report(scan: Scan, place: Place, result: Result): void {

@@ -1,8 +1,7 @@
 import { messageOf } from "../../log.ts";
-import type { Formats } from "../formats.ts";
 import type { Note, Step } from "../notes.ts";
 import { asProblem, Problem, TooLarge } from "../problems.ts";
-import type { Detectors } from "../readers.ts";
+import type { Detectors, Formats } from "../readers.ts";
 import type { Sign } from "../report.ts";
 import { Budget, type Limits, timeLimitText } from "./budget.ts";
 import type { Examination } from "./examine.ts";

@@ -1,8 +1,9 @@
-import { inspectName, volumeProblem } from "../inspect/content/names.ts";
+import { sampleOf } from "../identify/index.ts";
 import { Problem, TooLarge } from "../problems.ts";
 import type { UnpackContext, Unpacked, Unpacker } from "../readers.ts";
-import { Sample } from "../sample.ts";
+import type { Sample } from "../sample.ts";
 import { examine, examineLinks } from "./examine.ts";
+import { inspectName, volumeProblem } from "./names.ts";
 import type { Place, Scan } from "./scan.ts";
 
 const USUAL_PASSWORDS = ["infected", "malware", "virus", "VelvetSweatshop"];
@@ -112,7 +113,7 @@ function enter(scan: Scan, entry: Extract<Entry, { bytes: Buffer }>, outer: Plac
   scan.record.file(id, outer.id, entry.name, entry.bytes.length);
   const passwords = [...new Set([...(entry.passwords ?? []), ...outer.passwords])];
   const place = { id, depth: outer.depth + 1, passwords, isAllowed: outer.isAllowed };
-  return walk(scan, () => Sample.of(entry.bytes, entry.name, entry.type), place);
+  return walk(scan, () => sampleOf(entry.bytes, entry.name, entry.type), place);
 }
 
 async function countRest(entries: AsyncGenerator<Entry>): Promise<{ count: number; isExact: boolean }> {

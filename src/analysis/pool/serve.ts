@@ -2,10 +2,9 @@ import { Worker } from "node:worker_threads";
 import { messageOf } from "../../log.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import type { CompiledYara } from "../engines/yara.ts";
-import type { Formats } from "../formats.ts";
+import { runPipeline, type ScanOptions } from "../pipeline/index.ts";
 import { readSubmission, type Submission } from "../pipeline/submission.ts";
-import { runPipeline, type ScanOptions } from "../pipeline.ts";
-import type { Detectors, Engine } from "../readers.ts";
+import type { Detectors, Engine, Formats } from "../readers.ts";
 import type { Done, FileRequest, Reply, Request, Ruleset } from "./messages.ts";
 import { Outbox } from "./outbox.ts";
 

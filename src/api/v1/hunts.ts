@@ -43,7 +43,10 @@ const summary = { ...ruleSet, status: Status, startedAt: nullable(Time), finishe
 
 const Hunt = Type.Object(
   {
-    ...{ ...summary, rules, since: nullable(Time), until: Time },
+    ...summary,
+    rules,
+    since: nullable(Time),
+    until: Time,
     total: Type.Integer({ description: "Submissions that it covers" }),
     examined: Type.Integer(),
     examinedBytes: Type.Integer(),

@@ -4,7 +4,7 @@ import {
   listNotifications,
   markAllRead,
   markNotification,
-} from "../../services/second-thoughts/notifications.ts";
+} from "../../services/notifications/notifications.ts";
 import { route } from "./route.ts";
 import { done, FileRow, IdParams, Message, pageOf, paging, Time, texts, UrlRow, Verdict } from "./schemas.ts";
 

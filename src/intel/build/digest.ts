@@ -1,8 +1,8 @@
 import type { IndexLayout } from "../../analysis/engines/list-index.ts";
+import { archiveFormats } from "../../analysis/formats/archives/index.ts";
+import { sampleOf } from "../../analysis/identify/index.ts";
 import { TooLarge } from "../../analysis/problems.ts";
-import { Sample } from "../../analysis/sample.ts";
 import { decodeText } from "../../analysis/text.ts";
-import { archiveUnpackers } from "../../analysis/unpack/archives/index.ts";
 import { formatBytes } from "../../format.ts";
 import type { Cache } from "../cache.ts";
 import { roleOf } from "../folder.ts";
@@ -45,8 +45,9 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
     const role = name ? roleOf(name) : "archive";
     if (role === "rules") return addRules(name, ruleText(content));
     if (!role) return void texts.set(name, () => ruleText(content));
-    const file = await Sample.of(content, name);
-    const unpacker = file.type.group === "compressed" && archiveUnpackers.find((candidate) => candidate.accepts(file));
+    const file = await sampleOf(content, name);
+    const unpacker =
+      file.type.group === "compressed" && archiveFormats.unpackers.find((candidate) => candidate.accepts(file));
     if (!unpacker) return readPlain(name, content);
     if (depth >= MAX_DEPTH) throw new Error(`it has more than ${MAX_DEPTH} levels of archives`);
     for await (const item of unpacker.unpack(file, {

@@ -1,7 +1,7 @@
 // Each engine's state, in a word and a sentence.
 import { clamdEngine } from "../../analysis/engines/clamd.ts";
+import { sampleOf } from "../../analysis/identify/index.ts";
 import type { Outcome } from "../../analysis/report.ts";
-import { Sample } from "../../analysis/sample.ts";
 import { plural } from "../../format.ts";
 import type { IntelStatus, SourceStatus } from "../../intel/status.ts";
 import { messageOf } from "../../log.ts";
@@ -57,7 +57,7 @@ async function remoteHealth(context: Context, engine: RemoteEngine, attempt: str
 }
 
 async function clamavHealth(url: string): Promise<Health> {
-  const trial = await Sample.of(Buffer.from("A health check.\n"));
+  const trial = await sampleOf(Buffer.from("A health check.\n"));
   try {
     const scan = { indicators: { urls: [], domains: [], addresses: [] }, depth: 0, deadline: Date.now() + MINUTE };
     await clamdEngine({ url, seconds: PROBE_SECONDS }).scan(trial, scan);

@@ -48,9 +48,13 @@ export async function recentDays(context: Context, count: number): Promise<Day[]
     // A process that is killed after counting a change of verdict counts it again.
     const both = (verdict: Verdict) => Math.max(0, files[verdict] + urls[verdict]);
     return {
-      ...{ date, files: totalOf(files), urls: totalOf(urls) },
-      ...{ malicious: both("malicious"), suspicious: both("suspicious") },
-      ...{ incomplete: both("incomplete"), undetected: both("undetected") },
+      date,
+      files: totalOf(files),
+      urls: totalOf(urls),
+      malicious: both("malicious"),
+      suspicious: both("suspicious"),
+      incomplete: both("incomplete"),
+      undetected: both("undetected"),
     };
   });
 }

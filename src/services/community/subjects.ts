@@ -54,7 +54,10 @@ export async function seatsAt(context: Context, kind: SubjectKind, ids: readonly
     .sort((a, b) => a.createdAt - b.createdAt)
     .map((entry) => ({
       ...("sha256" in entry ? { id: entry.sha256, label: entry.fileName } : { id: entry.urlId, label: entry.url }),
-      ...{ kind, userId: entry.userId, private: entry.private, horizonId: horizonId(kind, entry) },
+      kind,
+      userId: entry.userId,
+      private: entry.private,
+      horizonId: horizonId(kind, entry),
       since: since.get(horizonId(kind, entry)) ?? entry.createdAt,
     }));
 }

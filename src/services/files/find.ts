@@ -1,5 +1,5 @@
 import type { Readable } from "node:stream";
-import { withVolumeGap } from "../../analysis/inspect/content/names.ts";
+import { withVolumeGap } from "../../analysis/pipeline/names.ts";
 import type { FileAnalysis } from "../../analysis/report.ts";
 import type { Job } from "../../store/records/coordination.ts";
 import { type FileEntry, files } from "../../store/records/submissions.ts";

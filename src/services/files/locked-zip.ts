@@ -4,7 +4,7 @@ import { randomBytes } from "node:crypto";
 import { Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { crc32 } from "node:zlib";
-import { zipCrypto } from "../../analysis/unpack/archives/zip-ciphers.ts";
+import { zipCrypto } from "../../analysis/formats/archives/zip-ciphers.ts";
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { tooLarge } from "../refusal.ts";

@@ -1,5 +1,5 @@
 // How a file's entries and reports belong together.
-import { withNames } from "../../analysis/inspect/content/names.ts";
+import { withNames } from "../../analysis/pipeline/names.ts";
 import type { FileAnalysis } from "../../analysis/report.ts";
 import { SUSPICIOUS_LEVEL } from "../../analysis/verdict.ts";
 import { type FileEntry, fileReports, files } from "../../store/records/submissions.ts";

@@ -92,9 +92,22 @@ async function newEntry(context: Context, userId: string, upload: Spooled, fileN
   const { path: _path, ...content } = upload;
   const now = Date.now();
   return {
-    ...{ _id: await nextId(context, files), userId, fileName, otherNames: [], searchName: "", terms: [] },
-    ...{ ...content, ...UNJUDGED, ...UNTALLIED, type: null },
-    ...{ private: false, shared: false, hasOwnReport: false, createdAt: now, submittedAt: now, timesSubmitted: 0 },
+    _id: await nextId(context, files),
+    userId,
+    fileName,
+    otherNames: [],
+    searchName: "",
+    terms: [],
+    ...content,
+    ...UNJUDGED,
+    ...UNTALLIED,
+    type: null,
+    private: false,
+    shared: false,
+    hasOwnReport: false,
+    createdAt: now,
+    submittedAt: now,
+    timesSubmitted: 0,
   };
 }
 

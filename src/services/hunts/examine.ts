@@ -4,8 +4,8 @@ import { messageOf } from "../../log.ts";
 import type { Job } from "../../store/records/coordination.ts";
 import type { HuntResult, RuleSet } from "../../store/records/hunts.ts";
 import type { Context } from "../context.ts";
+import { rethrowIfInterrupted, type Step, workOneSlice } from "../jobs/slices.ts";
 import { inTurn } from "../locks.ts";
-import { rethrowIfInterrupted, type Step, workOneSlice } from "../second-thoughts/turns.ts";
 
 const MAX_HITS = 50;
 const MAX_GAPS = 10;

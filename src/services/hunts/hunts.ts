@@ -50,8 +50,14 @@ const optionalTime = (time: number | null): string | null => (time ? isoTime(tim
 async function summaryOf(context: Context, member: Member, hunt: Hunt): Promise<HuntSummary> {
   const { _id: id, name, ruleNames, status, problem } = hunt;
   return {
-    ...{ id, name, ruleNames, status, problem, createdAt: isoTime(hunt.createdAt) },
-    ...{ startedAt: optionalTime(hunt.startedAt), finishedAt: optionalTime(hunt.finishedAt) },
+    id,
+    name,
+    ruleNames,
+    status,
+    problem,
+    createdAt: isoTime(hunt.createdAt),
+    startedAt: optionalTime(hunt.startedAt),
+    finishedAt: optionalTime(hunt.finishedAt),
     matches: await countResults(context, member, id, "matches"),
     incomplete: await countResults(context, member, id, "incomplete"),
   };
@@ -71,7 +77,11 @@ export async function getHunt(context: Context, member: Member, id: string | num
   const examined = Math.min(total, await context.db(files).count(done));
   return {
     ...(await summaryOf(context, member, hunt)),
-    ...{ rules: hunt.source, since: optionalTime(hunt.since), until: isoTime(hunt.until), total, examined },
+    rules: hunt.source,
+    since: optionalTime(hunt.since),
+    until: isoTime(hunt.until),
+    total,
+    examined,
     examinedBytes: await context.db(files).sum("size", done),
     progress: hunt.status === "finished" ? 100 : Math.floor((100 * examined) / Math.max(total, 1)),
   };
@@ -100,8 +110,13 @@ export async function startHunt(context: Context, member: Member, request: HuntR
     if ((await table.count({ userId })) >= MAX_KEPT) throw conflict(`You have ${MAX_KEPT} hunts. Delete one first.`);
     const set = await newRuleSet(context, member, request);
     await table.insert({
-      ...{ ...set, status: "queued", since, until: Math.min(until, set.createdAt) },
-      ...{ position: Number.MAX_SAFE_INTEGER, startedAt: null, finishedAt: null },
+      ...set,
+      status: "queued",
+      since,
+      until: Math.min(until, set.createdAt),
+      position: Number.MAX_SAFE_INTEGER,
+      startedAt: null,
+      finishedAt: null,
     });
     await enqueue(context, huntRun, String(set._id), { userId });
     return set._id;

@@ -29,8 +29,14 @@ export interface LiveHuntView extends Pick<LiveHunt, "name" | "ruleNames" | "ena
 async function viewOf(context: Context, member: Member, hunt: LiveHunt): Promise<LiveHuntView> {
   const { _id: id, name, source: rules, ruleNames, enabled, problem } = hunt;
   return {
-    ...{ id, name, rules, ruleNames, enabled, problem },
-    ...{ createdAt: isoTime(hunt.createdAt), updatedAt: isoTime(hunt.updatedAt) },
+    id,
+    name,
+    rules,
+    ruleNames,
+    enabled,
+    problem,
+    createdAt: isoTime(hunt.createdAt),
+    updatedAt: isoTime(hunt.updatedAt),
     matches: await countResults(context, member, id, "matches"),
     incomplete: await countResults(context, member, id, "incomplete"),
   };

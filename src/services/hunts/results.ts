@@ -4,8 +4,8 @@ import { type HuntResult, huntResults, type RuleSet } from "../../store/records/
 import type { Context } from "../context.ts";
 import { withFileLock } from "../files/records.ts";
 import { type FileRow, fileRow, type Page, type PageRequest } from "../listing.ts";
+import { keepNewest, mentionedFiles, newMentionId, pageOfVisible, timeOfMention } from "../mentions.ts";
 import { notFound } from "../refusal.ts";
-import { keepNewest, mentionedFiles, newMentionId, pageOfVisible, timeOfMention } from "../second-thoughts/mentions.ts";
 import { isoTime } from "../time.ts";
 import type { Member } from "../visibility.ts";
 import type { Examination } from "./examine.ts";
@@ -43,8 +43,17 @@ export async function saveResult(
     const entry = entryOf(ever);
     if (!entry) return;
     const fresh: HuntResult = {
-      ...{ _id: newMentionId(), huntId, userId: hunt.userId, live, subject, at: timeOfMention(entry) },
-      ...{ matched: hits.length > 0, incomplete: unscanned.length > 0, hits, hitsLeftOut, unscanned },
+      _id: newMentionId(),
+      huntId,
+      userId: hunt.userId,
+      live,
+      subject,
+      at: timeOfMention(entry),
+      matched: hits.length > 0,
+      incomplete: unscanned.length > 0,
+      hits,
+      hitsLeftOut,
+      unscanned,
     };
     const earlier = await table.findOne({ subject, huntId });
     const result = earlier?.matched && entryOf(earlier) ? earlier : fresh;

@@ -2,13 +2,13 @@
 import { oneOf } from "../../store/query.ts";
 import { type LiveHunt, liveHunts, liveHuntTasks } from "../../store/records/hunts.ts";
 import type { FileEntry } from "../../store/records/submissions.ts";
+import { memberWithId } from "../accounts/owners.ts";
 import type { Context } from "../context.ts";
 import type { JobKind } from "../feature.ts";
 import { enqueue } from "../jobs/queue.ts";
-import { mentionedFiles, timeOfMention } from "../second-thoughts/mentions.ts";
-import { notify } from "../second-thoughts/notifications.ts";
-import { memberWithId } from "../second-thoughts/owners.ts";
-import type { Step } from "../second-thoughts/turns.ts";
+import type { Step } from "../jobs/slices.ts";
+import { mentionedFiles, timeOfMention } from "../mentions.ts";
+import { notify } from "../notifications/notifications.ts";
 import { type Member, maySee } from "../visibility.ts";
 import { type Examination, examine, huntOneSlice } from "./examine.ts";
 import { forgetResultsOf } from "./live.ts";

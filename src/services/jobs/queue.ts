@@ -37,8 +37,18 @@ export async function enqueue(
   const rank = (before?.rank ?? 0) + 1;
   const now = Date.now();
   const job: Job = {
-    ...{ _id, kind: kind.name, target, lane, userId, rank, input: input ?? {} },
-    ...{ availableAt: now + delay, leaseId: null, attempts: 0, revision: 0, createdAt: now },
+    _id,
+    kind: kind.name,
+    target,
+    lane,
+    userId,
+    rank,
+    input: input ?? {},
+    availableAt: now + delay,
+    leaseId: null,
+    attempts: 0,
+    revision: 0,
+    createdAt: now,
   };
   if (input) await table.upsert(job, { set: { input }, increment: { revision: 1 } });
   else if (!(await table.insert(job))) await table.updateOne({ _id, rank: above(rank) }, { set: { rank } });

@@ -26,7 +26,13 @@ export function viewOfDownload(download: Download, pending: readonly Job[]): Dow
   const underWay = isRunning ? "running" : "queued";
   const ended = failure ? "failed" : "done";
   return {
-    ...{ id: String(_id), sha256, name, size, received, private: download.private, error: failure?.message ?? null },
+    id: String(_id),
+    sha256,
+    name,
+    size,
+    received,
+    private: download.private,
+    error: failure?.message ?? null,
     status: endedAt === null ? underWay : ended,
     peers: download.sources.map(({ offered: _offered, ...source }) => source),
     createdAt: isoTime(download.createdAt),

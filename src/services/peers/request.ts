@@ -61,8 +61,17 @@ async function queue(context: Context, member: Member, hash: string, isPrivate: 
     const twin = await context.db(downloads).findOne({ ...same, endedAt: null });
     if (twin) return twin;
     const download: Download = {
-      ...{ _id: await nextId(context, downloads), ...same, hash, name, size, received: 0, private: isPrivate },
-      ...{ sources, createdAt: Date.now(), endedAt: null, failure: null },
+      _id: await nextId(context, downloads),
+      ...same,
+      hash,
+      name,
+      size,
+      received: 0,
+      private: isPrivate,
+      sources,
+      createdAt: Date.now(),
+      endedAt: null,
+      failure: null,
     };
     await enqueue(context, transfer, String(download._id), { userId: user._id });
     await context.db(downloads).insert(download);

@@ -35,7 +35,10 @@ export function hostStanding(context: Context, kind: Host["kind"], typed: string
   const { verdict, securityLevel } = judge(findings, false);
   const counted = kind === "domain" ? "domains" : "addresses";
   return {
-    ...{ kind, name, findings, securityLevel },
+    kind,
+    name,
+    findings,
+    securityLevel,
     checked: context.intel.status().sources.some((source) => source.enabled && source.counts[counted] > 0),
     verdict: verdict === "malicious" || verdict === "suspicious" ? verdict : null,
     allowed: lists.allowedHost(name),

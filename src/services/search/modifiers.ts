@@ -83,9 +83,22 @@ const tlsh: Modifier = (given) => {
 };
 
 export const MODIFIERS: Record<string, Modifier> = {
-  ...{ name, filename: name, type, engines, rule, crowdsourced_yara_rule: rule, ssdeep, tlsh },
-  ...{ positives, p: positives, level: judged("securityLevel"), submissions, s: submissions },
-  ...{ fs: timed("firstSeenAt"), ls: timed("lastSeenAt"), la: timed("analysedAt") },
+  name,
+  filename: name,
+  type,
+  engines,
+  rule,
+  crowdsourced_yara_rule: rule,
+  ssdeep,
+  tlsh,
+  positives,
+  p: positives,
+  level: judged("securityLevel"),
+  submissions,
+  s: submissions,
+  fs: timed("firstSeenAt"),
+  ls: timed("lastSeenAt"),
+  la: timed("analysedAt"),
 
   size: (given) => onlyFiles(within("size", sizeRange(given))),
 

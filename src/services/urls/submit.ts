@@ -75,9 +75,18 @@ async function newEntry(
 ): Promise<UrlEntry> {
   const now = Date.now();
   return {
-    ...{ _id: `u${String(await nextId(context, urls)).padStart(12, "0")}`, ...address, ...UNJUDGED, ...UNTALLIED },
-    ...{ destination: address.urlId, aliases: [], terms: urlTerms(address, undefined) },
-    ...{ private: false, visitWanted: false, createdAt: now, submittedAt: now, timesSubmitted: 0 },
+    _id: `u${String(await nextId(context, urls)).padStart(12, "0")}`,
+    ...address,
+    ...UNJUDGED,
+    ...UNTALLIED,
+    destination: address.urlId,
+    aliases: [],
+    terms: urlTerms(address, undefined),
+    private: false,
+    visitWanted: false,
+    createdAt: now,
+    submittedAt: now,
+    timesSubmitted: 0,
   };
 }
 

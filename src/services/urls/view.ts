@@ -38,7 +38,9 @@ export async function viewOfUrl(context: Context, caller: Caller, found: FoundUr
     ...(report
       ? reportView(context, caller, "url", report)
       : pendingView(pending.length > 0 ? statusOf(pending) : "queued")),
-    ...{ id: entry.urlId, url: entry.url, host: entry.host },
+    id: entry.urlId,
+    url: entry.url,
+    host: entry.host,
     // An alias is someone else's link, which a stranger could not have named.
     aliases: isMember(caller) || aliases.length === 0 ? aliases : undefined,
   };
@@ -52,7 +54,9 @@ export async function viewOfUrl(context: Context, caller: Caller, found: FoundUr
   return {
     ...view,
     ...provenanceView(entries, found.report),
-    ...{ tags: report?.analysis.tags, facts: report?.analysis.facts, visit: report?.analysis.visit },
+    tags: report?.analysis.tags,
+    facts: report?.analysis.facts,
+    visit: report?.analysis.visit,
     ...(typed !== undefined && { typed, notes: readAddress(typed).notes }),
     submissions: entries.map((each) => submissionView(caller, each, person(each.userId))),
   };

@@ -1,12 +1,11 @@
 import { createHash } from "node:crypto";
-import { archiveUnpackers } from "../../../src/analysis/unpack/archives/index.ts";
+import { archiveFormats } from "../../../src/analysis/formats/archives/index.ts";
 import { analyse, innerFiles, payload } from "../../support/analyse.ts";
 
 export const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
 /** The real pipeline, with the archive readers alone. */
-export const unpack = (bytes, options = {}) =>
-  analyse(bytes, { formats: { unpackers: archiveUnpackers, inspectors: [] }, ...options });
+export const unpack = (bytes, options = {}) => analyse(bytes, { formats: archiveFormats, ...options });
 
 export const holds = (report, bytes = payload) => innerFiles(report).some((file) => file.sha256 === sha256(bytes));
 export const names = (report) => report.children.map((child) => child.name);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { Sample } from "../../../src/analysis/sample.ts";
-import { zip } from "../../../src/analysis/unpack/archives/zip.ts";
+import { zip } from "../../../src/analysis/formats/archives/zip.ts";
+import { sampleOf } from "../../../src/analysis/identify/index.ts";
 import { payload } from "../../support/analyse.ts";
 import { pack } from "./builders.ts";
 import { causes, names, outcome, RECOVERED, unpack } from "./checks.ts";
@@ -36,7 +36,7 @@ test("a 7z password may be in any script", async () => {
 });
 
 test("wrong passwords that pass ZipCrypto's check byte are seen through", async () => {
-  const file = await Sample.of(await pack("zip", [secret, "-pright", "-mm=Copy"]));
+  const file = await sampleOf(await pack("zip", [secret, "-pright", "-mm=Copy"]));
   const passwords = [...Array.from({ length: 3000 }, (_, index) => `wrong${index}`), "right"];
   const items = [];
   for await (const item of zip.unpack(file, { passwords, maxBytes: () => 1e6, maxFiles: () => 9 })) items.push(item);

@@ -1,9 +1,9 @@
 import { crc32, deflateRawSync } from "node:zlib";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
+import { readZipEntry, zipEntries } from "../../../src/analysis/containers/zip-directory.ts";
+import { sampleOf } from "../../../src/analysis/identify/index.ts";
 import { TooLarge } from "../../../src/analysis/problems.ts";
-import { Sample } from "../../../src/analysis/sample.ts";
-import { readZipEntry, zipEntries } from "../../../src/analysis/unpack/archives/zip-directory.ts";
 import { payload } from "../../support/analyse.ts";
 import { buildZip, littleEndian } from "../../support/zip.ts";
 import { join, pack } from "./builders.ts";
@@ -20,7 +20,7 @@ test("every entry but a folder is an inner file", async () => {
 });
 
 test("other readers get entries under a cap", async () => {
-  const [entry] = zipEntries(await Sample.of(buildZip([{ ...hidden, method: 0 }])));
+  const [entry] = zipEntries(await sampleOf(buildZip([{ ...hidden, method: 0 }])));
   expect(readZipEntry(entry, payload.length)).toEqual(payload);
   expect(() => readZipEntry(entry, payload.length - 1)).toThrow(TooLarge);
 });

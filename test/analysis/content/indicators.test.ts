@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { findIndicators } from "../../../src/analysis/indicators.ts";
-import { Sample } from "../../../src/analysis/sample.ts";
+import { sampleOf } from "../../../src/analysis/identify/index.ts";
+import { findIndicators } from "../../../src/analysis/links/indicators.ts";
 import { noise } from "./build.ts";
 
-const find = async (content) => findIndicators(await Sample.of(Buffer.from(content)), []);
+const find = async (content) => findIndicators(await sampleOf(Buffer.from(content)), []);
 const text = "See (HTTPS://Site.example/a_(b)?c=1&amp;d), mail ann@corp.example or use 203.0.113.9:80 and www.shop.io";
 const expected = {
   urls: ["https://site.example/a_(b)?c=1&d"],

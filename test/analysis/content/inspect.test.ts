@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { inspectName } from "../../../src/analysis/inspect/content/names.ts";
+import { inspectName } from "../../../src/analysis/pipeline/names.ts";
 import { analyse } from "../../support/analyse.ts";
 import { buildZip } from "../../support/zip.ts";
 import { findingsOf, lnk, noise, utf16 } from "./build.ts";

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { passwordCandidates } from "../../../src/analysis/mail/passwords.ts";
-import { Sample } from "../../../src/analysis/sample.ts";
-import { messageUnpackers } from "../../../src/analysis/unpack/messages/index.ts";
+import { mailFormats } from "../../../src/analysis/formats/mail/index.ts";
+import { passwordCandidates } from "../../../src/analysis/formats/mail/passwords.ts";
+import { sampleOf } from "../../../src/analysis/identify/index.ts";
 import { analyse, innerFiles, payload as textPayload } from "../../support/analyse.ts";
 import {
   attachment,
@@ -143,8 +143,8 @@ describe("passwords", () => {
 
   it("reach the attachment from an HTML body", async () => {
     const body = textPart("<table><tr><td>Password</td><td><b>A&amp;b</b>77</td></tr></table>", "html");
-    const file = await Sample.of(eml([body, attachment(payload)]));
-    const parts = [...messageUnpackers.find((unpacker) => unpacker.accepts(file)).unpack(file)];
+    const file = await sampleOf(eml([body, attachment(payload)]));
+    const parts = [...mailFormats.unpackers.find((unpacker) => unpacker.accepts(file)).unpack(file)];
     expect(parts.at(-1).passwords[0]).toBe("A&b77");
   });
 });

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { openCompound } from "../../../src/analysis/office/compound.ts";
+import { openCompound } from "../../../src/analysis/containers/compound.ts";
 import { analyse, payload } from "../../support/analyse.ts";
 import { aesOdf, agile, cryptoApi, lockedDoc, lockedPpt, lockedXls, oldRc4 } from "./locked-samples.ts";
 import { compound, doc, sheet, vbaStreams } from "./samples.ts";

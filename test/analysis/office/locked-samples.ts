@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { createCipheriv, createHash, pbkdf2Sync } from "node:crypto";
 import { deflateRawSync } from "node:zlib";
 import argon2 from "argon2";
-import { rc4 } from "../../../src/analysis/rc4.ts";
+import { rc4 } from "../../../src/analysis/formats/common/rc4.ts";
 import { payload } from "../../support/analyse.ts";
 import {
   biff,

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { affordable, stillLocked } from "../../../src/analysis/office/locks/candidates.ts";
+import { affordable, stillLocked } from "../../../src/analysis/formats/office/locks/candidates.ts";
 import { analyse } from "../../support/analyse.ts";
 import {
   aesOdf,

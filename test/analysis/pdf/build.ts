@@ -1,6 +1,6 @@
 import { deflateSync } from "node:zlib";
-import { pdfInspector } from "../../../src/analysis/inspect/documents/pdf.ts";
-import { pdfUnpacker } from "../../../src/analysis/unpack/documents/pdf.ts";
+import { pdfInspector } from "../../../src/analysis/formats/pdf/inspector.ts";
+import { pdfUnpacker } from "../../../src/analysis/formats/pdf/unpacker.ts";
 import { analyse, payload } from "../../support/analyse.ts";
 
 export const scan = (bytes, options = {}) =>

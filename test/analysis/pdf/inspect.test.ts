@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { pdfInspector } from "../../../src/analysis/inspect/documents/pdf.ts";
-import { Sample } from "../../../src/analysis/sample.ts";
+import { pdfInspector } from "../../../src/analysis/formats/pdf/inspector.ts";
+import { sampleOf } from "../../../src/analysis/identify/index.ts";
 import { lacksSharedData, sharedData } from "../../support/needs.ts";
 import { deflated, pdf, scan, withAttachment } from "./build.ts";
 
@@ -34,7 +34,7 @@ test("facts, tags and links", async () => {
     "<< /S /SubmitForm /F << /FS /URL /F (https://forms.example.test/in) >> >>",
     "<< /S /URI /URI (www.example.test/a) >>",
   ]);
-  expect(pdfInspector.inspect(await Sample.of(bytes))).toEqual({
+  expect(pdfInspector.inspect(await sampleOf(bytes))).toEqual({
     tags: ["js-embedded", "file-embedded", "acroform", "autoaction"],
     urls: ["https://forms.example.test/in", "http://www.example.test/a"],
     findings: [],

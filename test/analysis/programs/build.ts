@@ -1,10 +1,9 @@
 // Programs that are all headers and no code.
-import { programInspectors, programUnpackers } from "../../../src/analysis/inspect/programs/index.ts";
+import { programFormats } from "../../../src/analysis/formats/programs/index.ts";
 import { analyse } from "../../support/analyse.ts";
 import { buildZip, littleEndian } from "../../support/zip.ts";
 
-export const scan = (bytes) =>
-  analyse(bytes, { formats: { unpackers: programUnpackers, inspectors: programInspectors } });
+export const scan = (bytes) => analyse(bytes, { formats: programFormats });
 
 const join = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
 const words = (...values) => littleEndian(...values.map((value) => [4, value]));

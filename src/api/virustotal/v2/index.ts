@@ -44,7 +44,9 @@ export function apiV2(app: FastifyInstance, context: Context, gate: Gate): void 
 
   for (const [method, url, handle] of ROUTES) {
     app.route({
-      ...{ method, url, ...allow("member") },
+      method,
+      url,
+      ...allow("member"),
       async handler(request) {
         const form = await readForm(context, request);
         try {

@@ -56,11 +56,19 @@ export function actionRoute(method: "POST" | "DELETE", path: string, act: (call:
 
 export function mount(app: FastifyInstance, context: Context, { method, path, body, handle }: Route): void {
   app.route({
-    ...{ method, url: path, ...allow("member"), schema: body && { body } },
+    method,
+    url: path,
+    ...allow("member"),
+    schema: body && { body },
     handler(request, reply) {
       const call: Call = {
-        ...{ context, request, reply, member: asMember(request.caller), query: textFields(request.query) },
-        ...{ api: baseUrl(context, request) + V3_PREFIX, id: textFields(request.params).id ?? "" },
+        context,
+        request,
+        reply,
+        member: asMember(request.caller),
+        query: textFields(request.query),
+        api: baseUrl(context, request) + V3_PREFIX,
+        id: textFields(request.params).id ?? "",
       };
       return handle(call, request.body as never);
     },

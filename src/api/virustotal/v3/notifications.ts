@@ -53,8 +53,12 @@ function notificationObject(call: Call, notification: Notification): Item {
 function notifiedFile(call: Call, notification: Notification): Item {
   const { id, at, tags, file, huntId, rulesetName } = notification;
   return rowItem(call, file, {
-    ...{ notification_id: id, notification_date: epochSeconds(at), notification_tags: tags },
-    ...{ ruleset_id: String(huntId), ruleset_name: rulesetName, ...matchOf(notification) },
+    notification_id: id,
+    notification_date: epochSeconds(at),
+    notification_tags: tags,
+    ruleset_id: String(huntId),
+    ruleset_name: rulesetName,
+    ...matchOf(notification),
   });
 }
 

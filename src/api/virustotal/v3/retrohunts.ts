@@ -42,9 +42,14 @@ const huntIdOf = ({ id }: Call): string => id.replace(/^hunt-/, "");
 function jobObject(call: Call, hunt: HuntView): VtObject {
   const { rules, progress, problem, incomplete } = hunt;
   return objectOf(call, "retrohunt_job", jobId(hunt.id), {
-    ...{ rules, corpus: "main", status: STATUSES[hunt.status], progress },
-    ...{ num_matches: hunt.matches, scanned_bytes: hunt.examinedBytes },
-    ...{ creation_date: epochSeconds(hunt.createdAt), start_date: optionalDate(hunt.startedAt) },
+    rules,
+    corpus: "main",
+    status: STATUSES[hunt.status],
+    progress,
+    num_matches: hunt.matches,
+    scanned_bytes: hunt.examinedBytes,
+    creation_date: epochSeconds(hunt.createdAt),
+    start_date: optionalDate(hunt.startedAt),
     finish_date: optionalDate(hunt.finishedAt),
     time_range: { start: optionalDate(hunt.since), end: epochSeconds(hunt.until) },
     lazaret: { problem, incomplete },

@@ -27,8 +27,14 @@ const RulesetChange = objectBody({ ...settings, rules: Type.Optional(Type.String
 function rulesetObject(call: Call, hunt: LiveHuntView): VtObject {
   const { id, name, rules, enabled, ruleNames, problem } = hunt;
   const attributes = {
-    ...{ name, rules, enabled, match_object_type: "file", number_of_rules: ruleNames.length, rule_names: ruleNames },
-    ...{ creation_date: epochSeconds(hunt.createdAt), modification_date: epochSeconds(hunt.updatedAt) },
+    name,
+    rules,
+    enabled,
+    match_object_type: "file",
+    number_of_rules: ruleNames.length,
+    rule_names: ruleNames,
+    creation_date: epochSeconds(hunt.createdAt),
+    modification_date: epochSeconds(hunt.updatedAt),
     lazaret: { problem, incomplete: hunt.incomplete },
   };
   const relationships = { owner: byUser(call.member.user.username), editors: { data: [] } };

@@ -61,9 +61,15 @@ export function fileDetails(file: Partial<FileDetails>): object {
   const { size, type, tags = [], facts: { pe } = {} } = file;
   return {
     // A list knows one hash of a file. The others are null rather than absent, because Wazuh indexes `sha1`.
-    ...{ md5: file.md5 ?? null, sha1: file.sha1 ?? null, sha256: file.sha256 ?? null },
-    ...{ size, ssdeep: file.ssdeep ?? undefined, tlsh: file.tlsh ?? undefined },
-    ...{ type_tag: type, type_description: file.typeDescription, tags: [...new Set([type ?? [], tags].flat())] },
+    md5: file.md5 ?? null,
+    sha1: file.sha1 ?? null,
+    sha256: file.sha256 ?? null,
+    size,
+    ssdeep: file.ssdeep ?? undefined,
+    tlsh: file.tlsh ?? undefined,
+    type_tag: type,
+    type_description: file.typeDescription,
+    tags: [...new Set([type ?? [], tags].flat())],
     pe_info: pe && {
       imphash: pe.imphash,
       timestamp: optionalDate(pe.timestamp as string | undefined),
@@ -76,7 +82,10 @@ function yaraResults({ findings }: FileView): object[] | undefined {
   const matches = findings
     .filter(({ engine }) => engine === "yara")
     .map(({ name, source, author, reason, path }) => ({
-      ...{ rule_name: name, ruleset_name: source, author, description: reason },
+      rule_name: name,
+      ruleset_name: source,
+      author,
+      description: reason,
       match_in_subfile: Boolean(path),
     }));
   return matches.length > 0 ? matches : undefined;
@@ -87,7 +96,9 @@ async function fileObject(call: Call, hash: string, wait: number): Promise<VtObj
   const id = view.sha256 ?? hash.trim().toLowerCase();
   return objectOf(call, "file", id, {
     ...fileDetails(view),
-    ...{ names: view.names ?? [], meaningful_name: view.names?.[0], downloadable: view.downloadable ?? false },
+    names: view.names ?? [],
+    meaningful_name: view.names?.[0],
+    downloadable: view.downloadable ?? false,
     ...history("file", view),
     crowdsourced_yara_results: yaraResults(view),
     ...(view.submitted && (await votesOn(call, { kind: "file", id }))),
@@ -98,7 +109,11 @@ async function urlObject(call: Call, urlId: string, wait: number): Promise<VtObj
   const view = await lastUrlReport(call.context, call.member, urlId, wait);
   const { id, url, tags = [], visit } = view;
   return objectOf(call, "url", id, {
-    ...{ url, tags, title: visit?.title, last_final_url: visit?.finalUrl, last_http_response_code: visit?.status },
+    url,
+    tags,
+    title: visit?.title,
+    last_final_url: visit?.finalUrl,
+    last_http_response_code: visit?.status,
     redirection_chain: visit && visit.chain.length > 1 ? visit.chain.slice(0, -1).map((hop) => hop.url) : undefined,
     last_http_response_content_sha256: visit?.body?.sha256,
     last_http_response_content_length: visit?.body?.size,
@@ -114,7 +129,8 @@ async function hostObject(call: Call, kind: "domain" | "address", typed: string)
   return objectOf(call, typeOf(kind), name, {
     ...lastAnalysis("url", examined, undefined),
     ...(await votesOn(call, { kind, id: name })),
-    ...{ tags: [], lazaret: { verdict, security_level: securityLevel, findings, allowed } },
+    tags: [],
+    lazaret: { verdict, security_level: securityLevel, findings, allowed },
   });
 }
 

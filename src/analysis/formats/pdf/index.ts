@@ -1,0 +1,5 @@
+import type { Formats } from "../../readers.ts";
+import { pdfInspector } from "./inspector.ts";
+import { pdfUnpacker } from "./unpacker.ts";
+
+export const pdfFormats: Formats = { unpackers: [pdfUnpacker], inspectors: [pdfInspector] };

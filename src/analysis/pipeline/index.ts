@@ -1,0 +1,32 @@
+import { formatBytes } from "../../format.ts";
+import { allFormats } from "../formats/index.ts";
+import { identified } from "../identify/index.ts";
+import { assembleReport, type Note } from "../notes.ts";
+import { Problem } from "../problems.ts";
+import type { FileAnalysis } from "../report.ts";
+import { Sample } from "../sample.ts";
+import { Scan, type ScanOptions } from "./scan.ts";
+import { type Submission, submissionOf } from "./submission.ts";
+import { walk } from "./walk.ts";
+
+export type { Limits } from "./budget.ts";
+export type { ScanOptions } from "./scan.ts";
+
+/** Runs in this process, so nothing can stop a reader that hangs. AnalysisPool is the way to scan untrusted files. */
+export async function analyseBytes(bytes: Buffer, options: ScanOptions): Promise<FileAnalysis> {
+  const notes: Note[] = [];
+  await runPipeline(submissionOf(bytes, options.limits.maxScanSize), options, (note) => notes.push(note));
+  return assembleReport(notes, bytes.length);
+}
+
+export async function runPipeline(file: Submission, options: ScanOptions, send: (note: Note) => void): Promise<void> {
+  const { bytes, whole } = file;
+  const scan = new Scan({ ...options, formats: options.formats ?? allFormats }, bytes.length, send);
+  if (whole) {
+    const share = `${bytes.length.toLocaleString("en-US")} of its ${whole.size.toLocaleString("en-US")} bytes`;
+    const reason = `Only the first ${share} were examined: the limit is ${formatBytes(bytes.length)} (MAX_SCAN_SIZE).`;
+    scan.record.unscanned(0, new Problem("limit", reason));
+  }
+  const open = () => identified(new Sample(bytes, "", whole?.hashes));
+  await walk(scan, open, { id: 0, depth: 0, passwords: [], isAllowed: false }, !whole);
+}
