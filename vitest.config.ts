@@ -1,11 +1,51 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { defineConfig } from "vitest/config";
+import { hasMongod } from "./test/support/mongod.ts";
+
+const files = readdirSync(join(import.meta.dirname, "test"), { recursive: true })
+  .map((path) => `test/${path.replaceAll("\\", "/")}`)
+  .filter((path) => path.endsWith(".test.ts"));
+
+/** A file's folder or name says what it needs, and so every file is in a project. */
+function projectOf(path) {
+  if (path.startsWith("test/faults/")) return "faults";
+  return /\.(mongodb|browser|tools|fuzz|corpus)\.test\.ts$/.exec(path)?.[1] ?? "quick";
+}
+
+const filesOf = (name) => files.filter((path) => projectOf(path) === name);
+const isForEachStore = (path) => readFileSync(join(import.meta.dirname, path), "utf8").includes("storeKinds");
+
+function project(name, stores, include = filesOf(name)) {
+  return {
+    test: {
+      name,
+      include,
+      globalSetup: stores.includes("mongodb") ? ["test/support/mongod.ts"] : [],
+      env: { FEEDS: "off", URL_FETCH: "off", TEST_PROJECT: name, TEST_STORES: stores.join() },
+      testTimeout: 120_000,
+      hookTimeout: 120_000,
+    },
+  };
+}
+
+const BOTH = ["sqlite", "mongodb"];
 
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
-    globalSetup: ["test/support/build.ts", "test/support/mongod.ts"],
-    env: { FEEDS: "off", URL_FETCH: "off" },
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    globalSetup: ["test/support/build.ts"],
+    projects: [
+      project("quick", ["sqlite"]),
+      project(
+        "mongodb",
+        ["mongodb"],
+        [...filesOf("mongodb"), ...(hasMongod ? filesOf("quick").filter(isForEachStore) : [])],
+      ),
+      project("browser", BOTH),
+      project("tools", BOTH),
+      project("faults", BOTH),
+      project("fuzz", BOTH),
+      project("corpus", ["sqlite"]),
+    ],
   },
 });

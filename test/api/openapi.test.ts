@@ -1,9 +1,6 @@
-import { execFileSync } from "node:child_process";
 import { beforeAll, describe, expect, it } from "vitest";
 import { fileRoutes } from "../../src/api/v1/files.ts";
 import { faultsOf } from "../support/answers.ts";
-import { expectSoundPage, lacksBrowser, openPage } from "../support/browser.ts";
-import { lacksPrograms } from "../support/needs.ts";
 import { startServer } from "../support/server.ts";
 
 let server;
@@ -34,35 +31,11 @@ describe("the OpenAPI document", () => {
     expect(document.components.schemas.Error.required).toContain("statusMessage");
   });
 
-  it.skipIf(lacksPrograms("validating the OpenAPI document", "openapi-spec-validator"))("is valid 3.1", () => {
-    const input = JSON.stringify(document);
-    expect(String(execFileSync("openapi-spec-validator", ["--schema", "3.1", "-"], { input }))).toContain("OK");
-  });
-
   it("is what the tests hold answers to", () => {
     const { listFiles } = fileRoutes;
     expect(faultsOf(listFiles, 200, '{"items":[],"cursor":null}')).toEqual([]);
     expect(faultsOf(listFiles, 200, '{"items":{},"cursor":null}')).toEqual(["/items must be array"]);
     expect(faultsOf(listFiles, 202, "{}")).toEqual(["undeclared 202"]);
     expect(faultsOf(listFiles, 409, "{}")).toEqual(["undeclared 409"]);
-  });
-});
-
-describe.skipIf(lacksBrowser("the API reference"))("the API reference", () => {
-  it("shows every route to a stranger without JavaScript", async () => {
-    const page = await openPage(server, undefined, { javaScriptEnabled: false });
-    await page.goto("/api-reference");
-    expect(await page.locator("details.api-route").count()).toBe(served.length);
-    await page.click("#rescanFile summary");
-    expect(await page.innerText("#rescanFile")).toMatch(/api\.rescanFile\(\{ hash \}\).*password JSON/s);
-    await page.click("#rescanFile a:text('FileReport')");
-    expect(await page.innerText(":target")).toContain("findings[].level");
-  });
-
-  it("is a sound page", async () => {
-    const page = await openPage(server);
-    await page.goto("/api-reference");
-    await page.click("#submitUrls summary");
-    await expectSoundPage(page);
   });
 });

@@ -1,37 +1,11 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { toFilter } from "../../src/store/filter.ts";
-import { toQuery, toSort } from "../../src/store/mongo/documents.ts";
 import { sortKeys } from "../../src/store/order.ts";
 import { above, allOf, anyOf, below, has, hasAny, isNot, oneOf, startsWith } from "../../src/store/query.ts";
 import { Connection } from "../../src/store/sqlite/connection.ts";
 import { Planner } from "../../src/store/sqlite/planner.ts";
-import { openTestStore, storeEnv, storeKinds, withMongo } from "../support/stores.ts";
-
-const spec = {
-  name: "files",
-  indexes: [["sha256"], ["userId"], ["private"], ["lane", "rank"], ["rank"]],
-  lists: ["terms"],
-};
-const visible = anyOf({ private: false }, { userId: "u1" });
-const newest = ["-_id"];
-
-async function filled(kind) {
-  const env = storeEnv(kind);
-  const files = (await openTestStore(env, [spec])).collection(spec);
-  await files.putMany(
-    Array.from({ length: 4200 }, (_, n) => ({
-      _id: n,
-      sha256: `h${n}`,
-      userId: `u${n % 2}`,
-      private: false,
-      lane: "file",
-      rank: -n,
-      terms: ["common", `fifth${n % 5}`, `rare${n}`, ...(n % 25 > 0 ? ["most"] : [])],
-    })),
-  );
-  return { env, files };
-}
+import { filled, newest, spec, visible } from "./planned.ts";
 
 describe("SQLite's plans", async () => {
   const { env, files } = await filled("sqlite");
@@ -107,28 +81,5 @@ describe("SQLite's plans", async () => {
     await files.updateOne({ _id: 0 }, { set: { rank: 1 } });
     await files.updateOne({ _id: 0 }, { set: { terms: ["fifth0", "common", "fresh"] } });
     expect(connection.rows("SELECT item FROM touched").flat()).toEqual(["rare0", "fresh"]);
-  });
-});
-
-describe.skipIf(!storeKinds.includes("mongodb"))("MongoDB's plans", () => {
-  it("read little more than a page, and sort nothing", async () => {
-    const { env } = await filled("mongodb");
-    const queries = [
-      [visible, newest],
-      [{ private: false, sha256: "h5" }, newest],
-      [{ lane: "file", rank: below(0) }, ["rank"]],
-      [allOf({ terms: has("common") }, { terms: has("fifth1") }, visible, { _id: below(900) }), newest],
-      [allOf({ terms: has("common") }, { terms: has("rare7") }, visible), newest],
-      [allOf({ terms: hasAny(["rare1", "fifth2"]) }, visible), newest],
-    ];
-    await withMongo(env.MONGODB_URL, async (database) => {
-      for (const [where, order] of queries) {
-        const options = { sort: toSort(sortKeys(order, spec)), limit: 20 };
-        const cursor = database.collection("files").find(toQuery(toFilter(where, spec)), options);
-        const { executionStats } = await cursor.explain("executionStats");
-        expect(executionStats.totalKeysExamined).toBeLessThan(60);
-        expect(JSON.stringify(executionStats.executionStages)).not.toMatch(/"(SORT|COLLSCAN)"/);
-      }
-    });
   });
 });

@@ -6,6 +6,8 @@ import { findProgram } from "./needs.ts";
 
 export { freePort };
 
+export const hasMongod = Boolean(process.env.TEST_MONGODB_URL || findProgram("mongod"));
+
 const NO_DIAGNOSTICS = ["--setParameter", "diagnosticDataCollectionEnabled=false"];
 
 /** A small mongod with its data in `folder`. */

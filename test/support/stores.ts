@@ -6,9 +6,10 @@ import { lacks } from "./needs.ts";
 
 const server = process.env.TEST_MONGODB_URL;
 
-export const storeKinds = lacks("MongoDB store", "mongod on PATH or TEST_MONGODB_URL", server)
-  ? ["sqlite"]
-  : ["sqlite", "mongodb"];
+/** The stores of this Vitest project. A quick test file that uses this runs again in the mongodb project. */
+export const storeKinds = process.env.TEST_STORES.split(",").filter(
+  (kind) => kind === "sqlite" || !lacks("MongoDB store", "mongod on PATH or TEST_MONGODB_URL", server),
+);
 
 const databases = [];
 const opened = [];
@@ -33,6 +34,8 @@ export async function withMongo(url, use) {
 export function storeEnv(kind) {
   const DATA_DIR = temporaryFolder();
   if (kind === "sqlite") return { DATA_DIR };
+  if (!storeKinds.includes(kind))
+    throw new Error(`This project has no ${kind}: use storeKinds, or a *.mongodb.test.ts`);
   const name = `lazaret_test_${randomUUID().slice(0, 13)}`;
   const MONGODB_URL = server.replace(/^([^/]+\/\/[^/?]+)[^?]*/, `$1/${name}`);
   databases.push(MONGODB_URL);

@@ -1,9 +1,6 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { pdfInspector } from "../../../src/analysis/formats/pdf/inspector.ts";
 import { sampleOf } from "../../../src/analysis/identify/index.ts";
-import { lacksSharedData, sharedData } from "../../support/needs.ts";
 import { deflated, pdf, scan, withAttachment } from "./build.ts";
 
 const onOpening = (action) => pdf(`/OpenAction << ${action} >>`);
@@ -51,15 +48,5 @@ test("facts, tags and links", async () => {
         ],
       },
     },
-  });
-});
-
-describe.skipIf(lacksSharedData("ordinary PDFs"))("ordinary PDFs", () => {
-  test("are read to their end and raise no alarm", async () => {
-    const folder = join(sharedData, "ordinary/files");
-    const names = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith(".pdf"));
-    expect(names.length).toBeGreaterThan(0);
-    for (const name of names)
-      expect((await scan(readFileSync(join(folder, name)), { password: "user" })).verdict, name).toBe("undetected");
   });
 });

@@ -1,11 +1,6 @@
-import { execFileSync, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { payload } from "../../support/analyse.ts";
-import { temporaryFolder } from "../../support/folders.ts";
-import { lacks, lacksPrograms } from "../../support/needs.ts";
 import { pe, scan, versionResource } from "./build.ts";
 
 const imports = { "KERNEL32.dll": ["ExitProcess"], "WS2_32.dll": [23, 9999], "other.drv": [7] };
@@ -58,41 +53,4 @@ test("a cut program is never undetected", async () => {
   const whole = pe({ imports, resources: [[10, Buffer.alloc(99, "data")]] });
   for (let length = 68; length < whole.length; length += 7)
     expect((await scan(whole.subarray(0, length))).verdict, `cut at ${length}`).toBe("incomplete");
-});
-
-describe.skipIf(lacksPrograms("a signed program", "openssl"))("a signed program", () => {
-  test("names its signer, without vouching for it", async () => {
-    const cwd = temporaryFolder();
-    const openssl = (line) => execFileSync("openssl", line.split(" "), { cwd, input: "x", stdio: "pipe" });
-    const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes";
-    openssl(`${request} -subj /CN=Authority -keyout ca.key -out ca.pem`);
-    openssl(`${request} -subj /O=Example/CN=Signer -CA ca.pem -CAkey ca.key -keyout key -out pem`);
-    const signature = openssl("smime -sign -signer pem -inkey key -certfile ca.pem -outform DER");
-    const report = await scan(pe({ signature }));
-    expect(report.facts.pe.signature).toEqual({ claimedSigner: "Signer", claimedIssuer: "Authority", verified: false });
-    expect(report.tags).toEqual(["peexe", "signed"]);
-  });
-});
-
-const NSIS = "/usr/share/nsis";
-const hasPefile = spawnSync("python3", ["-c", "import pefile"]).status === 0;
-
-describe.skipIf(lacks("imphash", "pefile and Debian's nsis", hasPefile && existsSync(NSIS)))("beside pefile", () => {
-  test("imphash is the same for NSIS's programs and for every named ordinal", async () => {
-    const paths = readdirSync(NSIS, { recursive: true })
-      .filter((name) => /\.(dll|exe)$|^Stubs\/.*-/.test(name))
-      .map((name) => join(NSIS, name));
-    const ordinals = Array.from({ length: 1200 }, (_, index) => index + 1);
-    for (const library of ["OLEAUT32.dll", "ws2_32.dll", "wsock32.dll", "mfc42.dll"]) {
-      paths.push(join(temporaryFolder(), library));
-      writeFileSync(paths.at(-1), pe({ width: paths.length % 2 ? 4 : 8, imports: { [library]: ordinals } }));
-    }
-    const script = "import pefile, sys\nfor path in sys.argv[1:]: print(pefile.PE(path).get_imphash())";
-    const expected = execFileSync("python3", ["-c", script, ...paths], { encoding: "utf8" }).split("\n");
-    expect(paths.length).toBeGreaterThan(40);
-    for (const [index, path] of paths.entries()) {
-      const report = await scan(readFileSync(path));
-      expect([report.facts.pe.imphash ?? "", report.verdict], path).toEqual([expected[index], "undetected"]);
-    }
-  });
 });

@@ -1,13 +1,19 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { inspectTyped } from "../../../src/analysis/url/analyse.ts";
 import { InvalidUrl, parseUrl } from "../../../src/analysis/url/parse.ts";
-import { lacksSharedData, sharedData } from "../../support/needs.ts";
 
 const PLAIN = "https://www.site.example/a";
 const safeLink = (url) => `https://eur01.safelinks.protection.outlook.com/?url=${encodeURIComponent(url)}&data=05`;
+
+function canonicalOrNull(typed) {
+  try {
+    return parseUrl(typed).url;
+  } catch (error) {
+    if (error instanceof InvalidUrl) return null;
+    throw error;
+  }
+}
 
 describe("parseUrl", () => {
   it.each([
@@ -80,28 +86,6 @@ describe("parseUrl", () => {
       if (url) expect(parseUrl(url).url).toBe(url);
     });
     fc.assert(property, { seed: 1, numRuns: 5000 });
-  });
-});
-
-function canonicalOrNull(typed) {
-  try {
-    return parseUrl(typed).url;
-  } catch (error) {
-    if (error instanceof InvalidUrl) return null;
-    throw error;
-  }
-}
-
-describe.skipIf(lacksSharedData("URL parsing suite"))("web-platform-tests", () => {
-  it("agrees on every absolute http(s) address", () => {
-    const cases = JSON.parse(readFileSync(join(sharedData, "urls/urltestdata.json"), "utf8")).filter(
-      ({ input = "", base }) => (base ? /^\s*https?:\/\//i : /^\s*https?:/i).test(input),
-    );
-    const disagreements = cases
-      .map(({ input, href = null }) => ({ input, href, got: canonicalOrNull(input) }))
-      .filter(({ href, got }) => href !== got);
-    expect(cases.length).toBeGreaterThan(300);
-    expect(disagreements).toEqual([]);
   });
 });
 

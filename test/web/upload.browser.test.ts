@@ -1,13 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { beforeAll, describe, expect, test } from "vitest";
-import { sha256InSlices } from "../../public/sha256.js";
 import { hashOf, uniqueText } from "../support/api.ts";
 import { expectSoundPage, lacksBrowser, openPage } from "../support/browser.ts";
 import { eicar } from "../support/eicar.ts";
 import { startServer } from "../support/server.ts";
 
 const LONG = `<img src=x>'&amp;${"w".repeat(300)}.txt`;
-const MIB = 1024 * 1024;
 
 const click = (page, name) => page.getByRole("button", { name }).click();
 const choose = (page, files) =>
@@ -16,11 +14,6 @@ const choose = (page, files) =>
     .setInputFiles(Object.entries(files).map(([name, buffer]) => ({ name, buffer, mimeType: "text/plain" })));
 const expectBadges = (page, words) =>
   expect.poll(() => page.locator(".uploads .badge").allInnerTexts(), { timeout: 60_000 }).toEqual(words);
-
-test.each([0, 1, 55, 56, 63, 64, 65, MIB - 1, MIB, 2 * MIB + 57])("the page's SHA-256 of %i bytes", async (size) => {
-  const bytes = randomBytes(size);
-  expect(await sha256InSlices(new Blob([bytes]))).toBe(hashOf(bytes));
-});
 
 describe.skipIf(lacksBrowser("Uploading in a browser"))("in Chromium", () => {
   let server;
