@@ -25,12 +25,27 @@ export interface Unpacker {
   unpack(file: Sample, context: UnpackContext): AsyncIterable<Unpacked> | Iterable<Unpacked>;
 }
 
+/** A link that a reader found by the format's own structure. */
+export interface Link {
+  url: string;
+  /** Whether a person is invited to follow it, or the program loads it unasked, as it does a picture. */
+  role: "follow" | "embedded";
+  /** What is shown in its place. */
+  text?: string;
+  /** It was read from a QR code. */
+  isCode?: boolean;
+}
+
 export interface Inspection {
   facts?: Facts;
   tags?: string[];
   findings?: Sign[];
   /** Links that a search of the raw text would miss. */
   urls?: string[];
+  /** Like `urls`, where the reader knows what each is for. */
+  links?: Link[];
+  /** What a person reads in it. Engines weigh it; the report does not keep it. */
+  shownText?: string;
   /** Macro or script source for the report. */
   source?: string;
 }
@@ -50,6 +65,8 @@ export interface Formats {
 
 export interface EngineContext {
   indicators: Indicators;
+  links: Link[];
+  shownText: string;
   /** 0 for the submitted file. */
   depth: number;
   /** Epoch milliseconds by which the scan has to end. */

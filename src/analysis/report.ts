@@ -20,12 +20,16 @@ export interface Sign {
   /** The rule file, list or feed that it came from. */
   source?: string;
   author?: string;
+  /** The canonical URL or the host that raised it. Allowing that takes the finding back. */
+  about?: string;
 }
 
 export interface Finding extends Sign {
   engine: string;
   /** Names of inner files from the outside in, joined by PATH_SEPARATOR; empty for the submitted file itself. */
   path: string;
+  /** In evidence: the number of its file, counting the tree from the top down. The submitted file is 0. */
+  node?: number;
 }
 
 export const PATH_SEPARATOR = " > ";

@@ -16,7 +16,7 @@ export function clipName(name: string, length: number): string {
   return shorten(name, half) + name.slice(-half).replace(/^[\udc00-\udfff]/, "");
 }
 
-export function clipSign({ name, level, reason, evidence, technique, source, author }: Sign): Sign {
+export function clipSign({ name, level, reason, evidence, technique, source, author, about }: Sign): Sign {
   return {
     name: shorten(name, 200),
     level: Math.max(0, Math.min(100, level)),
@@ -25,6 +25,7 @@ export function clipSign({ name, level, reason, evidence, technique, source, aut
     ...(technique && { technique: shorten(technique, 20) }),
     ...(source && { source: shorten(source, 200) }),
     ...(author && { author: shorten(author, 200) }),
+    ...(about && { about: shorten(about, 2048) }),
   };
 }
 

@@ -3,7 +3,7 @@ import { fingerprint } from "../hashes/index.ts";
 import { sampleOf } from "../identify/index.ts";
 import { findIndicators } from "../links/indicators.ts";
 import type { Step } from "../notes.ts";
-import type { Engine, Inspection } from "../readers.ts";
+import type { Engine, EngineContext, Inspection } from "../readers.ts";
 import type { FileDetails, Indicators, Sign } from "../report.ts";
 import type { Sample } from "../sample.ts";
 import { jsonSize } from "./clip.ts";
@@ -17,6 +17,9 @@ type Result =
 
 /** Everything that was learned about one file, apart from what is inside it. */
 export type Examination = Result[];
+
+/** What readers saw that the engines go on to weigh. */
+export type Sighting = Pick<Inspection, "urls" | "links" | "shownText">;
 
 const NO_INDICATORS: Indicators = { urls: [], domains: [], addresses: [] };
 /** Results are kept for twins only while they are small, or the file is large enough to be worth it. */
@@ -42,8 +45,8 @@ export async function examine(scan: Scan, file: Sample, place: Place, isWhole = 
 }
 
 /** Checks links that turned up only while unpacking, such as those in a document that had to be unlocked. */
-export function examineLinks(scan: Scan, file: Sample, place: Place, urls: string[]): Promise<void> {
-  return sampleOf(Buffer.alloc(0), file.name).then((blank) => new Examiner(scan, blank, place).checkLinks(urls));
+export function examineLinks(scan: Scan, file: Sample, place: Place, sighting: Sighting): Promise<void> {
+  return sampleOf(Buffer.alloc(0), file.name).then((blank) => new Examiner(scan, blank, place).weigh([sighting]));
 }
 
 function report(scan: Scan, place: Place, result: Result): void {
@@ -62,7 +65,11 @@ class Examiner {
   readonly #scan: Scan;
   readonly #file: Sample;
   readonly #place: Place;
-  #indicators = NO_INDICATORS;
+  #seen: Pick<EngineContext, "indicators" | "links" | "shownText"> = {
+    indicators: NO_INDICATORS,
+    links: [],
+    shownText: "",
+  };
 
   constructor(scan: Scan, file: Sample, place: Place) {
     this.#scan = scan;
@@ -74,7 +81,7 @@ class Examiner {
   async run(isWhole: boolean): Promise<void> {
     const { detectors, enginesOnly } = this.#scan.options;
     for (const engine of detectors.engines) if (engine.bytesOnly) await this.#ask(engine);
-    await this.checkLinks(enginesOnly ? [] : await this.#inspect());
+    await this.weigh(enginesOnly ? [] : await this.#inspect());
     if (enginesOnly || !isWhole) return;
     await this.#step("fuzzy hash", "step", () => {
       const { entropyProfile, ...details } = fingerprint(this.#file.bytes);
@@ -83,21 +90,24 @@ class Examiner {
     });
   }
 
-  async checkLinks(urls: string[]): Promise<void> {
+  async weigh(sightings: Sighting[]): Promise<void> {
     const { detectors, enginesOnly } = this.#scan.options;
+    const links = sightings.flatMap((sighting) => sighting.links ?? []);
+    const urls = [...links.map((link) => link.url), ...sightings.flatMap((sighting) => sighting.urls ?? [])];
+    const shownText = sightings.flatMap((sighting) => sighting.shownText || []).join("\n");
+    this.#seen = { indicators: NO_INDICATORS, links, shownText };
     if (!enginesOnly) {
       await this.#step("link search", "step", () => {
-        this.#indicators = findIndicators(this.#file, urls);
-        this.#add({ details: { indicators: this.#indicators } });
+        this.#seen.indicators = findIndicators(this.#file, urls);
+        this.#add({ details: { indicators: this.#seen.indicators } });
       });
     }
     for (const engine of detectors.engines) if (!engine.bytesOnly) await this.#ask(engine);
   }
 
-  /** Gives the links that the inspectors found. */
-  async #inspect(): Promise<string[]> {
+  async #inspect(): Promise<Sighting[]> {
     const file = this.#file;
-    const links: string[][] = [];
+    const sightings: Sighting[] = [];
     for (const inspector of this.#scan.options.formats.inspectors) {
       const { name } = inspector;
       try {
@@ -107,17 +117,17 @@ class Examiner {
         continue;
       }
       await this.#step(name, "inspector", async () => {
-        const { findings = [], urls = [], source, ...details }: Inspection = await inspector.inspect(file);
-        links.push(urls);
+        const { findings = [], urls, links, shownText, source, ...details } = await inspector.inspect(file);
+        sightings.push({ urls, links, shownText });
         this.#add({ engine: name, signs: findings });
         this.#add({ details: { ...details, source: source && shorten(source, MAX_SOURCE) } });
       });
     }
-    return links.flat();
+    return sightings;
   }
 
   #ask(engine: Engine): Promise<void> {
-    const context = { indicators: this.#indicators, depth: this.#place.depth, deadline: this.#scan.budget.deadline };
+    const context = { ...this.#seen, depth: this.#place.depth, deadline: this.#scan.budget.deadline };
     return this.#step(engine.name, "engine", async () => {
       this.#add({ engine: engine.name, signs: await engine.scan(this.#file, context) });
     });

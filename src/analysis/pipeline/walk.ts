@@ -92,10 +92,10 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
     if (!("about" in item)) {
       yield item;
     } else if (!options.enginesOnly) {
-      const { findings, urls = [], ...details } = item.about;
+      const { findings, urls, links, shownText, ...details } = item.about;
       scan.found(place, unpacker.name, findings);
       scan.record.details(place.id, details);
-      if (urls.length > 0) await examineLinks(scan, file, place, urls);
+      if (urls?.length || links?.length || shownText) await examineLinks(scan, file, place, { urls, links, shownText });
     }
     if (!scan.begin(place.id, unpacker.name, "unpacker")) return;
   }

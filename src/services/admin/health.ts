@@ -59,7 +59,13 @@ async function remoteHealth(context: Context, engine: RemoteEngine, attempt: str
 async function clamavHealth(url: string): Promise<Health> {
   const trial = await sampleOf(Buffer.from("A health check.\n"));
   try {
-    const scan = { indicators: { urls: [], domains: [], addresses: [] }, depth: 0, deadline: Date.now() + MINUTE };
+    const scan = {
+      indicators: { urls: [], domains: [], addresses: [] },
+      links: [],
+      shownText: "",
+      depth: 0,
+      deadline: Date.now() + MINUTE,
+    };
     await clamdEngine({ url, seconds: PROBE_SECONDS }).scan(trial, scan);
     return { state: "ok", detail: "It scanned a trial file just now." };
   } catch (error) {
