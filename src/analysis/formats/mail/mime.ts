@@ -6,6 +6,7 @@ import { Problem } from "../../problems.ts";
 import type { Sample } from "../../sample.ts";
 import { utf16Order } from "../../text.ts";
 import { decodeBase64, decodeQuotedPrintable } from "../common/transfer-encodings.ts";
+import { unflow } from "./flowed.ts";
 import { headerValue, mailboxes, parameter, splitHeaders } from "./headers.ts";
 import { bodyPart, type Header, type Message } from "./message.ts";
 import { uuencodedFiles } from "./uuencoded-blocks.ts";
@@ -102,7 +103,11 @@ function addLeaf(message: Message, { headers, body, isOpenEnded }: Entity, conte
   const isText = /^(?:$|text\/(?:plain|html)|text\s*(?:;|$)|multipart\/)/i.test(contentType);
   if (isText && !named && !/^attachment/i.test(disposition)) {
     const format = /^text\/html/i.test(contentType) ? "html" : "text";
-    message.parts.push(bodyPart(format, bytes, parameter(contentType, "charset")));
+    const part = bodyPart(format, bytes, parameter(contentType, "charset"));
+    if (part.body?.format === "text" && /^flowed$/i.test(parameter(contentType, "format"))) {
+      part.body.text = unflow(part.body.text, /^yes$/i.test(parameter(contentType, "delsp")));
+    }
+    message.parts.push(part);
   } else {
     message.parts.push({ name, bytes });
   }
