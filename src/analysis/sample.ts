@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { decodeText } from "./text.ts";
 
-const HEAD_BYTES = 8192;
+export const HEAD_BYTES = 8192;
 
 export type TypeGroup =
   "executable" | "document" | "compressed" | "email" | "image" | "media" | "script" | "text" | "data";

@@ -1,6 +1,6 @@
 import { type FileType, Sample } from "../sample.ts";
 import { magicTag } from "./magic.ts";
-import { isText, textTag } from "./texts.ts";
+import { isMostlyText, isText, textTag } from "./texts.ts";
 import { typeOfTag } from "./types.ts";
 
 /** What the file-type package needs for the formats that are left to it. */
@@ -28,7 +28,9 @@ export async function identified(file: Sample, declaredType?: string): Promise<S
 async function identify(file: Sample, declaredType?: string): Promise<FileType> {
   if (declaredType) return typeOfTag(declaredType) ?? { tag: declaredType, description: "Script", group: "script" };
   const tag = file.bytes.length === 0 ? "empty" : (magicTag(file) ?? looseTag(file));
-  return (tag && typeOfTag(tag)) || rarerType(file);
+  const type = (tag && typeOfTag(tag)) || (await rarerType(file));
+  // Interpreters and browsers pass over junk in front of a text.
+  return (type.tag === "unknown" && isMostlyText(file.bytes) && typeOfTag("text")) || type;
 }
 
 function looseTag(file: Sample): string | undefined {

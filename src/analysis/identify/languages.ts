@@ -89,11 +89,15 @@ const INTERPRETERS: [RegExp, string][] = [
 
 const SURE = 3;
 
+/** Prose that quotes code is not a script. */
+export const quotesCode = (text: string): boolean =>
+  /^```\w*\r?$/m.test(text) && /^(?:#{1,3} \S|={3,}\r?$)/m.test(text);
+
 export function languageTag(text: string): string | undefined {
   const interpreter = /^#!.*/.exec(text)?.[0];
   if (interpreter) return INTERPRETERS.find(([pattern]) => pattern.test(interpreter))?.[1];
-  // Prose that quotes code is not a script.
-  if (/^```\w*\r?$/m.test(text) && /^(?:#{1,3} \S|={3,}\r?$)/m.test(text)) return undefined;
+
+  if (quotesCode(text)) return undefined;
   let best = { tag: undefined as string | undefined, score: 1 };
   for (const { tag, sure, traits } of LANGUAGES) {
     const isSure = sure.test(text);

@@ -1,4 +1,4 @@
-import type { Sample } from "../sample.ts";
+import { HEAD_BYTES, type Sample } from "../sample.ts";
 import { languageTag } from "./languages.ts";
 
 const MAX_PARSED_JSON = 256 * 1024;
@@ -7,18 +7,26 @@ const MAIL_HEADERS =
 const HTML_ELEMENT =
   /<(?:!doctype\s+html|html|head|body|script|iframe|meta|form|div|table|title|style|h[1-6]|hta:application|(?:a|img|p|br|span))[\s>/]/i;
 
-/** Text has hardly any control characters besides line ends, tabs and terminal escapes. */
+/** Line ends, tabs and terminal escapes do not count. */
+const isControl = (code: number) => code < 8 || (code > 13 && code < 26) || (code > 27 && code < 32);
+
+/** Text has hardly any control characters. */
 export function isText(head: string): boolean {
   let controls = 0;
-  for (let at = 0; at < head.length; at++) {
-    const code = head.charCodeAt(at);
-    if (code < 8 || (code > 13 && code < 26) || (code > 27 && code < 32)) controls++;
-  }
+  for (let at = 0; at < head.length; at++) if (isControl(head.charCodeAt(at))) controls++;
   return controls <= head.length / 100;
 }
 
+/** The same test for a whole file. Binary data fails it early. */
+export function isMostlyText(bytes: Buffer): boolean {
+  let allowed = bytes.length / 100;
+  for (let at = 0; at < bytes.length && allowed >= 0; at++) if (isControl(bytes[at] as number)) allowed--;
+  return allowed >= 0;
+}
+
 export function textTag(file: Sample): string {
-  const head = file.headText.trimStart();
+  // Blanks may fill the head.
+  const head = /^\s{1024}/.test(file.headText) ? file.text.trimStart().slice(0, HEAD_BYTES) : file.headText.trimStart();
   if (/^From \S/.test(head) && hasMailHeaders(head.slice(head.indexOf("\n") + 1))) return "mbox";
   if (hasMailHeaders(head)) return "email";
   if (head.startsWith("{\\rt")) return "rtf";

@@ -1,6 +1,6 @@
 // Archives appended to, or kept whole inside, another file: a picture, a script, a self-extracting program.
 import { COMPOUND_MAGIC } from "../../containers/compound.ts";
-import { TooLarge } from "../../problems.ts";
+import { Problem, TooLarge } from "../../problems.ts";
 import type { UnpackContext, Unpacked } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
 import { FINDERS, type Span } from "./embedded-finders.ts";
@@ -9,7 +9,7 @@ import { GZIP_MAGIC, gunzip } from "./gzip.ts";
 
 /** OLE, winmail.dat, OneNote and PDF: their own readers take out what is inside. */
 const HAS_OWN_READER = [COMPOUND_MAGIC, "\x78\x9f\x3e\x22", "\xe4\x52\x5c\x7b", "%PDF"];
-const MOST_FAILED_GZIPS = 16;
+const MOST_FAILED_GZIPS = 256;
 
 /** Each archive found becomes an inner file, which its own format's reader then opens. */
 export async function* embeddedArchives(file: Sample, context: UnpackContext): AsyncGenerator<Unpacked> {
@@ -27,8 +27,12 @@ export async function* embeddedArchives(file: Sample, context: UnpackContext): A
       at = bytes.indexOf(magic, Math.max(at + 1, span?.end ?? 0), "latin1");
     }
   }
-  const last = await appendedGzip(bytes, context.maxBytes());
-  if (last) spans.push({ ...last, extension: "gz" });
+  try {
+    const last = await appendedGzip(bytes, context.maxBytes());
+    if (last) spans.push({ ...last, extension: "gz" });
+  } catch (error) {
+    yield { name: "", error };
+  }
   let covered = 0;
   for (const { start, end, extension } of spans.sort((a, b) => a.start - b.start || b.end - a.end)) {
     if (end <= covered) continue;
@@ -43,7 +47,9 @@ async function appendedGzip(bytes: Buffer, maxBytes: number): Promise<Span | und
   let room = maxBytes;
   let failures = 0;
   let at = bytes.indexOf(GZIP_MAGIC, 1, "latin1");
-  while (at >= 0 && failures < MOST_FAILED_GZIPS) {
+  while (at >= 0) {
+    if (failures > MOST_FAILED_GZIPS)
+      throw new Problem("limit", "It has too many broken gzip streams to try them all.");
     let next = at + 1;
     const [flags = 255, , , , , level = 255, system = 0] = bytes.subarray(at + 3, at + 10);
     if (flags < 32 && [0, 2, 4].includes(level) && (system < 20 || system === 255)) {

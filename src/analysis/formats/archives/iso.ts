@@ -1,7 +1,7 @@
 // ISO 9660: ECMA-119, with Joliet names and the NM and CE entries of Rock Ridge (IEEE P1282).
 
 import { decodeName } from "../../containers/entry-names.ts";
-import { TooLarge } from "../../problems.ts";
+import { Problem, TooLarge } from "../../problems.ts";
 import type { UnpackContext, Unpacked } from "../../readers.ts";
 import { tooManyEntries } from "./entries.ts";
 
@@ -10,6 +10,7 @@ const FIRST_DESCRIPTOR = 16 * SECTOR;
 const IS_FOLDER = 2;
 const CONTINUES = 0x80;
 const MOST_CONTINUATIONS = 8;
+const MOST_VOLUMES = 64;
 
 interface IsoFile {
   name: string;
@@ -42,10 +43,11 @@ export function* isoFiles(bytes: Buffer, context: UnpackContext): Generator<Unpa
 /** Joliet first, for its full names. */
 function volumeDescriptors(bytes: Buffer): Buffer[] {
   const volumes: Buffer[] = [];
-  for (let at = FIRST_DESCRIPTOR; at + SECTOR <= bytes.length && volumes.length < 8; at += SECTOR) {
+  for (let at = FIRST_DESCRIPTOR; at + SECTOR <= bytes.length; at += SECTOR) {
     if (bytes.toString("latin1", at + 1, at + 6) !== "CD001" || bytes[at] === 255) break;
     if (bytes[at] === 1 || bytes[at] === 2) volumes.push(bytes.subarray(at, at + SECTOR));
   }
+  if (volumes.length > MOST_VOLUMES) throw new Problem("limit", `It has more than ${MOST_VOLUMES} trees of folders.`);
   return volumes.reverse();
 }
 

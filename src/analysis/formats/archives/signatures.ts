@@ -87,8 +87,12 @@ export const isDisc = (file: Sample): boolean => isIso(file) || isUdf(file);
 
 /** ECMA-167, "Volume recognition sequence". */
 export function isUdf(file: Sample): boolean {
-  const sectors = Array.from({ length: 16 }, (_, index) => 0x8000 + 2048 * index);
-  return sectors.some((at) => file.has("\0NSR02\x01", at) || file.has("\0NSR03\x01", at));
+  const isDescriptor = (at: number) => ["CD001", "BEA01", "BOOT2", "CDW02", "TEA01"].some((id) => file.has(id, at + 1));
+  // Larger sectors leave room between the descriptors.
+  for (let at = 0x8000; at < 0x10000 || isDescriptor(at - 2048); at += 2048) {
+    if (file.has("\0NSR02\x01", at) || file.has("\0NSR03\x01", at)) return true;
+  }
+  return false;
 }
 
 /** NSIS's fileform.h: the installer's data begins on a 512-byte boundary of the program. */

@@ -9,7 +9,7 @@ export function decodeBase64(text: string): Buffer {
 }
 
 export function decodeQuotedPrintable(text: string): Buffer {
-  const decoded = text.replace(/=(?:([0-9a-f]{2})|[ \t]{0,80}(?:\r?\n|$))/gi, (_, digits?: string) =>
+  const decoded = text.replace(/=(?:([0-9a-f]{2})|[ \t]*(?:\r?\n|$))/gi, (_, digits?: string) =>
     digits ? hexByte(digits) : "",
   );
   return Buffer.from(decoded, "latin1");

@@ -12,7 +12,7 @@ const REPEAT = 0x90;
 
 export const binhex: Unpacker = {
   name: "BinHex",
-  accepts: (file) => BEGIN.test(file.headText) && file.once(isSearchableText),
+  accepts: (file) => file.once(isSearchableText) && BEGIN.test(file.text),
   *unpack(file, context) {
     for (const block of file.text.split(BEGIN).slice(1)) {
       const [data = ""] = block.split(":", 1);

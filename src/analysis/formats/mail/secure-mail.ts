@@ -29,7 +29,7 @@ export const smime: Unpacker = {
   accepts: (file) => contentType(file) !== null,
   *unpack(file) {
     if (contentType(file)?.[1] !== "02") return yield* encrypted("S/MIME");
-    const type = file.bytes.subarray(0, 200).indexOf(DATA_TYPE);
+    const type = file.bytes.indexOf(DATA_TYPE);
     // A detached signature or a bundle of certificates wraps nothing.
     if (type < 0 || file.bytes[type + DATA_TYPE.length] !== 0xa0) return;
     const cursor = new Cursor(file.bytes, type + DATA_TYPE.length);

@@ -6,7 +6,7 @@ const BEGIN = /^=ybegin (?=[^\r\n]{0,99}size=\d)[^\r\n]{0,200}?name=([^\r\n]{1,2
 
 export const yenc: Unpacker = {
   name: "yEnc",
-  accepts: (file) => file.headText.search(BEGIN) >= 0 && !isTextMail(file),
+  accepts: (file) => file.bytes.includes("=ybegin ") && file.text.search(BEGIN) >= 0 && !isTextMail(file),
   *unpack(file) {
     const text = file.bytes.toString("latin1");
     for (const match of text.matchAll(BEGIN)) {

@@ -56,8 +56,8 @@ export function hasRoot(file: Sample, names: RegExp, namespace: RegExp): boolean
 }
 
 function rootTag(file: Sample): string {
-  // Comments can push the root out of the head.
-  return /^\s*</.test(file.headText) ? (firstTag(file.headText) ?? firstTag(file.text) ?? "") : "";
+  // Blanks and comments can push the root out of the head.
+  return /^\s*(?:<|$)/.test(file.headText) ? (firstTag(file.headText) ?? firstTag(file.text) ?? "") : "";
 }
 
 function firstTag(source: string): string | undefined {

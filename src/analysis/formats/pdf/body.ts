@@ -49,16 +49,25 @@ export class Body {
   /** Reads the object at `offset` even if it lies inside another. Says whether there is one. */
   visit(offset: number): boolean {
     if (this.#seen.has(offset)) return true;
-    const match = /^\s*\d+\s+\d+\s*obj/.exec(this.#bytes.toString("latin1", offset, offset + 64));
-    const end = offset + (match?.[0].length ?? 0);
-    const label = match && this.#labelBefore(end - OBJ.length);
+    const keyword = this.#skip(offset, (byte) => isSpace(byte) || isDigit(byte));
+    const end = keyword + OBJ.length;
+    const label = this.#bytes.subarray(keyword, end).equals(OBJ) && keyword > offset && this.#labelBefore(keyword);
     if (label && !this.#seen.has(label.offset)) this.#readObject(label, end);
     return Boolean(label);
   }
 
   /** Whether a stream's data can end at `offset`. */
   endsStream(offset: number): boolean {
-    return Number.isSafeInteger(offset) && /^\s*endstream/.test(this.#bytes.toString("latin1", offset, offset + 16));
+    if (!Number.isSafeInteger(offset)) return false;
+    const keyword = this.#skip(offset, isSpace);
+    return this.#bytes.toString("latin1", keyword, keyword + 9) === "endstream";
+  }
+
+  #skip(from: number, isSkipped: (byte: number | undefined) => boolean): number {
+    let at = from;
+    while (isSkipped(this.#bytes[at])) at++;
+    this.#spend(at - from);
+    return at;
   }
 
   /** The "12 0" in front of an "obj". */

@@ -1,4 +1,5 @@
 // Facts, tags and findings for a PDF. A form, a script or an attachment is a fact, not a threat.
+
 import { shorten } from "../../../format.ts";
 import type { Inspection } from "../../readers.ts";
 import type { Sign } from "../../report.ts";
@@ -57,15 +58,19 @@ function signsOf(document: PdfDocument, survey: Survey): Sign[] {
 /** Signs in one of a PDF's scripts that only make sense in a viewer. */
 export function scriptSigns(script: string): Sign[] {
   const signs: Sign[] = [];
-  const launch = /exportDataObject\s*\([^)]{0,300}nLaunch["']?\s*:\s*["']?[12][^)]{0,300}/.exec(script)?.[0];
+  const launches = (script.match(/exportDataObject\s*\([^)]*/g) ?? []).filter((call) =>
+    /nLaunch["']?\s*:\s*["']?[12]/.test(call),
+  );
+  const program = launches.find((call) => PROGRAM.test(call.replaceAll("'", '"')));
+  const launch = program ?? launches[0];
   if (launch) {
-    const isProgram = PROGRAM.test(launch.replaceAll("'", '"'));
+    const isProgram = program !== undefined;
     const reason = `A script in the PDF saves an attached ${isProgram ? "program" : "file"} and opens it.`;
     signs.push({
       name: "Pdf.OpensAttachment",
       level: isProgram ? 75 : 35,
       reason,
-      evidence: launch,
+      evidence: shorten(launch, MAX_TEXT),
       technique: "T1204.002",
     });
   }

@@ -22,6 +22,8 @@ export class PdfDocument {
   readonly tally = new Tally();
   security: Security | undefined;
   hasInvalidXref = false;
+  /** Some value lies behind more references than are followed. */
+  hasLongChain = false;
   readonly #bytes: Buffer;
   readonly #body: Body;
   readonly #versions = new Map<number, PdfObject[]>();
@@ -64,6 +66,7 @@ export class PdfDocument {
       versions = hop === 0 ? found : versions.concat(found);
       next = found.at(-1)?.value;
     }
+    if (versions.at(-1)?.value instanceof Reference) this.#resolve(value);
     return versions;
   }
 
@@ -115,7 +118,19 @@ export class PdfDocument {
     let value = from;
     for (let hop = 0; value instanceof Reference && hop < MAX_REFERENCE_HOPS; hop++)
       value = this.#versions.get(value.number)?.at(-1)?.value;
-    return value instanceof Reference ? null : (value ?? null);
+    if (!(value instanceof Reference)) return value ?? null;
+    this.#noteLongChain(value);
+    return null;
+  }
+
+  /** References that run in a short circle stand for nothing. Any other chain of this length hides what it ends in. */
+  #noteLongChain(from: Reference): void {
+    let value: Value | undefined = from;
+    for (let hop = 0; value instanceof Reference && hop < MAX_REFERENCE_HOPS; hop++) {
+      value = this.#versions.get(value.number)?.at(-1)?.value;
+      if (value instanceof Reference && value.number === from.number) return;
+    }
+    this.hasLongChain = true;
   }
 
   #attempt(step: () => void): void {

@@ -1,5 +1,7 @@
 // Telling a PDF by its header and its end: ISO 32000-2, 7.5.2 and 7.5.5.
+
 import type { Sample } from "../../sample.ts";
+import { Parser, Tally } from "./syntax.ts";
 
 const HEADER = "%PDF-";
 /** Viewers look this far for the header. */
@@ -18,7 +20,14 @@ export function isPdf(file: Sample): boolean {
     return file.has("%") || bytes.includes(HEADER);
   if (!bytes.subarray(0, HEADER_WINDOW + HEADER.length).includes(HEADER)) return false;
   const head = bytes.toString("latin1", 0, 2 * HEADER_WINDOW);
-  return !CONTAINER.test(head) && FIRST_OBJECT.test(head);
+  return !CONTAINER.test(head) && (FIRST_OBJECT.test(head) || opensWithObject(bytes));
+}
+
+/** However many comments and blanks follow the header, which is a comment itself. */
+function opensWithObject(bytes: Buffer): boolean {
+  const parser = new Parser(bytes, headerOffset(bytes), new Tally());
+  parser.skipSpace();
+  return /^\d+\s+\d+\s+obj/.test(bytes.toString("latin1", parser.at, parser.at + HEADER_WINDOW));
 }
 
 export function versionOf(bytes: Buffer): string | undefined {

@@ -8,6 +8,7 @@ import type { PdfDocument } from "./document.ts";
 const BUNDLE_BYTES = 16 * 1024 * 1024;
 const MAX_UNREFERENCED_FILES = 32;
 const PICTURE_PEEK_BYTES = 1024;
+const TELLING_BYTES = 64;
 
 /** A stream's content, after reporting whatever of it could not be read. A file has to be exact; a page need not. */
 export function* readStream(
@@ -32,10 +33,14 @@ export function* readStream(
 }
 
 /** Pixels can run to gigabytes in an ordinary scan, and no reader of picture files decodes them either. */
-function isOnlyPixels(document: PdfDocument, object: PdfObject): boolean {
+function isOnlyPixels(document: PdfDocument, object: PdfObject, context: UnpackContext): boolean {
   if (document.get(object.value, "Subtype") !== "Image") return false;
   try {
-    return !startsLikeFile(document.decode(object, BUNDLE_BYTES, PICTURE_PEEK_BYTES).bytes);
+    const { bytes } = document.decode(object, BUNDLE_BYTES, PICTURE_PEEK_BYTES);
+    // Filler at the start of the encoded data can leave too little to go by.
+    const isEnough =
+      bytes.length >= TELLING_BYTES || !object.stream || object.stream.end - object.stream.start <= PICTURE_PEEK_BYTES;
+    return !startsLikeFile(isEnough ? bytes : document.decode(object, context.maxBytes()).bytes);
   } catch {
     return false;
   }
@@ -57,7 +62,7 @@ export function* otherStreams(
   }
   for (const object of streams) {
     const entry = (key: string) => document.get(object.value, key);
-    if (entry("Type") === "XRef" || isOnlyPixels(document, object)) continue;
+    if (entry("Type") === "XRef" || isOnlyPixels(document, object, context)) continue;
     const bytes = yield* readStream(document, object, context, { mustBeExact: false });
     if (bytes.length === 0) continue;
     // Nothing refers to object streams or to a linearized file's hints, which have an S.

@@ -10,7 +10,7 @@ import { otherStreams, readStream } from "./streams.ts";
 import { type Survey, surveyOf } from "./survey.ts";
 import { scriptsOfForm } from "./xfa.ts";
 
-/** A form can have a script for each of thousands of fields. Those past this number share one inner file. */
+/** A form can have a script for each of thousands of fields. Those past this number share one inner file, unless listed. */
 const MAX_SCRIPT_FILES = 100;
 
 export const pdfUnpacker: Unpacker = {

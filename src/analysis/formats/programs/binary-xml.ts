@@ -10,7 +10,6 @@ const CHUNK = { strings: 0x1, element: 0x102, attributeIds: 0x180 };
 const UTF8 = 0x100;
 const STRING_VALUE = 3;
 const MAX_STRING = 256;
-const MAX_ATTRIBUTES = 64;
 /** Android goes by these numbers, so an app can blank or falsify the names that go with them. */
 const ATTRIBUTE_NAMES = new Map([
   [0x1010003, "name"],
@@ -50,7 +49,7 @@ export function elementsOf(bytes: Buffer): XmlElement[] {
     if (type === CHUNK.strings) pool ??= at;
     if (type === CHUNK.attributeIds) ids = new Fields(bytes.subarray(body, at + size));
     if (type !== CHUNK.element) continue;
-    const count = Math.min(fields.u16(body + 12), MAX_ATTRIBUTES, size / 20);
+    const count = Math.min(fields.u16(body + 12), size / 20);
     const attributes = fields
       .rows(body + fields.u16(body + 8), count, Math.max(20, fields.u16(body + 10)))
       .map((row) => {

@@ -1,20 +1,26 @@
 import type { Sample } from "../../sample.ts";
 
 /** `"ab" + "cd"` in JavaScript and PowerShell, with `&` in Visual Basic and `.` in PHP. */
-const CONCATENATION = /["'][ \t]{0,4}(?:\r?\n[ \t]{0,40})?[+&.][\s_`]{0,60}["']/g;
+const CONCATENATION = /["']\s*[+&.][\s_`]*["']/g;
 
 /** The text with split strings put back together. */
 export const joinedText = (file: Sample): string => file.text.replace(CONCATENATION, "");
 
 const CHARACTER_CODE = /(?:chrw?\$?\(|\[char\] ?\(?)(\d{2,3}|0x[0-9a-f]{2})\b\)?/gi;
-const CHARACTER_CODES = /String\.fromCharCode\(([\d, ]{1,4000})\)/g;
+const CHARACTER_CODES = /String\.fromCharCode\(([\d,\s]+)\)/g;
 const ESCAPE = /\\(?:x|u00)([2-7][0-9a-f])/gi;
+
+const characterOf = (_: string, code: string): string => String.fromCharCode(Number(code));
+
+/** Each run of blanks as one, so that none can push the traits of a behaviour out of each other's reach. */
+export const withoutPadding = (code: string): string =>
+  code.replace(/\s\s+|\t/g, (blanks) => (blanks.includes("\n") ? "\n" : " "));
 
 /** Undoes the cheap disguises: character codes, split strings, and the escapes that cmd and PowerShell drop. */
 export function undisguised(code: string): string {
-  return code
+  return withoutPadding(code)
     .replace(CHARACTER_CODE, (_, value: string) => `"${String.fromCharCode(Number(value))}"`)
-    .replace(CHARACTER_CODES, (_, list: string) => `"${String.fromCharCode(...list.split(",").map(Number))}"`)
+    .replace(CHARACTER_CODES, (_, list: string) => `"${list.replace(/\s*(\d+)\s*,?/g, characterOf)}"`)
     .replace(ESCAPE, (_, digits: string) => String.fromCharCode(Number.parseInt(digits, 16)))
     .replace(CONCATENATION, "")
     .replace(/\^(?=[\w./:-])|`(?<=\w`)(?=\w)/g, "");

@@ -2,20 +2,23 @@ import { isTextMail } from "../../identify/mail.ts";
 import { isPage } from "../../identify/page.ts";
 import type { Inspector } from "../../readers.ts";
 import type { Sign } from "../../report.ts";
-import type { Sample } from "../../sample.ts";
+import { HEAD_BYTES, type Sample } from "../../sample.ts";
+import { SUSPICIOUS_LEVEL } from "../../verdict.ts";
 import { findBehaviours, UNIX_BEHAVIOURS, WINDOWS_BEHAVIOURS } from "./behaviours.ts";
-import { undisguised, withoutComments } from "./script-text.ts";
+import { buriedLanguages } from "./buried.ts";
+import { undisguised, withoutComments, withoutPadding } from "./script-text.ts";
 
 const WINDOWS_LANGUAGES = new Set(["powershell", "batch", "vbs"]);
 const SCRIPT_HOST = /(?:ActiveXObject|CreateObject|GetObject) ?\(|\bWScript[.[]/i;
 const WINDOWS_COMMAND =
-  /^[ \t@&(]{0,9}(?:"?[\w:%\\ ]{0,60}\\)?(?:powershell|pwsh|cmd|start|conhost|forfiles|mshta|regsvr32|rundll32|wmic|certutil|bitsadmin|iex|iwr|irm|invoke-\w+|new-object|\$\w+ ?=)(?:\.exe)?["\s(]/i;
+  /^[ \t@&(]*(?:"?[\w:%\\][\w:%\\ ]{0,260}\\)?(?:powershell|pwsh|cmd|start|conhost|forfiles|mshta|regsvr32|rundll32|wmic|certutil|bitsadmin|iex|iwr|irm|invoke-\w+|new-object|\$\w+ ?=)(?:\.exe)?["\s(]/i;
 const UNIX_COMMAND = /^[ \t]{0,9}(?:sudo )?(?:curl|wget|echo|cd \/(?:tmp|var|dev)\S*) /;
 /** Worth the full search. One pass over a bundle of JavaScript then settles it. */
 const MAY_MATTER = /ActiveXObject|WScript|CreateObject|\\x41\\x63|fromCharCode\((?:65, ?99|87, ?83),/i;
 const DISGUISE = /\w\^\w|\w`[a-z]\w*`|chrw?\(\d+\) ?[&+]|\[char\] ?\d+ ?\+|%\w{1,20}:~-?\d+,1%/gi;
 const MANY_DISGUISES = 40;
-const LONGEST_NOTE = 4096;
+const OPENING_LENGTH = 512;
+const RUN_BY_WINDOWS = /\.(?:bat|cmd|ps1|vbs)$/i;
 
 /** For code that Windows runs with the user's rights. */
 export function windowsScriptSigns(code: string): Sign[] {
@@ -34,23 +37,41 @@ export function windowsScriptSigns(code: string): Sign[] {
   return signs;
 }
 
+const unixScriptSigns = (code: string): Sign[] =>
+  findBehaviours(withoutPadding(withoutComments(code)), UNIX_BEHAVIOURS);
+
 export const usesScriptHost = (code: string): boolean => MAY_MATTER.test(code) && SCRIPT_HOST.test(undisguised(code));
 
 /** Documentation and other languages' source quote commands too, so those count only where they would run. */
 function signsOf(file: Sample): Sign[] {
   const { tag } = file.type;
-  if (WINDOWS_LANGUAGES.has(tag)) return windowsScriptSigns(file.text);
-  const codeOf = (text: string) => withoutComments(text).trimStart();
-  // Blank lines or comments may fill the whole head.
-  const opening = undisguised(codeOf(file.headText) || codeOf(file.text).slice(0, LONGEST_NOTE));
+  if (WINDOWS_LANGUAGES.has(tag) || RUN_BY_WINDOWS.test(file.name)) return windowsScriptSigns(file.text);
+  const opening = undisguised(openingOf(file));
   const isCommand = (pattern: RegExp) => pattern.test(opening) && (tag !== "text" || !/^```/m.test(opening));
   const isHostScript = () =>
     (tag === "javascript" || (tag === "text" && !/^```/m.test(file.text))) && usesScriptHost(file.text);
-  const isUnix = tag === "shell" || (file.bytes.length <= LONGEST_NOTE && isCommand(UNIX_COMMAND));
-  return [
+  const isUnix = tag === "shell" || isCommand(UNIX_COMMAND);
+  const signs = [
     ...(isCommand(WINDOWS_COMMAND) || isHostScript() ? windowsScriptSigns(file.text) : []),
-    ...(isUnix ? findBehaviours(withoutComments(file.text), UNIX_BEHAVIOURS) : []),
+    ...(isUnix ? unixScriptSigns(file.text) : []),
   ];
+  return tag === "text" && signs.length === 0 ? buriedSigns(file.text) : signs;
+}
+
+/** The first code, however many blank lines and comments precede it. */
+function openingOf(file: Sample): string {
+  const codeOf = (text: string) => withoutComments(text).trimStart();
+  const head = codeOf(file.headText);
+  return head.length >= OPENING_LENGTH ? head : codeOf(file.text).slice(0, HEAD_BYTES);
+}
+
+/** A long text that only quotes an installer's command is no script, so notes are left out. */
+function buriedSigns(text: string): Sign[] {
+  const languages = [...buriedLanguages(text)];
+  return [
+    ...(languages.some((tag) => WINDOWS_LANGUAGES.has(tag)) ? windowsScriptSigns(text) : []),
+    ...(languages.includes("shell") ? unixScriptSigns(text) : []),
+  ].filter(({ level }) => level >= SUSPICIOUS_LEVEL);
 }
 
 export const script: Inspector = {

@@ -6,7 +6,7 @@ import { Fields, Links } from "../signs/links.ts";
 import { wordHeader } from "../word.ts";
 
 const [BEGIN, SEPARATOR, END] = ["\x13", "\x14", "\x15"];
-const FIELD_PIECE = new RegExp(`([${BEGIN}-${END}])(\\P{Cc}{0,8192})`, "gu");
+const FIELD_PIECE = new RegExp(`([${BEGIN}-${END}])([\\t -~\\xa0-\\uffff]*)`, "g");
 const ASSOCIATED_STRINGS_AT = 0x19a;
 
 export const wordInspector: Inspector = {

@@ -18,7 +18,7 @@ export function carriesProgram(evidence: string): Unpacked {
 /** The file, after a finding if it can be run. */
 export function embeddedFile(name: string, bytes: Buffer): Unpacked[] {
   const head = bytes.toString("latin1", 0, 4096);
-  const isProgram = (head.startsWith("MZ") && head.includes("PE\0\0")) || head.startsWith(SHORTCUT);
-  const isScript = !head.includes("\0") && SCRIPT.test(head);
+  const isProgram = (head.startsWith("MZ") && bytes.includes("PE\0\0")) || head.startsWith(SHORTCUT);
+  const isScript = !head.includes("\0") && SCRIPT.test(bytes.toString("latin1"));
   return [...(isRunnableName(name) || isProgram || isScript ? [carriesProgram(name)] : []), { name, bytes }];
 }

@@ -1,4 +1,5 @@
 // What a document fetches or starts by itself: linked templates and objects, DDE, and Word's fields (ECMA-376, 17.16).
+
 import { shorten } from "../../../../format.ts";
 import type { Inspection } from "../../../readers.ts";
 import type { Sign } from "../../../report.ts";
@@ -11,7 +12,7 @@ const HANDLER = /^\s*(ms-msdt:|script:|javascript:|vbscript:|search-ms:|mhtml:\s
 const COMMAND_LINE = /^(?!https?:|mailto:)\S+\s+([-/]|https?:)/i;
 const MOST_OF_A_KIND = 5;
 const DEEPEST_FIELD = 32;
-const LONGEST_FIELD = 16_384;
+const ACTIVE_FIELD = /^\s*(?:dde|link|include)/i;
 
 const REMOTE_SIGNS = {
   template: {
@@ -37,6 +38,8 @@ const REMOTE_SIGNS = {
 export class Links {
   readonly #urls = new Set<string>();
   readonly #findings: Sign[] = [];
+  /** A field that can fetch or start something was read only in part. */
+  hasCutField = false;
 
   get inspection(): Inspection {
     return this.mergedWith({});
@@ -45,7 +48,8 @@ export class Links {
   /** Its findings and links, added to those of `other`. */
   mergedWith(other: Inspection): Inspection {
     const urls = [...(other.urls ?? []), ...this.#urls];
-    return { ...other, urls, findings: [...(other.findings ?? []), ...this.#findings] };
+    const findings = [...(other.findings ?? []), ...this.#findings];
+    return { ...other, urls, findings };
   }
 
   /** An address that is visited only on a click, or is only a picture. */
@@ -76,7 +80,7 @@ export class Links {
   dde(command: string): void {
     this.plain(command);
     const sign =
-      /\bcmd(\.exe)?\b.{0,100}\/[ckr]/is.test(command) || SCRIPT_HOST.test(command)
+      (/\bcmd\b/i.test(command) && /\/[ckr]/i.test(command)) || SCRIPT_HOST.test(command)
         ? {
             name: "Office.DdeCommand",
             level: 80,
@@ -88,8 +92,12 @@ export class Links {
 
   field(instruction: string): void {
     // QUOTE spells out text as character codes, and nested in DDE it hides the command.
-    const spelled = instruction.replace(/\bQUOTE((?:\s+\d+){1,2000})/gi, (_, codes: string) =>
-      String.fromCharCode(...codes.trim().split(/\s+/).map(Number)),
+    const spelled = instruction.replace(/\bQUOTE\s([\d\s]*\d)/gi, (_, codes: string) =>
+      codes
+        .trim()
+        .split(/\s+/)
+        .map((code) => String.fromCharCode(Number(code)))
+        .join(""),
     );
     const [, keyword = "", rest = ""] = /^\s*([a-z]+)(.*)/is.exec(spelled) ?? [];
     const target = /"([^"]*)"/.exec(rest)?.[1] ?? rest.trim();
@@ -122,19 +130,23 @@ export class Fields {
   }
 
   begin(): void {
-    if (this.#open.length >= DEEPEST_FIELD) this.end();
+    if (this.#open.length >= DEEPEST_FIELD) {
+      // Binary data has runs of the mark that begins a field, so depth alone is no gap.
+      this.#links.hasCutField ||= this.#open.some((instruction) => ACTIVE_FIELD.test(instruction));
+      this.end();
+    }
     this.#open.push("");
   }
 
   text(text: string): void {
     const instruction = this.#open.pop() ?? "";
-    this.#open.push(instruction.length < LONGEST_FIELD ? instruction + text.replace(/\s+/g, " ") : instruction);
+    this.#open.push(instruction + text.replace(/\s+/g, " "));
   }
 
   end(): void {
     const instruction = this.#open.pop() ?? "";
     this.#links.field(instruction);
-    if (this.isOpen) this.text(` ${instruction} `);
+    if (this.isOpen && instruction) this.text(` ${instruction} `);
   }
 
   endAll(): void {

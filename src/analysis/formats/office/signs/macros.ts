@@ -6,7 +6,7 @@ import type { Sign } from "../../../report.ts";
 export const SCRIPT_HOST =
   /\b(powershell|pwsh|mshta|[cw]script(?!\.[a-df-z])|regsvr32|rundll32|certutil|bitsadmin|msiexec|wmic|cmd(?=(\.exe)?"?\s+\/))\b/i;
 export const DOWNLOADER =
-  /\bDownload(File|String|Data)\b|\bInvoke-(WebRequest|RestMethod)|\bStart-BitsTransfer|[-/]urlcache\b|\b(curl|wget|iwr|irm|mshta|msiexec|regsvr32|bitsadmin)\b(?=.{0,200}(https?|ftp):)/i;
+  /\bDownload(File|String|Data)\b|\bInvoke-(WebRequest|RestMethod)|\bStart-BitsTransfer|[-/]urlcache\b|\b(curl|wget|iwr|irm|mshta|msiexec|regsvr32|bitsadmin)\b(?=\s*(?:\S\s*){0,200}(https?|ftp):)/i;
 
 /** Each is the text that shows it, if anything does. */
 export interface Traits {

@@ -32,7 +32,8 @@ export function judgeProject(modules: string[], boundToOpening: string[] = []): 
 }
 
 export function judgeSource(source: string, boundToOpening: string[] = []): Inspection {
-  const statements = readStatements(source).filter(({ code }) => !code.startsWith("Attribute "));
+  const { statements: all } = readStatements(source);
+  const statements = all.filter(({ code }) => !code.startsWith("Attribute "));
   const procedures = splitProcedures(statements);
   const names = [...procedures.keys()];
   const onOpen = [...boundToOpening, ...names.filter((name) => ON_OPEN.test(name))];

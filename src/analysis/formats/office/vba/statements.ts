@@ -1,9 +1,13 @@
 // VBA's lexical rules ([MS-VBAL] 3), with constant strings worked out. Nothing is run.
+import { Problem } from "../../../problems.ts";
+
 const TOKEN =
   /[ \t]_[ \t]*\r?\n|'[^\r\n]*|\brem[ \t][^\r\n]*|"[^"\r\n]*"?|&h[\da-f]+&?|\d+|\p{L}[\p{L}\d_]*\$?|:=|[\r\n]|\S/giu;
-const LONGEST_STRING = 8192;
+const LONGEST_STRING = 1_000_000;
 /** Characters that variables may add to one project's text; without a cap, `a = a & a` doubles for ever. */
-const SUBSTITUTION_BUDGET = 4_000_000;
+const SUBSTITUTION_BUDGET = 16_000_000;
+/** Of `a` in `a = a & "…"`, only so much is read again: enough for any word that the join completes. */
+const OVERLAP = 256;
 
 /** A number, a string's value, or any other piece of code. */
 type Token = number | { text: string } | string;
@@ -24,25 +28,43 @@ const ARITHMETIC = new Map<Token | undefined, (left: number, right: number) => n
   ["xor", (left, right) => left ^ right],
 ]);
 
-export function readStatements(source: string): Statement[] {
+export interface Code {
+  statements: Statement[];
+  /** Set if some strings were too long to be worked out. */
+  gaps: Problem[];
+}
+
+export function readStatements(source: string): Code {
   const lines = tokenize(source);
   const known = new Map<string, Token>();
   let budget = SUBSTITUTION_BUDGET;
+  let isCut = false;
+  const fits = (length: number) => {
+    isCut ||= length > LONGEST_STRING;
+    return length <= LONGEST_STRING;
+  };
 
   function read(line: Token[]): Statement {
     const equals = line.indexOf("=");
     const folded: Token[] = [];
+    let setAside = "";
     for (const [at, token] of line.entries()) {
       const isValue = typeof token === "string" && at > Math.max(equals, 0) && line[at - 1] !== "." && budget > 0;
-      const value = isValue && !DECLARES.test(String(line[0])) ? known.get(token.toLowerCase()) : undefined;
+      let value = isValue && !DECLARES.test(String(line[0])) ? known.get(token.toLowerCase()) : undefined;
+      if (isText(value) && at === 2 && appendsToItself(line)) {
+        setAside = value.text.slice(0, -OVERLAP);
+        value = { text: value.text.slice(-OVERLAP) };
+      }
       if (isText(value)) budget -= value.text.length;
       folded.push(value ?? token);
-      while (fold(folded));
+      while (fold(folded, fits));
     }
     const target = line[line[equals - 2] === "As" ? equals - 3 : equals - 1];
     const value = folded.length === equals + 2 ? folded.at(-1) : undefined;
     if (typeof target === "string" && value !== undefined && typeof value !== "string") {
-      known.set(target.toLowerCase(), value);
+      if (!isText(value)) known.set(target.toLowerCase(), value);
+      else if (fits(setAside.length + value.text.length))
+        known.set(target.toLowerCase(), { text: setAside + value.text });
     }
     const code = folded.map((token) => (isText(token) ? '""' : token)).join(" ");
     return { code, strings: folded.filter(isText).map(({ text }) => text) };
@@ -50,7 +72,15 @@ export function readStatements(source: string): Statement[] {
 
   // A constant may be declared in a later module than the one that uses it.
   for (const line of lines) if (line.slice(0, 2).some((token) => /^const$/i.test(String(token)))) read(line);
-  return lines.map(read);
+  const statements = lines.map(read);
+  const gap = new Problem("limit", "A macro builds strings that are too long to be worked out.");
+  return { statements, gaps: isCut || budget <= 0 ? [gap] : [] };
+}
+
+function appendsToItself([target, equals, first, operator]: Token[]): boolean {
+  const isSame =
+    typeof target === "string" && typeof first === "string" && target.toLowerCase() === first.toLowerCase();
+  return isSame && equals === "=" && (operator === "&" || operator === "+");
 }
 
 const DECLARES = /^(sub|function|property|declare|dim)$/i;
@@ -78,11 +108,11 @@ function tokenize(source: string): Token[][] {
 }
 
 /** Replaces a constant expression at the end of `tokens` by its value, and says whether there was one. */
-function fold(tokens: Token[]): boolean {
+function fold(tokens: Token[], fits: (length: number) => boolean): boolean {
   const replace = (count: number, value: Token) => tokens.splice(-count, count, value).length > 0;
   const [left, middle, right] = [tokens.at(-3), tokens.at(-2), tokens.at(-1)];
   if (isText(left) && isText(right) && (middle === "&" || middle === "+")) {
-    return left.text.length + right.text.length <= LONGEST_STRING && replace(3, { text: left.text + right.text });
+    return fits(left.text.length + right.text.length) && replace(3, { text: left.text + right.text });
   }
   if (typeof left === "number" && typeof right === "number") {
     const operate = ARITHMETIC.get(String(middle).toLowerCase());
@@ -100,5 +130,5 @@ function fold(tokens: Token[]): boolean {
   const [name, , whole, , part] = tokens.slice(-8);
   if (!/^replace$/i.test(String(name)) || !isText(whole) || !isText(part) || !isText(middle)) return false;
   const pieces = part.text ? whole.text.split(part.text) : [whole.text];
-  return pieces.length * middle.text.length <= LONGEST_STRING && replace(8, { text: pieces.join(middle.text) });
+  return fits((pieces.length - 1) * middle.text.length) && replace(8, { text: pieces.join(middle.text) });
 }

@@ -15,7 +15,7 @@ export interface MacroSheets {
 export function judgeSheets({ formulas, names, texts, isHidden }: MacroSheets): Inspection {
   const source = formulas.join("\n");
   // Strings are joined and spelled out as in VBA.
-  const statements = readStatements(source.replace(/\bCHAR\(/gi, "Chr(").replace(/'([^'"\n]{1,64})'!/g, "Sheet!"));
+  const { statements } = readStatements(source.replace(/\bCHAR\(/gi, "Chr(").replace(/'([^'"\n]{1,64})'!/g, "Sheet!"));
   const strings = [...statements.flatMap((statement) => statement.strings), ...texts];
   const text = strings.join("\n");
   const code = statements.map((statement) => statement.code).join("\n");

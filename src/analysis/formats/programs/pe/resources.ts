@@ -13,7 +13,6 @@ const HIGH_BIT = 0x8000_0000;
 /** Type, name and language. */
 const LEVELS = 3;
 const MAX_ENTRIES = 200_000;
-const MAX_VERSION_STRINGS = 32;
 
 export function resourcesOf(image: Image): { resources: Resource[]; isWhole: boolean } {
   const root = image.offsetOf(image.directory("resources").address);
@@ -76,7 +75,5 @@ export function versionInfoOf(resources: Resource[]): Record<string, string> {
   const strings = root && [...blocksOf(root.children)].find(({ key }) => key === "StringFileInfo");
   const [language] = strings ? blocksOf(strings.children) : [];
   const pairs = language ? [...blocksOf(language.children)].map(({ key, text }) => [key, text.trim()]) : [];
-  return Object.fromEntries(
-    pairs.filter(([key, text]) => /^[\w -]{1,40}$/.test(key ?? "") && text).slice(0, MAX_VERSION_STRINGS),
-  );
+  return Object.fromEntries(pairs.filter(([key, text]) => /^[\w -]{1,40}$/.test(key ?? "") && text));
 }

@@ -1,6 +1,9 @@
 // Files that a Windows program carries as resources or after its end: Microsoft's "PE Format".
+import { isText } from "../../../identify/texts.ts";
 import { Problem } from "../../../problems.ts";
 import type { Unpacker } from "../../../readers.ts";
+import { HEAD_BYTES } from "../../../sample.ts";
+import { decodeText } from "../../../text.ts";
 import { startsLikeFile } from "../../common/carried.ts";
 import { imageOf, isPe } from "./image.ts";
 import { type Resource, resourcesOf } from "./resources.ts";
@@ -29,14 +32,20 @@ export const peUnpacker: Unpacker = {
   *unpack(file) {
     const image = file.once(imageOf);
     const { resources, isWhole } = resourcesOf(image);
+    // Only as a file of its own is a text read as a script, and a listed file known by its hash.
+    const mayMatter = (bytes: Buffer) => isText(decodeText(bytes.subarray(0, HEAD_BYTES)));
     let unknown = 0;
     for (const resource of resources.filter(({ bytes }) => isCandidate(bytes))) {
       const { type, name, bytes } = resource;
-      if (startsLikeFile(bytes) || (isFreeForm(resource) && mayBeFile(bytes) && unknown++ < MAX_UNKNOWN_RESOURCES))
+      if (
+        startsLikeFile(bytes) ||
+        (isFreeForm(resource) && ((mayBeFile(bytes) && unknown++ < MAX_UNKNOWN_RESOURCES) || mayMatter(bytes)))
+      )
         yield { name: `resource ${(typeof type === "number" && FREE_FORM_TYPES[type]) || type}/${name}`, bytes };
     }
     const { bytes } = image.overlay;
-    if (isCandidate(bytes) && (startsLikeFile(bytes) || mayBeFile(bytes))) yield { name: "overlay", bytes };
+    if (isCandidate(bytes) && (startsLikeFile(bytes) || mayBeFile(bytes) || mayMatter(bytes)))
+      yield { name: "overlay", bytes };
     if (!isWhole) throw new Problem("limit", "The program has too many resources to list.");
     if (image.isCut) throw new Problem("unreadable", "The program is cut short: some of its sections are missing.");
   },

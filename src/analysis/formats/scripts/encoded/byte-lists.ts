@@ -1,21 +1,21 @@
 import { type Payload, SMALLEST_UNANNOUNCED } from "./payload.ts";
 
-const COMMA = String.raw`[ \t]{0,4},[\s_]{0,80}`;
+const COMMA = String.raw`[ \t]*,[\s_]*`;
 
 /** Ways to spell out one byte after another. */
 const NOTATIONS = [
   { item: "(?:0[xX]|&[hH])[0-9a-fA-F]{1,2}", separator: COMMA, digits: /(?<=[xh])[0-9a-f]+/gi, radix: 16 },
   {
     item: String.raw`\\x[0-9a-fA-F]{2}`,
-    separator: String.raw`(?:["']\s{1,80}b?["'])?`,
+    separator: String.raw`(?:["']\s+b?["'])?`,
     digits: /(?<=x)../g,
     radix: 16,
   },
   { item: String.raw`-?(?:25[0-5]|2[0-4]\d|1?\d?\d)(?![\w.])`, separator: COMMA, digits: /-?\d+/g, radix: 10 },
-  { item: String.raw`[0-9a-fA-F]{2}(?!\w)`, separator: String.raw`[\s:-]{1,20}`, digits: /\w\w/g, radix: 16 },
+  { item: String.raw`[0-9a-fA-F]{2}(?!\w)`, separator: String.raw`[\s:-]+`, digits: /\w\w/g, radix: 16 },
   {
     item: String.raw`[Cc][Hh][Rr][BbWw]?\(\d{1,3}\)`,
-    separator: String.raw` ?[&+.][\s_]{0,40}`,
+    separator: String.raw` *[&+.][\s_]*`,
     digits: /\d+/g,
     radix: 10,
   },

@@ -11,6 +11,7 @@ export interface Chain {
 
 const SHORTEST_PIECE = 16;
 const LONGEST_LINE = 128;
+const STRETCH = 400;
 const PIECE = /[A-Za-z0-9+/]+={0,2}/y;
 /** A line break or spaces: plain, escaped, or behind a comment mark. */
 const WRAP = /(?:[ \t\r\n]|\\\r?\n|\\[rn]|&#(?:1[03]|x0?[ad]);){1,200}(?:(?:#|::|'|\/\/|rem|>) )?/iy;
@@ -81,10 +82,14 @@ function follow(text: string, start: number): Chain {
   return chain;
 }
 
-/** Tells encoded bytes from long names and paths, which are mostly lower case. */
+/** Tells encoded bytes from long names and paths, which are mostly lower case throughout. */
 export function looksEncoded(digits: string): boolean {
-  const length = Math.min(digits.length, 400);
-  let lower = 0;
-  for (let at = 0; at < length; at++) if (digits.charCodeAt(at) >= 0x61) lower++;
-  return lower < length * 0.72 || /^[0-9a-f]+$/.test(digits.slice(0, length));
+  for (let start = 0; start < digits.length; start += STRETCH) {
+    // The last stretch is a whole one too, since a few characters prove nothing.
+    const stretch = digits.slice(Math.max(0, Math.min(start, digits.length - STRETCH)), start + STRETCH);
+    let lower = 0;
+    for (let at = 0; at < stretch.length; at++) if (stretch.charCodeAt(at) >= 0x61) lower++;
+    if (lower < stretch.length * 0.72 || /^[0-9a-f]+$/.test(stretch)) return true;
+  }
+  return false;
 }

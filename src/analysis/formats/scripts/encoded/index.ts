@@ -1,10 +1,14 @@
 import { createHash } from "node:crypto";
 import { inflateRawSync, inflateSync } from "node:zlib";
 import { plural } from "../../../../format.ts";
+import { sampleOf } from "../../../identify/index.ts";
+import { isPage } from "../../../identify/page.ts";
+import { isText } from "../../../identify/texts.ts";
 import { asProblem, TooLarge } from "../../../problems.ts";
-import type { Unpacker } from "../../../readers.ts";
+import type { Unpacked, Unpacker } from "../../../readers.ts";
 import type { Sample } from "../../../sample.ts";
 import { isSearchableText } from "../../common/searchable.ts";
+import { script } from "../script.ts";
 import { joinedText } from "../script-text.ts";
 import { base64Payloads } from "./base64.ts";
 import { byteListPayloads } from "./byte-lists.ts";
@@ -14,6 +18,7 @@ import { percentPayloads } from "./percent.ts";
 /** Values of no known kind that become files of their own, and the share of the inner-file limit that they may take. */
 const MOST_SEPARATE = 64;
 const SHARE_OF_LIMIT = 0.02;
+const SHORTEST_COMMAND = 16;
 const INFLATES = /DeflateStream|gzinflate|inflateRaw|zlib\.decompress|deflate-raw/i;
 /** How JSON and HTML writers escape the three signs of base64. */
 const ESCAPED_SIGN = /\\\/|\\u00(?:2[bf]|3d)|&#(?:4[37]|61|x2[bf]|x3d);/gi;
@@ -43,8 +48,12 @@ function inflated(bytes: Buffer, mayBeRaw: boolean, maxBytes: number): Buffer | 
   if (!isZlib && (!mayBeRaw || canBeOpened(bytes))) return undefined;
   try {
     const output = (isZlib ? inflateSync : inflateRawSync)(bytes, { maxOutputLength: Math.max(1, maxBytes) });
-    // Random bytes can happen to begin with a short, valid stream.
-    return output.length * 2 > bytes.length ? output : undefined;
+    // Random bytes can happen to begin with a short, valid stream that has no checksum.
+    return isZlib ||
+      output.length * 2 > bytes.length ||
+      (isText(output.toString("latin1")) && output.length >= SHORTEST_COMMAND)
+      ? output
+      : undefined;
   } catch (error) {
     if (asProblem(error, "deflate") instanceof TooLarge) throw error;
     return undefined;
@@ -58,7 +67,7 @@ const isCommonplace = ({ bytes }: Payload) =>
 export const encodedPayloads: Unpacker = {
   name: "encoded data",
   accepts: (file) => file.once(isSearchableText),
-  *unpack(file, context) {
+  async *unpack(file, context) {
     const payloads = file.once(findPayloads);
     if (payloads.length === 0) return;
     const mayBeRaw = INFLATES.test(file.once(joinedText));
@@ -78,8 +87,25 @@ export const encodedPayloads: Unpacker = {
     const room = Math.min(MOST_SEPARATE, Math.ceil(context.maxFiles() * SHARE_OF_LIMIT));
     const pooled = others.length > room + 1 ? others.splice(room) : [];
     for (const { name, bytes } of others) yield { name, bytes };
-    if (pooled.length === 0) return;
-    const values = pooled.flatMap(({ bytes }) => [POOL_HEADER, bytes]);
-    yield { name: plural(pooled.length, "more encoded value"), bytes: Buffer.concat(values) };
+    yield* pool(pooled);
   },
 };
+
+/** Rules see pooled values. One that a list holds, or that another reader would act on, is a file of its own after all. */
+async function* pool(values: { name: string; bytes: Buffer }[]): AsyncGenerator<Unpacked> {
+  const pooled: Buffer[] = [];
+  for (const { name, bytes } of values) {
+    if (await isActive(await sampleOf(bytes))) yield { name, bytes };
+    else pooled.push(bytes);
+  }
+  if (pooled.length === 0) return;
+  const bytes = Buffer.concat(pooled.flatMap((value) => [POOL_HEADER, value]));
+  yield { name: plural(pooled.length, "more encoded value"), bytes };
+}
+
+async function isActive(value: Sample): Promise<boolean> {
+  if (value.type.group === "email" || value.type.group === "compressed") return true;
+  if (!isSearchableText(value)) return false;
+  if (isPage(value)) return /<(?:script|form|iframe)\b|\son\w+=/i.test(value.text);
+  return Boolean((await script.inspect(value)).findings?.length) || findPayloads(value).length > 0;
+}

@@ -3,7 +3,7 @@ import { decodeBase64, decodePercent } from "../../common/transfer-encodings.ts"
 import type { Payload } from "./payload.ts";
 
 const OPENING =
-  /(["'(]?)data:(?:[\w.+-]{1,40}\/[\w.+-]{1,80})?((?:;[\w=.-]{1,60}){0,4}),|(?:unescape|decodeURIComponent)\(\s?(["'])|(["'])(?=(?:%[0-9a-f]{2}){16})/gi;
+  /(["'(]?)data:(?:[\w.+-]+\/[\w.+-]+)?(;[\w=.;-]+)?,|(?:unescape|decodeURIComponent)\(\s*(["'])|(["'])(?=(?:%[0-9a-f]{2}){16})/gi;
 const CONTENT: Record<string, RegExp> = { '"': /[^"]*/y, "'": /[^']*/y, "(": /[^)]*/y, "": /[^\s"'<>]*/y };
 const SHORTEST = 16;
 
