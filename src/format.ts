@@ -21,3 +21,10 @@ export function revealHidden(text: string): string {
     (character) => `[U+${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}]`,
   );
 }
+
+/** Keeps both ends, since the extension says as much as the beginning. */
+export function clipName(name: string, length: number): string {
+  if (name.length <= length) return name;
+  const half = length >> 1;
+  return shorten(name, half) + name.slice(-half).replace(/^[\udc00-\udfff]/, "");
+}

@@ -1,14 +1,11 @@
-import { plural } from "../format.ts";
-import { clipName, leadingItems } from "./pipeline/clip.ts";
 import {
-  type FileAnalysis,
   type FileDetails,
+  type FileEvidence,
+  type FileTree,
   type Finding,
-  type InnerFile,
-  PATH_SEPARATOR,
+  joinPath,
   type Unscanned,
 } from "./report.ts";
-import { judge, strongestFirst } from "./verdict.ts";
 
 /** A piece of work on file `id` that is about to begin. */
 export interface Step {
@@ -19,10 +16,10 @@ export interface Step {
   number: number;
 }
 
-type Summary = Pick<FileAnalysis, "entropyProfile" | "allowed">;
+type Summary = Pick<FileEvidence, "entropyProfile">;
 
 /**
- * What the pipeline learns, as it learns it. A report is assembled from notes alone, so whoever
+ * What the pipeline learns, as it learns it. Evidence is assembled from notes alone, so whoever
  * holds the notes of a process that was killed still has everything that it found. File 0 is the submitted one.
  */
 export type Note =
@@ -35,25 +32,22 @@ export type Note =
   | { kind: "summary"; summary: Partial<Summary> };
 
 interface Node {
+  /** Files are met from the top down, so this is also its number in the evidence. */
+  number: number;
   name: string;
   path: string;
   details: FileDetails;
-  level: number;
-  hasUnscanned: boolean;
   isLocked: boolean;
   children: Node[];
 }
 
-const MAX_PATH = 2000;
-const MAX_FINDINGS_SIZE = 400 * 1024;
-const MAX_UNSCANNED_SIZE = 100 * 1024;
 /** Tags that describe a document by one of its parts, and so hold for every container around it too. */
 const INHERITED_TAGS = new Set(["macros", "auto-open", "auto-close"]);
 
-export function assembleReport(notes: Iterable<Note>, size = 0): FileAnalysis {
+export function assembleEvidence(notes: Iterable<Note>, size = 0): FileEvidence {
   const notebook = new Notebook(size);
   for (const note of notes) notebook.add(note);
-  return notebook.report();
+  return notebook.evidence();
 }
 
 export class Notebook {
@@ -68,7 +62,7 @@ export class Notebook {
   readonly #summary: Summary = { entropyProfile: [] };
 
   constructor(size: number) {
-    this.#root = newNode("", "", size);
+    this.#root = newNode(0, "", "", size);
   }
 
   add(note: Note): void {
@@ -82,17 +76,15 @@ export class Notebook {
       // An engine that never got its turn must not look like one that found nothing.
       if (note.role === "engine" || note.role === "inspector") this.#engines.add(note.name);
     } else if (note.kind === "file") {
-      const child = newNode(note.name, joinPath(node.path, note.name), note.size);
+      const child = newNode(this.#nodes.size + 1, note.name, joinPath(node.path, note.name), note.size);
       node.children.push(child);
       this.#nodes.set(note.id, child);
     } else if (note.kind === "finding") {
-      this.findings.push({ finding: { ...note.finding, path: node.path }, file: node.details });
+      this.findings.push({ finding: { ...note.finding, path: node.path, node: node.number }, file: node.details });
       this.#engines.add(note.finding.engine);
-      node.level = Math.max(node.level, note.finding.level);
     } else if (note.kind === "unscanned") {
-      this.#unscanned.push({ ...note.unscanned, path: joinPath(node.path, note.part ?? "") });
+      this.#unscanned.push({ ...note.unscanned, path: joinPath(node.path, note.part ?? ""), node: node.number });
       if (note.unscanned.engine) this.#engines.add(note.unscanned.engine);
-      node.hasUnscanned = true;
       node.isLocked ||= note.unscanned.cause === "locked";
     } else {
       mergeDetails(node.details, note.details);
@@ -100,45 +92,17 @@ export class Notebook {
   }
 
   get level(): number {
-    return judge(
-      this.findings.map(({ finding }) => finding),
-      false,
-    ).securityLevel;
+    return this.findings.reduce((worst, { finding }) => Math.max(worst, finding.level), 0);
   }
 
-  report(): FileAnalysis {
+  evidence(): FileEvidence {
     const { name: _name, ...file } = finish(this.#root);
-    const findings = leadingItems(strongestFirst(this.findings.map(({ finding }) => finding)), MAX_FINDINGS_SIZE);
-    if (findings.length < this.findings.length) {
-      mergeDetails(file, { facts: { report: { findingsLeftOut: this.findings.length - findings.length } } });
-    }
-    return { ...file, ...this.#summary, engines: [...this.#engines], findings, unscanned: this.unscanned() };
-  }
-
-  /** Each line once. Of too many, every kind of cause keeps its first, and a last line counts the rest. */
-  unscanned(): Unscanned[] {
-    const lines = uniqueBy(this.#unscanned, (line) => `${line.path}\n${line.reason}\n${line.engine}`);
-    const leading = leadingItems(lines, MAX_UNSCANNED_SIZE);
-    const kinds = uniqueBy(lines, ({ cause, engine }) => `${cause} ${engine}`);
-    const kept = new Set([...leading, ...kinds, ...lines.slice(-1)]);
-    const rest = lines.filter((line) => !kept.has(line));
-    if (!rest[0]) return lines;
-    const reason = `${plural(rest.length, "more part")} could not be examined either.`;
-    return [...kept, { path: "", cause: rest[0].cause, reason }];
+    const findings = this.findings.map(({ finding }) => finding);
+    return { ...file, ...this.#summary, engines: [...this.#engines], findings, unscanned: this.#unscanned };
   }
 }
 
-function uniqueBy<T>(items: T[], keyOf: (item: T) => string): T[] {
-  const firsts = new Map<string, T>();
-  for (const item of items) if (!firsts.has(keyOf(item))) firsts.set(keyOf(item), item);
-  return [...firsts.values()];
-}
-
-function joinPath(outer: string, name: string): string {
-  return clipName(outer && name ? `${outer}${PATH_SEPARATOR}${name}` : outer || name, MAX_PATH);
-}
-
-function newNode(name: string, path: string, size: number): Node {
+function newNode(number: number, name: string, path: string, size: number): Node {
   const details: FileDetails = {
     size,
     type: "unknown",
@@ -153,7 +117,7 @@ function newNode(name: string, path: string, size: number): Node {
     facts: {},
     indicators: { urls: [], domains: [], addresses: [] },
   };
-  return { name, path, details, level: 0, hasUnscanned: false, isLocked: false, children: [] };
+  return { number, name, path, details, isLocked: false, children: [] };
 }
 
 function mergeDetails(known: FileDetails, { facts = {}, tags = [], indicators, ...more }: Partial<FileDetails>): void {
@@ -167,14 +131,10 @@ function mergeDetails(known: FileDetails, { facts = {}, tags = [], indicators, .
   }
 }
 
-function finish(node: Node): InnerFile {
+function finish(node: Node): FileTree & { name: string } {
   const children = node.children.map(finish);
-  for (const child of node.children) {
-    node.hasUnscanned ||= child.hasUnscanned;
-    node.isLocked ||= child.isLocked;
-    node.level = Math.max(node.level, child.level);
-  }
+  node.isLocked ||= node.children.some((child) => child.isLocked);
   const tags = children.flatMap((child) => child.tags.filter((tag) => INHERITED_TAGS.has(tag)));
   mergeDetails(node.details, { tags: node.isLocked ? [...tags, "encrypted"] : tags });
-  return { name: node.name, ...node.details, ...judge([node], node.hasUnscanned), children };
+  return { name: node.name, ...node.details, children };
 }

@@ -86,8 +86,4 @@ export interface Detectors {
   engines: Engine[];
   /** Matches of a canonical URL, and of its host, in the URL and domain lists. */
   checkUrl(url: string): Sign[];
-  /** The reason for which an administrator allowed this file. */
-  allowedFile(file: Sample): string | undefined;
-  /** The reason for which an administrator allowed this host, or a domain above it. */
-  allowedHost(host: string): string | undefined;
 }

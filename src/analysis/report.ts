@@ -1,3 +1,5 @@
+import { clipName } from "../format.ts";
+
 export const VERDICTS = ["malicious", "suspicious", "incomplete", "undetected"] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
@@ -30,9 +32,16 @@ export interface Finding extends Sign {
   path: string;
   /** In evidence: the number of its file, counting the tree from the top down. The submitted file is 0. */
   node?: number;
+  /** In evidence: an earlier scan found it, in a part that the last one did not open. */
+  isCarried?: boolean;
 }
 
 export const PATH_SEPARATOR = " > ";
+const MAX_PATH = 2000;
+
+export function joinPath(outer: string, inner: string): string {
+  return clipName(outer && inner ? `${outer}${PATH_SEPARATOR}${inner}` : outer || inner, MAX_PATH);
+}
 
 export type UnscannedCause = "locked" | "limit" | "timeout" | "unreadable" | "engine";
 
@@ -42,6 +51,8 @@ export interface Unscanned {
   cause: UnscannedCause;
   /** The engine that failed, where one did. */
   engine?: string;
+  /** In evidence: the number of the file that it is in. */
+  node?: number;
 }
 
 export interface Indicators {
@@ -65,6 +76,8 @@ export interface FileDetails {
   md5: string;
   sha1: string;
   sha256: string;
+  /** In evidence, and only where something was found in the file, since an allowance may name it by this hash. */
+  sha512?: string;
   ssdeep: string | null;
   tlsh: string | null;
   /** Bits a byte, 0-8. */
@@ -74,6 +87,28 @@ export interface FileDetails {
   indicators: Indicators;
   /** Macro or script source, cut to a length that a page can show. */
   source?: string;
+}
+
+/** What was seen, before any override. `verdict/derive.ts` makes a report of it. */
+export interface Evidence {
+  findings: Finding[];
+  unscanned: Unscanned[];
+  /** Every engine that was asked, whether or not it found anything. */
+  engines: string[];
+}
+
+export interface FileTree extends FileDetails {
+  children: (FileTree & { name: string })[];
+}
+
+export interface FileEvidence extends FileTree, Evidence {
+  entropyProfile: number[];
+}
+
+export interface UrlEvidence extends Evidence, Pick<UrlAnalysis, "url" | "tags" | "facts"> {
+  visit?: Omit<Visit, "body">;
+  /** What each address on the way served, in order. */
+  bodies?: { path: string; file: FileEvidence }[];
 }
 
 export interface Judgement {
@@ -86,13 +121,9 @@ export interface InnerFile extends FileDetails, Judgement {
   children: InnerFile[];
 }
 
-export interface Outcome extends Judgement {
-  /** Strongest first. */
-  findings: Finding[];
-  unscanned: Unscanned[];
-  /** Every engine that was asked, whether or not it found anything. */
-  engines: string[];
-  /** Set when an administrator allowed this hash or domain: the reason that they gave. */
+/** Its findings come strongest first. */
+export interface Outcome extends Judgement, Evidence {
+  /** Set when an administrator allowed this hash, domain or URL: the reason that they gave. */
   allowed?: string;
 }
 

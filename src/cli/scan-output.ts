@@ -1,5 +1,5 @@
 import { VERDICTS, type Verdict } from "../analysis/report.ts";
-import { SUSPICIOUS_LEVEL } from "../analysis/verdict.ts";
+import { SUSPICIOUS_LEVEL } from "../analysis/verdict/levels.ts";
 import type { Result } from "../client/index.ts";
 import { plural, revealHidden, shorten } from "../format.ts";
 

@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
-import { withNames } from "../analysis/pipeline/names.ts";
 import { AnalysisPool } from "../analysis/pool/pool.ts";
 import { revealHidden } from "../format.ts";
 import { startIntel } from "../intel/intel.ts";
@@ -77,8 +76,7 @@ async function scanPaths(
   const items = targets.map(({ path, error }) => ({
     path: path.toString(),
     error: error && isUrl(path.toString()) ? "checking a URL needs --server" : error,
-    examine: async () =>
-      withNames(await pool.scanFile({ path, password, intel: snapshot }), [basename(path.toString())]),
+    examine: () => pool.scanFile({ path, password, intel: snapshot, names: [basename(path.toString())] }),
   }));
   try {
     // One more than the pool holds, so that a process never waits for its next file.

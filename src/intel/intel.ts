@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { rm } from "node:fs/promises";
 import type { IntelSnapshot } from "../analysis/engines/index.ts";
 import type { Lists } from "../analysis/engines/lists.ts";
+import { NO_OVERRIDES, type Overrides } from "../analysis/verdict/overrides.ts";
 import type { Log } from "../log.ts";
 import type { Settings } from "../settings/index.ts";
 import type { Store } from "../store/store.ts";
@@ -29,7 +30,8 @@ export interface IntelOptions {
 export interface Intel extends Administration {
   snapshot(): IntelSnapshot;
   /** Look-ups in this process. Ask for it each time: it is replaced when the lists change. */
-  lists(): Pick<Lists, "checkUrl" | "checkHash" | "allowedHost" | "allowedHash">;
+  lists(): Pick<Lists, "checkUrl" | "checkHost" | "checkHash">;
+  overrides(): Overrides;
   status(): IntelStatus;
   /** Picks up any change now. It never rejects: what cannot be loaded shows in the status. */
   refresh(): Promise<void>;
@@ -84,6 +86,7 @@ export async function startIntel({ settings, log, store, schedule = true }: Inte
     }),
     snapshot: () => current.loaded.snapshot,
     lists: () => current.loaded.lists,
+    overrides: () => current.loaded.snapshot.overrides ?? NO_OVERRIDES,
     status,
     refresh: () => current.refresh(),
     onChange(listener) {

@@ -1,6 +1,7 @@
 import type { IntelSnapshot } from "../analysis/engines/index.ts";
 import { Lists } from "../analysis/engines/lists.ts";
 import { installedYara } from "../analysis/engines/yara-runtime.ts";
+import type { Overrides } from "../analysis/verdict/overrides.ts";
 import { plural } from "../format.ts";
 import { type Log, messageOf } from "../log.ts";
 import { packagePath } from "../package.ts";
@@ -64,31 +65,27 @@ export async function load(parts: LoaderParts, previous?: Loaded): Promise<Loade
     await cache.write(key, JSON.stringify(built));
   }
   if (previous?.key !== key) reportTroubles(log, built, previous?.built);
-  const snapshot = snapshotOf(built, installed.overrides, settings);
-  if (previous?.key === key && previous.snapshot.version === snapshot.version) return { ...previous, installed };
-  return { snapshot, lists: new Lists(snapshot), built, installed, key };
+  const snapshot = snapshotOf(built, overridesOf(installed.overrides), settings);
+  const isSame = previous?.key === key && previous.snapshot.version === snapshot.version;
+  return { snapshot, lists: isSame ? previous.lists : new Lists(snapshot), built, installed, key };
 }
 
-function snapshotOf(built: Built, overrides: OverrideRecord[], settings: Settings): IntelSnapshot {
+function overridesOf(records: OverrideRecord[]): Overrides {
   const reasons = (kind: OverrideRecord["kind"]) =>
-    Object.fromEntries(
-      overrides.filter((override) => override.kind === kind).map(({ value, reason }) => [value, reason]),
-    );
-  const decided = {
+    Object.fromEntries(records.filter((record) => record.kind === kind).map(({ value, reason }) => [value, reason]));
+  return {
     allowedHashes: reasons("hash"),
     allowedDomains: reasons("domain"),
-    switchedOffRules: Object.keys(reasons("rule")),
+    allowedUrls: {},
+    switchedOff: Object.keys(reasons("rule")).map((name) => name.toLowerCase()),
   };
+}
+
+function snapshotOf(built: Built, overrides: Overrides, settings: Settings): IntelSnapshot {
   const clamd = settings.clamdUrl ? { url: settings.clamdUrl, seconds: settings.clamdTimeout } : undefined;
   const { fingerprint, yara, ruleSets, lists } = built;
-  return {
-    version: fingerprintOf(fingerprint, decided, !!clamd).slice(0, 16),
-    yara,
-    ruleSets,
-    lists,
-    ...decided,
-    clamd,
-  };
+  const version = fingerprintOf(fingerprint, overrides, !!clamd).slice(0, 16);
+  return { version, overrides, yara, ruleSets, lists, clamd };
 }
 
 function reportTroubles(log: Log, built: Built, before?: Built): void {

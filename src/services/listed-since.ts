@@ -1,9 +1,11 @@
 // A report from before a list named its file or address must not go on saying that nothing was found.
+
 import { strongestOfEach } from "../analysis/engines/lists.ts";
 import type { FileAnalysis, Hashes, Outcome, Sign, UrlAnalysis } from "../analysis/report.ts";
-import { amend } from "../analysis/verdict.ts";
+import { amend } from "../analysis/verdict/levels.ts";
+import { allowedFile } from "../analysis/verdict/overrides.ts";
 import type { Context } from "./context.ts";
-import type { Report } from "./reports.ts";
+import { type Report, rejudged } from "./reports.ts";
 
 function withNews<Analysis extends Outcome>(
   context: Context,
@@ -14,7 +16,7 @@ function withNews<Analysis extends Outcome>(
   if (rulesVersion === context.intel.snapshot().version) return analysis;
   const isNews = (sign: Sign) =>
     !analysis.findings.some(({ path, name, source }) => path === "" && name === sign.name && source === sign.source);
-  return amend(analysis, engine, check().filter(isNews));
+  return rejudged(analysis, amend(analysis, engine, check().filter(isNews)), context.intel.overrides());
 }
 
 export function withListedHash(
@@ -25,7 +27,7 @@ export function withListedHash(
   return withNews(context, report, "hashes", () => {
     const lists = context.intel.lists();
     const hashes = [md5, sha1, sha256, sha512];
-    if (hashes.some((hex) => lists.allowedHash(hex) !== undefined)) return [];
+    if (allowedFile(context.intel.overrides(), { md5, sha1, sha256, sha512 }) !== undefined) return [];
     return strongestOfEach(hashes.flatMap((hex) => lists.checkHash(hex, size)));
   });
 }

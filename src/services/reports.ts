@@ -1,7 +1,9 @@
 import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
-import type { Outcome, Unscanned } from "../analysis/report.ts";
-import { SUSPICIOUS_LEVEL } from "../analysis/verdict.ts";
+import type { Evidence, Outcome, Unscanned } from "../analysis/report.ts";
+import { deriveOutcome } from "../analysis/verdict/derive.ts";
+import { SUSPICIOUS_LEVEL } from "../analysis/verdict/levels.ts";
+import type { Overrides } from "../analysis/verdict/overrides.ts";
 import type { Entry, StoredReport } from "../store/records/submissions.ts";
 import type { CollectionSpec } from "../store/store.ts";
 import type { Context } from "./context.ts";
@@ -77,4 +79,13 @@ export const INTERRUPTED: Unscanned = {
 export function isStale(context: Context, report: Report<Outcome>): boolean {
   if (report.rulesVersion !== context.intel.snapshot().version) return true;
   return report.analysis.unscanned.some((gap) => gap.cause === "engine");
+}
+
+/** A report that has had more added to it, judged again. */
+export function rejudged<Analysis extends Outcome>(
+  analysis: Analysis,
+  amended: Evidence,
+  overrides: Overrides,
+): Analysis {
+  return analysis.allowed === undefined ? { ...analysis, ...deriveOutcome(amended, overrides) } : analysis;
 }

@@ -1,7 +1,9 @@
 import { createHash } from "node:crypto";
 import { describe, expect, test, vi } from "vitest";
 import { Locked, TooLarge } from "../../src/analysis/problems.ts";
+import { NO_OVERRIDES } from "../../src/analysis/verdict/overrides.ts";
 import { analyse, detectorsWith, innerFiles, MARKER, payload } from "../support/analyse.ts";
+import { hashOf } from "../support/api.ts";
 import { buildZip } from "../support/zip.ts";
 
 const MB = 1024 ** 2;
@@ -147,18 +149,21 @@ describe("engines and readers", () => {
 describe("an allowed hash", () => {
   const boxes = { box: [file("tool", "inner"), file("other", "plain")], inner: [file("bad", payload)] };
   const allowing = (text) => ({
-    ...detectorsWith({ name: "any", scan: (sample) => (sample.has(MARKER) || sample.has("inner") ? [sign(90)] : []) }),
-    allowedFile: (sample) => (sample.text === text ? "Our own tool" : undefined),
+    detectors: detectorsWith({
+      name: "any",
+      scan: (sample) => (sample.has(MARKER) || sample.has("inner") ? [sign(90)] : []),
+    }),
+    overrides: { ...NO_OVERRIDES, allowedHashes: { [hashOf(text, "sha512")]: "Our own tool" } },
   });
 
   test("clears the submitted file and all in it", async () => {
-    const report = await analyseBoxes(boxes, { detectors: allowing("box") });
+    const report = await analyseBoxes(boxes, allowing("box"));
     expect(report).toMatchObject({ verdict: "undetected", findings: [], allowed: "Our own tool" });
   });
 
   test("leaves a note for an inner file, and does not clear a twin of its contents elsewhere", async () => {
     const box = [...boxes.box, file("bad", payload)];
-    const report = await analyseBoxes({ ...boxes, box }, { detectors: allowing("inner") });
+    const report = await analyseBoxes({ ...boxes, box }, allowing("inner"));
     expect(report.allowed).toBeUndefined();
     expect(report.findings).toMatchObject([
       { level: 90, path: "bad" },

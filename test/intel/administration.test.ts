@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { allowedLink, stands } from "../../src/analysis/verdict/overrides.ts";
 import { run } from "../../src/cli/feeds.ts";
 import { IntelRefusal } from "../../src/intel/administration.ts";
 import { temporaryFolder } from "../support/folders.ts";
@@ -21,31 +22,42 @@ describe.each(storeKinds)("an administrator, on %s", (kind) => {
       .catch((error) => error);
     expect(refusal).toBeInstanceOf(IntelRefusal);
     expect(refusal.ruleErrors).toMatchObject([{ line: 3, column: 3 }]);
-    expect((await scan(SAMPLE)).findings).toMatchObject([{ name: "Noisy", source: "Saved rules: mine" }]);
+    expect((await scan(SAMPLE, { overrides: intel.overrides() })).findings).toMatchObject([
+      { name: "Noisy", source: "Saved rules: mine" },
+    ]);
     await intel.switchOffRule(" noisy ", "Fires on our newsletter", "ada");
-    expect((await scan(SAMPLE)).verdict).toBe("undetected");
+    expect((await scan(SAMPLE, { overrides: intel.overrides() })).verdict).toBe("undetected");
     expect((await start(env)).intel.snapshot().version).toBe(intel.snapshot().version);
     await intel.switchOnRule("Noisy");
-    expect((await scan(SAMPLE)).verdict).toBe("malicious");
+    expect((await scan(SAMPLE, { overrides: intel.overrides() })).verdict).toBe("malicious");
     await intel.deleteRule("mine");
-    expect((await scan(SAMPLE)).verdict).toBe("undetected");
+    expect((await scan(SAMPLE, { overrides: intel.overrides() })).verdict).toBe("undetected");
   });
 
   it("allows a hash or a domain, with a reason that reports show", async () => {
     const { intel, scan } = await start(undefined, { "list.txt": `${hashOf(SAMPLE)}\nexample.test` });
     await intel.allow(` ${hashOf(SAMPLE, "md5").toUpperCase()} `, "Our own tool", "ada");
     await intel.allow("hxxps://Shop[.]example.test/", "Our supplier", "ada");
-    expect(await scan(SAMPLE)).toMatchObject({ verdict: "undetected", allowed: "Our own tool" });
+    expect(await scan(SAMPLE, { overrides: intel.overrides() })).toMatchObject({
+      verdict: "undetected",
+      allowed: "Our own tool",
+    });
     expect(
-      ["www.shop.example.test", "example.test", "constructor"].map((host) => intel.lists().allowedHost(host)),
+      ["www.shop.example.test", "example.test", "constructor"].map((host) => allowedLink(intel.overrides(), host)),
     ).toEqual(["Our supplier", undefined, undefined]);
     expect(
-      ["http://shop.example.test/", "http://other.example.test/"].map((url) => intel.lists().checkUrl(url).length),
+      ["http://shop.example.test/", "http://other.example.test/"].map(
+        (url) =>
+          intel
+            .lists()
+            .checkUrl(url)
+            .filter((sign) => stands(intel.overrides(), sign)).length,
+      ),
     ).toEqual([0, 1]);
     await expect(intel.allow("example.test/page", "Why not", "ada")).rejects.toThrow("without a path");
     await expect(intel.allow("example.test", " ", "ada")).rejects.toThrow("A reason is needed.");
     await intel.unallow(hashOf(SAMPLE, "md5"));
-    expect((await scan(SAMPLE)).verdict).toBe("malicious");
+    expect((await scan(SAMPLE, { overrides: intel.overrides() })).verdict).toBe("malicious");
     expect(intel.status().overrides).toMatchObject([{ kind: "domain", value: "shop.example.test", by: "ada" }]);
   });
 

@@ -20,7 +20,7 @@ function listOf(content, { isFeed = false, read = readTextList } = {}) {
   const path = join(folder, `${made++}.list`);
   writeFileSync(path, Buffer.concat(parts));
   const list = { ...layout, path, source: "test", isFeed };
-  const lists = new Lists({ lists: [list], allowedHashes: {}, allowedDomains: {} });
+  const lists = new Lists({ lists: [list] });
   const levelOf = (url) => lists.checkUrl(url)[0]?.level;
   return { lists, levelOf, counts: layout.counts, ...collector.skipped };
 }

@@ -15,8 +15,6 @@ export const payload = Buffer.from(`${MARKER}\n${"A harmless line of text.\n".re
 export const detectorsWith = (...engines) => ({
   engines,
   checkUrl: () => [],
-  allowedFile: () => undefined,
-  allowedHost: () => undefined,
 });
 
 /** Runs the real pipeline in this process. */

@@ -1,18 +1,14 @@
-import { createHash } from "node:crypto";
+import { sha512Of } from "../hashes/sha512.ts";
 import type { Engine } from "../readers.ts";
 import type { Sign } from "../report.ts";
 import type { Sample } from "../sample.ts";
 import { hostOf } from "../url/parse.ts";
-import { strongestFirst } from "../verdict.ts";
 import { type Lists, strongestOfEach } from "./lists.ts";
 
 /** Logs, reports and block lists name bad hosts too, so a name that is not a link is only suspicious. */
 const MENTION_LEVEL = 50;
-const MAX_LINK_SIGNS = 20;
 
-const sha512Of = (file: Sample) => createHash("sha512").update(file.bytes).digest("hex");
-
-export function hashesOf(file: Sample, withSha512: boolean): string[] {
+function hashesOf(file: Sample, withSha512: boolean): string[] {
   return [file.hash("md5"), file.hash("sha1"), file.hash("sha256"), ...(withSha512 ? [file.once(sha512Of)] : [])];
 }
 
@@ -33,7 +29,7 @@ export function linkEngine(lists: Lists): Engine {
       const linked = new Set(urls.filter((url) => URL.canParse(url)).map((url) => hostOf(new URL(url))));
       const named = [...domains, ...addresses].filter((host) => !linked.has(host));
       const mentions = named.flatMap((host) => lists.checkHost(host).map(asMention));
-      return strongestFirst([...links, ...mentions]).slice(0, MAX_LINK_SIGNS);
+      return [...links, ...mentions];
     },
   };
 }

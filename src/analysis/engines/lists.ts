@@ -17,9 +17,6 @@ export interface ListFile extends IndexLayout {
 
 export interface ListSet {
   lists: ListFile[];
-  /** An administrator's reasons, by lower-case hash and by domain. */
-  allowedHashes: Record<string, string>;
-  allowedDomains: Record<string, string>;
 }
 
 interface Hit {
@@ -36,6 +33,13 @@ export function pageKey(url: URL, withQuery = true): string {
   return hostOf(url) + (url.port && `:${url.port}`) + (rest.includes("%") ? sameEscapes(rest) : rest);
 }
 
+/** A URL as a finding's `about`. What stands before its host may be a password. */
+export function aboutOf(url: URL): string {
+  return url.username || url.password
+    ? `${url.protocol}//${url.host}${url.pathname}${url.search}${url.hash}`
+    : url.href;
+}
+
 function sameEscapes(text: string): string {
   return text.replace(/%[\da-f]{2}/gi, (escaped) => {
     const character = String.fromCharCode(Number.parseInt(escaped.slice(1), 16));
@@ -49,12 +53,10 @@ export function networkKey(address: ipaddr.IPv4 | ipaddr.IPv6, prefix: number): 
 }
 
 export class Lists {
-  readonly #set: ListSet;
   readonly #open: { list: ListFile; index: ListIndex }[];
   readonly #prefixes: number[];
 
   constructor(set: ListSet) {
-    this.#set = set;
     this.#open = set.lists.map((list) => ({ list, index: new ListIndex(list.path, list) }));
     this.#prefixes = [...new Set(set.lists.flatMap((list) => list.prefixes))];
   }
@@ -63,38 +65,30 @@ export class Lists {
     return this.#open.some(({ list }) => list.counts[kind]);
   }
 
-  /** Without `size`, an entry that holds for one size only is taken to match. An allowed hash matches nothing. */
+  /** Without `size`, an entry that holds for one size only is taken to match. */
   checkHash(hex: string, size?: number): Sign[] {
     const value = hex.trim().toLowerCase();
     const kind = HASH_KINDS[value.length];
-    if (!kind || this.allowedHash(value) !== undefined) return [];
+    if (!kind) return [];
     const hits = this.#find(kind, value).filter(({ label }) => size === undefined || (label.size ?? size) === size);
     return hits.map((hit) => signOf(hit, "Listed.Hash", LEVELS.hash, "This exact file", `${kind} ${value}`));
   }
 
-  /** An address on an allowed domain matches nothing. */
   checkUrl(address: string): Sign[] {
     if (this.#open.length === 0 || !URL.canParse(address)) return [];
     const url = new URL(address);
     const host = hostOf(url);
-    if (this.allowedHost(host) !== undefined) return [];
     const port = Number(url.port) || (url.protocol === "https:" ? 443 : 80);
-    return strongestOfEach([...this.#checkPage(url, host), ...this.checkHost(host, port)]);
+    return strongestOfEach([...this.#checkPage(url, host), ...this.checkHost(host, port)]).map((sign) => ({
+      ...sign,
+      about: aboutOf(url),
+    }));
   }
 
   checkHost(host: string, port?: number): Sign[] {
-    if (this.allowedHost(host) !== undefined) return [];
     const literal = host.replace(/^\[|\]$/g, "");
-    return isIP(literal) ? this.#checkAddress(ipaddr.process(literal), port) : this.#checkDomain(host);
-  }
-
-  allowedHash(hex: string): string | undefined {
-    return own(this.#set.allowedHashes, hex.toLowerCase());
-  }
-
-  allowedHost(host: string): string | undefined {
-    const names = domainsAbove(host.toLowerCase().replace(/\.$/, ""));
-    return names.map((name) => own(this.#set.allowedDomains, name)).find((reason) => reason !== undefined);
+    const signs = isIP(literal) ? this.#checkAddress(ipaddr.process(literal), port) : this.#checkDomain(host);
+    return signs.map((sign) => ({ ...sign, about: host }));
   }
 
   #checkPage(url: URL, host: string): Sign[] {
@@ -161,8 +155,4 @@ function signOf({ list, label }: Hit, name: string, level: number, subject: stri
 function domainsAbove(host: string): string[] {
   const labels = host.slice(-254).split(".");
   return labels.map((_, at) => labels.slice(at).join("."));
-}
-
-function own(reasons: Record<string, string>, key: string): string | undefined {
-  return Object.hasOwn(reasons, key) ? reasons[key] : undefined;
 }

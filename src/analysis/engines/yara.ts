@@ -69,15 +69,13 @@ export function compileYara(source: string, build?: YaraBuild): CompiledYara {
   };
 }
 
-export function yaraEngine(paths: string[], build: YaraBuild, switchedOff: string[]): Engine {
+export function yaraEngine(paths: string[], build: YaraBuild): Engine {
   const runtime = yaraRuntime(build);
   const scanners = paths.map((path) => scannerOf(runtime.deserialize(readFileSync(path))));
-  const silent = new Set(switchedOff.map((name) => name.toLowerCase()));
   return {
     name: "yara",
     bytesOnly: true,
-    scan: (file, { deadline }) =>
-      scanners.flatMap((scanner) => scanner(file, deadline)).filter((sign) => !silent.has(sign.name.toLowerCase())),
+    scan: (file, { deadline }) => scanners.flatMap((scanner) => scanner(file, deadline)),
   };
 }
 

@@ -9,13 +9,6 @@ export function jsonSize(value: unknown): number {
   return Buffer.byteLength(JSON.stringify(value));
 }
 
-/** Keeps both ends, since the extension says as much as the beginning. */
-export function clipName(name: string, length: number): string {
-  if (name.length <= length) return name;
-  const half = length >> 1;
-  return shorten(name, half) + name.slice(-half).replace(/^[\udc00-\udfff]/, "");
-}
-
 export function clipSign({ name, level, reason, evidence, technique, source, author, about }: Sign): Sign {
   return {
     name: shorten(name, 200),

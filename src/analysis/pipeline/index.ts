@@ -1,10 +1,12 @@
 import { formatBytes } from "../../format.ts";
 import { allFormats } from "../formats/index.ts";
 import { identified } from "../identify/index.ts";
-import { assembleReport, type Note } from "../notes.ts";
+import { assembleEvidence, type Note } from "../notes.ts";
 import { Problem } from "../problems.ts";
-import type { FileAnalysis } from "../report.ts";
+import type { FileAnalysis, FileEvidence } from "../report.ts";
 import { Sample } from "../sample.ts";
+import { deriveFile } from "../verdict/derive.ts";
+import { NO_OVERRIDES, type Overrides } from "../verdict/overrides.ts";
 import { Scan, type ScanOptions } from "./scan.ts";
 import { type Submission, submissionOf } from "./submission.ts";
 import { walk } from "./walk.ts";
@@ -13,10 +15,17 @@ export type { Limits } from "./budget.ts";
 export type { ScanOptions } from "./scan.ts";
 
 /** Runs in this process, so nothing can stop a reader that hangs. AnalysisPool is the way to scan untrusted files. */
-export async function analyseBytes(bytes: Buffer, options: ScanOptions): Promise<FileAnalysis> {
+export async function gatherEvidence(bytes: Buffer, options: ScanOptions): Promise<FileEvidence> {
   const notes: Note[] = [];
   await runPipeline(submissionOf(bytes, options.limits.maxScanSize), options, (note) => notes.push(note));
-  return assembleReport(notes, bytes.length);
+  return assembleEvidence(notes, bytes.length);
+}
+
+export async function analyseBytes(
+  bytes: Buffer,
+  options: ScanOptions & { overrides?: Overrides },
+): Promise<FileAnalysis> {
+  return deriveFile(await gatherEvidence(bytes, options), options.overrides ?? NO_OVERRIDES);
 }
 
 export async function runPipeline(file: Submission, options: ScanOptions, send: (note: Note) => void): Promise<void> {
@@ -28,5 +37,5 @@ export async function runPipeline(file: Submission, options: ScanOptions, send: 
     scan.record.unscanned(0, new Problem("limit", reason));
   }
   const open = () => identified(new Sample(bytes, "", whole?.hashes));
-  await walk(scan, open, { id: 0, depth: 0, passwords: [], isAllowed: false }, !whole);
+  await walk(scan, open, { id: 0, depth: 0, passwords: [] }, !whole);
 }

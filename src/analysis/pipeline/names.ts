@@ -1,7 +1,7 @@
 import { revealHidden, shorten } from "../../format.ts";
 import { Problem } from "../problems.ts";
-import type { FileAnalysis, Sign, Unscanned } from "../report.ts";
-import { amend } from "../verdict.ts";
+import type { FileEvidence, Sign, Unscanned } from "../report.ts";
+import { amend } from "../verdict/levels.ts";
 
 const words = (list: string) => new Set(list.split(" "));
 /** What people open without a second thought. */
@@ -60,18 +60,18 @@ export function volumeProblem(name: string, typeTag: string): Problem | undefine
   return new Problem("unreadable", "It is named as one volume of a split archive, which cannot be opened on its own.");
 }
 
-/** The pipeline never sees the submitted file's names, so what they give away is added to its report afterwards. */
-export function withNames(analysis: FileAnalysis, names: readonly string[]): FileAnalysis {
-  const signs = new Map(names.flatMap((name) => inspectName(name, analysis.type)).map((each) => [each.name, each]));
-  return amend(analysis, "names", [...signs.values()], volumeGaps(analysis, names));
+/** The pipeline never sees the submitted file's names, so what they give away is added to its evidence afterwards. */
+export function withNames(evidence: FileEvidence, names: readonly string[]): FileEvidence {
+  const signs = new Map(names.flatMap((name) => inspectName(name, evidence.type)).map((each) => [each.name, each]));
+  return amend(evidence, "names", [...signs.values()], volumeGaps(evidence, names));
 }
 
 /** The part of `withNames` that tells nothing of a name. */
-export function withVolumeGap(analysis: FileAnalysis, names: readonly string[]): FileAnalysis {
-  return amend(analysis, "names", [], volumeGaps(analysis, names));
+export function withVolumeGap(evidence: FileEvidence, names: readonly string[]): FileEvidence {
+  return amend(evidence, "names", [], volumeGaps(evidence, names));
 }
 
-function volumeGaps({ type }: FileAnalysis, names: readonly string[]): Unscanned[] {
+function volumeGaps({ type }: FileEvidence, names: readonly string[]): Unscanned[] {
   const problem = names.map((name) => volumeProblem(name, type)).find(Boolean);
   return problem ? [{ path: "", cause: problem.kind, reason: problem.message }] : [];
 }

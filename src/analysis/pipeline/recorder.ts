@@ -1,9 +1,9 @@
-import { shorten } from "../../format.ts";
+import { clipName, shorten } from "../../format.ts";
 import type { Note } from "../notes.ts";
 import type { Problem } from "../problems.ts";
 import type { FileDetails, Sign } from "../report.ts";
-import { SUSPICIOUS_LEVEL, strongestFirst } from "../verdict.ts";
-import { clipFacts, clipName, clipSign, jsonSize, leadingItems } from "./clip.ts";
+import { SUSPICIOUS_LEVEL, strongestFirst } from "../verdict/levels.ts";
+import { clipFacts, clipSign, jsonSize, leadingItems } from "./clip.ts";
 
 const KB = 1024;
 const MAX_NAME = 255;
@@ -12,7 +12,7 @@ export const MAX_SOURCE = 64 * KB;
 const MAX_FACTS = 64 * KB;
 const MAX_INDICATORS = 32 * KB;
 const MAX_TAGS = 32;
-const MAX_SIGNS_AT_ONCE = 100;
+const MAX_WITHHELD = 100;
 const TRIMMED = { report: { trimmed: "Details of some inner files were left out, to keep the report small." } };
 
 type Details = Partial<FileDetails>;
@@ -34,6 +34,7 @@ export class Recorder {
   /** Details of the file at hand that found no room, in case it turns out to be a culprit. */
   #withheld: { id: number; details: Details[] } = { id: 0, details: [] };
   #culprit = 0;
+  readonly #summarised = new Set<string>();
 
   constructor(send: (note: Note) => void) {
     this.#send = send;
@@ -70,10 +71,11 @@ export class Recorder {
   }
 
   findings(id: number, engine: string, signs: readonly Sign[]): void {
-    const strongest = strongestFirst(signs).slice(0, MAX_SIGNS_AT_ONCE).map(clipSign);
+    const strongest = strongestFirst(signs).map(clipSign);
     for (const [rank, sign] of strongest.entries()) {
       if (this.#spend("findings", sign) || rank === 0)
         this.#send({ kind: "finding", id, finding: { engine, ...sign } });
+      else this.#summarise(engine, sign);
     }
     if ((strongest[0]?.level ?? 0) < SUSPICIOUS_LEVEL) return;
     this.#culprit = id;
@@ -88,11 +90,20 @@ export class Recorder {
     this.#send({ kind: "unscanned", id, part: part && clipName(part, MAX_NAME), unscanned });
   }
 
+  /** A finding that has no room must still count once the stronger ones are overridden, so its kind is kept. */
+  #summarise(engine: string, { name, level, source, author }: Sign): void {
+    const kind = `${engine} ${name} ${level}`;
+    if (this.#summarised.has(kind)) return;
+    this.#summarised.add(kind);
+    const reason = "More findings of this kind were made in it than a report can hold.";
+    this.#send({ kind: "finding", id: 0, finding: { engine, name, level, reason, source, author } });
+  }
+
   #admit(id: number, extras: Details): Details {
     if (this.#spend("details", extras)) return extras;
     if ((id === 0 || id === this.#culprit) && this.#spend("culprits", extras)) return extras;
     if (this.#withheld.id !== id) this.#withheld = { id, details: [] };
-    if (this.#withheld.details.length < MAX_SIGNS_AT_ONCE) this.#withheld.details.push(extras);
+    if (this.#withheld.details.length < MAX_WITHHELD) this.#withheld.details.push(extras);
     this.#send({ kind: "details", id: 0, details: { facts: TRIMMED } });
     return {};
   }

@@ -11,6 +11,8 @@ export interface ScanOptions {
   detectors: Detectors;
   limits: Limits;
   password?: string;
+  /** Further ones, for a submission with several locks. */
+  passwords?: readonly string[];
   formats?: Formats;
   /** Unpack and run the engines, and nothing else. */
   enginesOnly?: boolean;
@@ -24,8 +26,6 @@ export interface Place {
   depth: number;
   /** Candidates from the mail around it. */
   passwords: string[];
-  /** It, or a file around it, was allowed by an administrator. */
-  isAllowed: boolean;
 }
 
 /** The state of one run of the pipeline. */
@@ -33,11 +33,15 @@ export class Scan {
   readonly options: ScanOptions & { formats: Formats };
   readonly budget: Budget;
   readonly record: Recorder;
+  /** Those that came with the submission. */
+  readonly passwords: string[];
   readonly send: (note: Note) => void;
   /** By content, so that identical inner files are examined once. */
   readonly examined = new Map<string, Examination>();
   isOutOfTime = false;
   lastId = 0;
+  /** How often something was found so far. */
+  finds = 0;
   #steps = 0;
 
   constructor(options: ScanOptions & { formats: Formats }, size: number, send: (note: Note) => void) {
@@ -45,6 +49,7 @@ export class Scan {
     this.budget = new Budget(options.limits, size);
     this.record = new Recorder(send);
     this.send = send;
+    this.passwords = [options.password ?? "", ...(options.passwords ?? [])].filter(Boolean);
   }
 
   /** Announces a piece of work, so that a hang or a crash in it can be named. False once the time is up. */
@@ -63,14 +68,15 @@ export class Scan {
   }
 
   found(place: Place, engine: string, signs: readonly Sign[] = []): void {
-    if (!place.isAllowed && signs.length > 0) this.record.findings(place.id, engine, signs);
+    if (signs.length === 0) return;
+    this.finds++;
+    this.record.findings(place.id, engine, signs);
   }
 
   /** What to tell people about something that a reader or an engine threw. */
   problemOf(error: unknown, name: string, role: Step["role"]): Problem {
-    const { password } = this.options;
     // A library's message may quote the password that it was given.
-    const isSecret = !(error instanceof Problem) && password && messageOf(error).includes(password);
+    const isSecret = !(error instanceof Problem) && this.passwords.some((each) => messageOf(error).includes(each));
     const safe = isSecret ? new Error("the cause is withheld, since it quotes the password") : error;
     if (role === "engine" && !(safe instanceof Problem))
       return new Problem("engine", `${name} failed: ${messageOf(safe)}`);

@@ -1,3 +1,4 @@
+import { sha512Of } from "../hashes/sha512.ts";
 import { sampleOf } from "../identify/index.ts";
 import { Problem, TooLarge } from "../problems.ts";
 import type { UnpackContext, Unpacked, Unpacker } from "../readers.ts";
@@ -14,15 +15,15 @@ const MAX_COUNTING_MS = 250;
 type Entry = Exclude<Unpacked, { about: unknown }>;
 
 /** Examines a file, then everything inside it. */
-export async function walk(scan: Scan, open: () => Promise<Sample>, start: Place, isWhole = true): Promise<void> {
+export async function walk(scan: Scan, open: () => Promise<Sample>, place: Place, isWhole = true): Promise<void> {
   let file: Sample;
-  let place: Place;
+  const findsBefore = scan.finds;
   try {
-    if (!scan.begin(start.id, "type detection", "step")) return;
+    if (!scan.begin(place.id, "type detection", "step")) return;
     file = await open();
-    place = introduce(scan, file, start);
+    introduce(scan, file, place);
   } catch (error) {
-    scan.record.unscanned(start.id, scan.problemOf(error, "type", "step"));
+    scan.record.unscanned(place.id, scan.problemOf(error, "type", "step"));
     return;
   }
   await examine(scan, file, place, isWhole);
@@ -33,24 +34,16 @@ export async function walk(scan: Scan, open: () => Promise<Sample>, start: Place
       scan.record.unscanned(place.id, scan.problemOf(error, unpacker.name, "unpacker"));
     }
   }
+  if (isWhole && scan.finds > findsBefore) scan.record.details(place.id, { sha512: file.once(sha512Of) });
 }
 
-function introduce(scan: Scan, file: Sample, start: Place): Place {
+function introduce(scan: Scan, file: Sample, place: Place): void {
   const { tag, description } = file.type;
   const hashes = { md5: file.hash("md5"), sha1: file.hash("sha1"), sha256: file.hash("sha256") };
-  scan.record.details(start.id, { type: tag, typeDescription: description, tags: [tag], ...hashes });
-  const allowed = scan.options.detectors.allowedFile(file);
-  if (allowed !== undefined && start.depth === 0) {
-    scan.send({ kind: "summary", summary: { allowed } });
-  } else if (allowed !== undefined) {
-    const reason = "An administrator allowed this file, so what was found in it does not count.";
-    scan.found(start, "allow-list", [{ name: "Allowed", level: 0, reason, evidence: allowed }]);
-  }
-  const place = { ...start, isAllowed: start.isAllowed || allowed !== undefined };
+  scan.record.details(place.id, { type: tag, typeDescription: description, tags: [tag], ...hashes });
   if (file.name && !scan.options.enginesOnly) scan.found(place, "names", inspectName(file.name, tag));
   const problem = volumeProblem(file.name, tag);
   if (problem) scan.record.unscanned(place.id, problem);
-  return place;
 }
 
 async function unpack(scan: Scan, unpacker: Unpacker, file: Sample, place: Place): Promise<void> {
@@ -85,7 +78,7 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
   const context: UnpackContext = {
     maxBytes: () => budget.maxBytes(),
     maxFiles: () => budget.maxFiles(),
-    passwords: [...new Set([...spellings(options.password), ...place.passwords, ...USUAL_PASSWORDS])],
+    passwords: [...new Set([...scan.passwords.flatMap(spellings), ...place.passwords, ...USUAL_PASSWORDS])],
   };
   if (!scan.begin(place.id, unpacker.name, "unpacker")) return;
   for await (const item of unpacker.unpack(file, context)) {
@@ -102,7 +95,7 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
 }
 
 /** A pasted password may have picked up spaces, and systems differ in how they spell accents. */
-function spellings(password = ""): string[] {
+function spellings(password: string): string[] {
   const trimmed = password.trim();
   return [password, trimmed, trimmed.normalize("NFC"), trimmed.normalize("NFD")].filter(Boolean);
 }
@@ -112,7 +105,7 @@ function enter(scan: Scan, entry: Extract<Entry, { bytes: Buffer }>, outer: Plac
   scan.budget.spendFile(entry.bytes.length);
   scan.record.file(id, outer.id, entry.name, entry.bytes.length);
   const passwords = [...new Set([...(entry.passwords ?? []), ...outer.passwords])];
-  const place = { id, depth: outer.depth + 1, passwords, isAllowed: outer.isAllowed };
+  const place = { id, depth: outer.depth + 1, passwords };
   return walk(scan, () => sampleOf(entry.bytes, entry.name, entry.type), place);
 }
 

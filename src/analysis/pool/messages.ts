@@ -21,7 +21,7 @@ export interface FileRequest {
   /** A name on disk need not be UTF-8. */
   pathBytes: number[];
   limits: Limits;
-  password?: string;
+  passwords: readonly string[];
   skipStep?: number;
   /** A crash loses the last moments' notes, so after one each is sent at once. */
   isRetry: boolean;

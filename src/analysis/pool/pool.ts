@@ -5,7 +5,11 @@ import { packagePath } from "../../package.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import { Notebook } from "../notes.ts";
 import { type Limits, timeLimitText } from "../pipeline/budget.ts";
-import type { FileAnalysis, Unscanned, UnscannedCause } from "../report.ts";
+import { withNames } from "../pipeline/names.ts";
+import type { FileAnalysis, FileEvidence, Unscanned, UnscannedCause } from "../report.ts";
+import { deriveFile } from "../verdict/derive.ts";
+import { NO_OVERRIDES } from "../verdict/overrides.ts";
+import { shownGaps } from "../verdict/shown.ts";
 import { Lane } from "./lane.ts";
 import type { Done, FileRequest, Request, RulesCheck, Ruleset } from "./messages.ts";
 import type { AnalysisProcess, Ending } from "./process.ts";
@@ -32,6 +36,8 @@ export interface PoolOptions {
 interface FileJob {
   path: string | Buffer;
   password?: string;
+  /** Further ones, for a submission with several locks. */
+  passwords?: readonly string[];
   signal?: AbortSignal;
 }
 
@@ -79,13 +85,18 @@ export class AnalysisPool {
     };
   }
 
-  async scanFile({ intel, ...job }: FileJob & { intel: IntelSnapshot }): Promise<FileAnalysis> {
+  /** The report for someone who knows the file by these names. */
+  async scanFile({ names = [], ...job }: FileJob & { intel: IntelSnapshot; names?: string[] }): Promise<FileAnalysis> {
+    return deriveFile(withNames(await this.gatherEvidence(job), names), job.intel.overrides ?? NO_OVERRIDES);
+  }
+
+  async gatherEvidence({ intel, ...job }: FileJob & { intel: IntelSnapshot }): Promise<FileEvidence> {
     const notebook = await this.#analyse(this.#lanes.scan, job, (file, process) => {
       const isCurrent = process.intelVersion === intel.version;
       process.intelVersion = intel.version;
       return { kind: "scan", ...file, intel: isCurrent ? undefined : intel };
     });
-    return notebook.report();
+    return notebook.evidence();
   }
 
   /** Unpacks as a scan does, but runs only these rules. A rule set that fails is the `engine` of an unscanned line. */
@@ -101,7 +112,7 @@ export class AnalysisPool {
       path,
       sha256,
     }));
-    return { matches, unscanned: notebook.unscanned() };
+    return { matches, unscanned: shownGaps(notebook.evidence().unscanned) };
   }
 
   /** Compiles YARA source: the names of its rules, or its errors. */
@@ -123,12 +134,13 @@ export class AnalysisPool {
   /** A crash is tried again as it was, since it may be no fault of the file's, and then without the step that crashed. */
   async #analyse(
     lane: Lane,
-    { path, password, signal }: FileJob,
+    { path, password, passwords: further = [], signal }: FileJob,
     requestFor: (file: FileRequest, process: AnalysisProcess) => Request,
   ): Promise<Notebook> {
     const status = await stat(path);
     if (!status.isFile()) throw new Error("It is not a regular file.");
     const limits = this.#limits;
+    const passwords = password ? [password, ...further] : further;
     let best: Notebook | undefined;
     let crashedStep: number | undefined;
     for (let attempt = 1; ; attempt++) {
@@ -136,7 +148,7 @@ export class AnalysisPool {
       const skipStep = attempt === MAX_ATTEMPTS ? crashedStep : undefined;
       const ending = await lane.use(signal, (process) => {
         const request = requestFor(
-          { pathBytes: [...Buffer.from(path)], password, limits, skipStep, isRetry: attempt > 1 },
+          { pathBytes: [...Buffer.from(path)], passwords, limits, skipStep, isRetry: attempt > 1 },
           process,
         );
         return process.run(request, limits.scanSeconds, (note) => notebook.add(note));

@@ -41,8 +41,6 @@ function reply(message: Reply): void {
 const withEngines = (engines: Engine[]): Detectors => ({
   engines,
   checkUrl: () => [],
-  allowedFile: () => undefined,
-  allowedHost: () => undefined,
 });
 
 function brokenEngine(name: string, why: string): Engine {
@@ -110,7 +108,7 @@ class Server {
   }
 
   async #scan(
-    { pathBytes, limits, password, skipStep, isRetry }: FileRequest,
+    { pathBytes, limits, passwords, skipStep, isRetry }: FileRequest,
     options: Pick<ScanOptions, "detectors" | "enginesOnly">,
   ): Promise<Done["unreadable"]> {
     let file: Submission;
@@ -130,7 +128,7 @@ class Server {
       if (Date.now() - lastStepAt > LONG_STEP_MS) this.#collectGarbage();
       lastStepAt = Date.now();
     };
-    await runPipeline(file, { ...options, limits, password, skipStep, formats: this.#tools.formats }, send);
+    await runPipeline(file, { ...options, limits, passwords, skipStep, formats: this.#tools.formats }, send);
     return undefined;
   }
 

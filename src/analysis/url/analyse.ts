@@ -1,19 +1,20 @@
 import { shorten } from "../../format.ts";
 import { messageOf } from "../../log.ts";
 import type { Settings } from "../../settings/index.ts";
+import { aboutOf } from "../engines/lists.ts";
 import type { Detectors } from "../readers.ts";
 import {
-  type FileAnalysis,
-  type Finding,
-  PATH_SEPARATOR,
+  type Evidence,
+  type FileEvidence,
+  joinPath,
   type Sign,
-  type Unscanned,
   type UrlAnalysis,
-  type Visit,
+  type UrlEvidence,
 } from "../report.ts";
-import { judge, strongestFirst } from "../verdict.ts";
+import { deriveUrl } from "../verdict/derive.ts";
+import { NO_OVERRIDES, type Overrides } from "../verdict/overrides.ts";
 import { connectThrough } from "./connect.ts";
-import { hostOf, parseStandard } from "./parse.ts";
+import { parseStandard } from "./parse.ts";
 import { describeAddress, readAddress } from "./signs/address.ts";
 import { inspectAddress } from "./signs/index.ts";
 import { inspectSpelling } from "./typed.ts";
@@ -23,19 +24,15 @@ export { inspectTyped } from "./typed.ts";
 export type { VisitOptions };
 
 export interface UrlContext {
-  lists: Pick<Detectors, "checkUrl" | "allowedHost">;
+  lists: Pick<Detectors, "checkUrl">;
   /** Without it, only the text and the lists are consulted. */
   visit?: VisitOptions;
-  scanBody: (bytes: Buffer) => Promise<FileAnalysis>;
+  scanBody: (bytes: Buffer) => Promise<FileEvidence>;
   /** Aborting it makes the analysis reject. */
   signal?: AbortSignal;
 }
 
-interface Gathered {
-  findings: Finding[];
-  unscanned: Unscanned[];
-  engines: Set<string>;
-}
+type Gathered = Evidence & Required<Pick<UrlEvidence, "bodies">>;
 
 const BODY = "response body";
 
@@ -49,39 +46,30 @@ export function visitOptionsFrom(settings: Settings): VisitOptions {
   };
 }
 
-export async function analyseUrl(url: string, context: UrlContext): Promise<UrlAnalysis> {
+export async function analyseUrl(url: string, context: UrlContext & { overrides?: Overrides }): Promise<UrlAnalysis> {
+  return deriveUrl(await gatherUrlEvidence(url, context), context.overrides ?? NO_OVERRIDES);
+}
+
+export async function gatherUrlEvidence(url: string, context: UrlContext): Promise<UrlEvidence> {
   const { lists, visit: options, signal } = context;
   const start = parseStandard(url);
   const hops = options ? await walk(start, options, signal) : [{ url: start, spelling: url }];
-  const gathered: Gathered = { findings: [], unscanned: [], engines: new Set(["lists", "address"]) };
-  if (options) gathered.engines.add("visit");
-  let body: FileAnalysis | undefined;
+  const gathered: Gathered = { findings: [], unscanned: [], engines: ["lists", "address"], bodies: [] };
+  if (options) gathered.engines.push("visit");
   for (const [index, hop] of hops.entries()) {
     const path = index === 0 ? "" : `redirect to ${shorten(hop.url.href, 200)}`;
     checkHop(hop, path, lists, gathered);
-    if (hop.answer) body = await scanAnswer(hop.answer.body, joinPath(path, BODY), context, gathered);
+    if (hop.answer?.body?.length) await scanAnswer(hop.answer.body, joinPath(path, BODY), context, gathered);
   }
-  const visit = summarise(hops, body);
-  const allowed = lists.allowedHost(hostOf(start));
+  const visit = summarise(hops);
   const { tags, facts } = describeAddress(readAddress(start));
   if (visit && visit.chain.length > 1) tags.push("redirects");
-  return {
-    url,
-    ...judge(gathered.findings, gathered.unscanned.length > 0),
-    findings: strongestFirst(gathered.findings),
-    unscanned: gathered.unscanned,
-    engines: [...gathered.engines],
-    tags,
-    facts,
-    ...(allowed !== undefined && { allowed }),
-    ...(visit && { visit }),
-  };
+  return { url, ...gathered, tags, facts, ...(visit && { visit }) };
 }
 
 function checkHop(hop: Hop, path: string, lists: UrlContext["lists"], { findings, unscanned }: Gathered): void {
   const problem = hop.problem ?? withheld(hop.answer?.status);
   if (problem) unscanned.push({ path, reason: problem.message, cause: problem.kind, engine: "visit" });
-  if (lists.allowedHost(hostOf(hop.url)) !== undefined) return;
   const engines = {
     lists: () => lists.checkUrl(hop.url.href),
     address: () => [...inspectAddress(hop.url), ...inspectSpelling(hop.spelling, hop.url)],
@@ -89,17 +77,11 @@ function checkHop(hop: Hop, path: string, lists: UrlContext["lists"], { findings
   };
   for (const [engine, check] of Object.entries(engines)) {
     try {
-      // A redirect within one site would otherwise repeat every finding about its host.
-      const fresh = check().filter((sign) => !findings.some((known) => isSame(known, sign)));
-      findings.push(...fresh.map((sign) => ({ ...sign, engine, path })));
+      findings.push(...check().map((sign) => ({ about: aboutOf(hop.url), ...sign, engine, path })));
     } catch (error) {
       unscanned.push({ path, reason: `The ${engine} engine failed: ${messageOf(error)}`, cause: "engine", engine });
     }
   }
-}
-
-function isSame(a: Sign, b: Sign): boolean {
-  return a.name === b.name && a.level === b.level && a.evidence === b.evidence && a.source === b.source;
 }
 
 const isGone = (status: number) => status === 404 || status === 410;
@@ -129,34 +111,24 @@ function answerSigns({ url, answer }: Hop): Sign[] {
 }
 
 async function scanAnswer(
-  bytes: Buffer | undefined,
+  bytes: Buffer,
   path: string,
   { scanBody, signal }: UrlContext,
-  { findings, unscanned, engines }: Gathered,
-): Promise<FileAnalysis | undefined> {
-  if (!bytes?.length) return undefined;
+  gathered: Gathered,
+): Promise<void> {
   try {
-    const body = await scanBody(bytes);
-    for (const finding of body.findings) findings.push({ ...finding, path: joinPath(path, finding.path) });
-    for (const part of body.unscanned) unscanned.push({ ...part, path: joinPath(path, part.path) });
-    for (const engine of body.engines) engines.add(engine);
-    return body;
+    gathered.bodies.push({ path, file: await scanBody(bytes) });
   } catch (error) {
     signal?.throwIfAborted();
-    unscanned.push({ path, reason: `It could not be scanned: ${messageOf(error)}`, cause: "engine" });
-    return undefined;
+    gathered.unscanned.push({ path, reason: `It could not be scanned: ${messageOf(error)}`, cause: "engine" });
   }
 }
 
-function joinPath(...names: string[]): string {
-  return names.filter(Boolean).join(PATH_SEPARATOR);
-}
-
-function summarise(hops: Hop[], body: FileAnalysis | undefined): Visit | undefined {
+function summarise(hops: Hop[]): UrlEvidence["visit"] {
   const answered = hops.flatMap(({ url, answer }) => (answer ? [{ url: url.href, ...answer }] : []));
   const last = answered.at(-1);
   if (!last) return undefined;
   const { url: finalUrl, status, title, contentType, certificate } = last;
   const chain = answered.map(({ url, status, address }) => ({ url, status, address }));
-  return { chain, finalUrl, status, title, contentType, certificate, body };
+  return { chain, finalUrl, status, title, contentType, certificate };
 }

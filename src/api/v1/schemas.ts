@@ -47,6 +47,7 @@ const Finding = Type.Object({
   technique: optionalText,
   source: optionalText,
   author: optionalText,
+  about: Type.Optional(Type.String({ description: "The URL or host that raised it" })),
 });
 
 const Unscanned = Type.Object({

@@ -1,5 +1,5 @@
 // One verdict, told engine by engine as VirusTotal does.
-import { judge, strongestFirst } from "../../analysis/verdict.ts";
+import { judge, strongestFirst } from "../../analysis/verdict/levels.ts";
 import type { VerdictView } from "../../services/verdict-view.ts";
 
 export type Examined = Pick<VerdictView, "engines" | "findings" | "unscanned" | "allowed">;

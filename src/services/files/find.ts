@@ -1,6 +1,7 @@
 import type { Readable } from "node:stream";
 import { withVolumeGap } from "../../analysis/pipeline/names.ts";
 import type { FileAnalysis } from "../../analysis/report.ts";
+import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
 import type { Job } from "../../store/records/coordination.ts";
 import { type FileEntry, files } from "../../store/records/submissions.ts";
 import { audit } from "../audit.ts";
@@ -9,6 +10,7 @@ import { readHash } from "../digest.ts";
 import { jobId, pendingJobs, waitUntilDone } from "../jobs/queue.ts";
 import { withListedHash } from "../listed-since.ts";
 import { forbidden, notFound, type Refusal } from "../refusal.ts";
+import { rejudged } from "../reports.ts";
 import { withSpareRoom } from "../spare-room.ts";
 import { type Caller, entriesThatSpeakTo, type Member, mayHaveBytes, maySee, ownEntry } from "../visibility.ts";
 import { bestReport, FILE_SCAN, type FileReport, namesOf, reportIdsFor, withNameFindings } from "./records.ts";
@@ -56,7 +58,9 @@ export async function findFile(context: Context, caller: Caller, typedHash: stri
 /** Someone to whom no name speaks must still not be told that an unopened volume was examined. */
 function asSeenBy(caller: Caller, analysis: FileAnalysis, visible: readonly FileEntry[]): FileAnalysis {
   const speaking = entriesThatSpeakTo(caller, visible);
-  return speaking.length > 0 ? withNameFindings(analysis, speaking) : withVolumeGap(analysis, visible.flatMap(namesOf));
+  return speaking.length > 0
+    ? withNameFindings(analysis, speaking)
+    : rejudged(analysis, withVolumeGap(analysis, visible.flatMap(namesOf)), NO_OVERRIDES);
 }
 
 /** Waits up to `waitSeconds` for a pending scan. */

@@ -1,11 +1,13 @@
 // How a file's entries and reports belong together.
+
 import { withNames } from "../../analysis/pipeline/names.ts";
 import type { FileAnalysis } from "../../analysis/report.ts";
-import { SUSPICIOUS_LEVEL } from "../../analysis/verdict.ts";
+import { SUSPICIOUS_LEVEL } from "../../analysis/verdict/levels.ts";
+import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
 import { type FileEntry, fileReports, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { withLock } from "../locks.ts";
-import { loadReport, type Report, summarise } from "../reports.ts";
+import { loadReport, type Report, rejudged, summarise } from "../reports.ts";
 import { fileTerms } from "../search/terms.ts";
 
 export type FileReport = Report<FileAnalysis>;
@@ -48,7 +50,7 @@ function outranks(a: number[], b: number[]): boolean {
 
 /** A name is no part of the bytes' report, so what it gives away is added for those who may see it. */
 export function withNameFindings(analysis: FileAnalysis, entries: readonly FileEntry[]): FileAnalysis {
-  return withNames(analysis, entries.flatMap(namesOf));
+  return rejudged(analysis, withNames(analysis, entries.flatMap(namesOf)), NO_OVERRIDES);
 }
 
 /** Copies the verdict onto an entry, and tells whoever listens. Call it under the file's lock. */

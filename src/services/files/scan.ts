@@ -1,11 +1,13 @@
-import { assembleReport } from "../../analysis/notes.ts";
+import { assembleEvidence } from "../../analysis/notes.ts";
 import type { AnalysisPool } from "../../analysis/pool/pool.ts";
 import type { FileAnalysis } from "../../analysis/report.ts";
-import { amend } from "../../analysis/verdict.ts";
+import { deriveFile } from "../../analysis/verdict/derive.ts";
+import { amend } from "../../analysis/verdict/levels.ts";
+import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
 import { type FileEntry, fileReports, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
-import { INTERRUPTED, loadReport, type ScanResult, saveReport } from "../reports.ts";
+import { INTERRUPTED, loadReport, rejudged, type ScanResult, saveReport } from "../reports.ts";
 import { unseal } from "../sealing.ts";
 import { bestReport, FILE_SCAN, judgeEntry, lockedParts, reportIdsFor, withFileLock } from "./records.ts";
 import { forgetIfUnowned } from "./remove.ts";
@@ -87,8 +89,10 @@ export const fileScanning: Feature = {
       },
       async giveUp(context, { target, createdAt: askedAt }) {
         // What an earlier scan found still stands.
-        const known = (await loadReport<FileAnalysis>(context, fileReports, target))?.analysis ?? assembleReport([]);
-        const analysis = amend(known, "lazaret", [], [INTERRUPTED]);
+        const known =
+          (await loadReport<FileAnalysis>(context, fileReports, target))?.analysis ??
+          deriveFile(assembleEvidence([]), NO_OVERRIDES);
+        const analysis = rejudged(known, amend(known, "lazaret", [], [INTERRUPTED]), NO_OVERRIDES);
         await record(context, { _id: target, subject: subjectOf(target), analysis, rulesVersion: "", askedAt });
       },
     },

@@ -1,13 +1,18 @@
 import type { FileAnalysis, Sign, Unscanned } from "../../analysis/report.ts";
-import { amend } from "../../analysis/verdict.ts";
+import { amend } from "../../analysis/verdict/levels.ts";
+import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
 import { fileReports } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
-import { loadReport } from "../reports.ts";
+import { loadReport, rejudged } from "../reports.ts";
 
 const engine = "upstream";
 
 function withAnswer(analysis: FileAnalysis, signs: Sign[], gaps: Unscanned[]): FileAnalysis {
-  return amend({ ...analysis, engines: [...analysis.engines, engine] }, engine, signs, gaps);
+  return rejudged(
+    analysis,
+    amend({ ...analysis, engines: [...analysis.engines, engine] }, engine, signs, gaps),
+    NO_OVERRIDES,
+  );
 }
 
 /** Sends the hash alone. Never call it for a file that is only submitted privately. */

@@ -1,5 +1,6 @@
 import type { FileAnalysis, Hashes } from "../../analysis/report.ts";
-import { judge, strongestFirst } from "../../analysis/verdict.ts";
+import { judge, strongestFirst } from "../../analysis/verdict/levels.ts";
+import { allowedFile } from "../../analysis/verdict/overrides.ts";
 import { peopleById } from "../accounts/people.ts";
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
@@ -89,7 +90,8 @@ export async function viewOfFile(context: Context, caller: Caller, found: FoundF
 /** What the lists say of a hash whose file is not here. */
 export function viewOfListedHash(context: Context, caller: Caller, typedHash: string): FileView | undefined {
   const hash = readHash(typedHash);
-  const signs = hash ? context.intel.lists().checkHash(hash.hex) : [];
+  const isAllowed = hash && allowedFile(context.intel.overrides(), { [hash.kind]: hash.hex }) !== undefined;
+  const signs = hash && !isAllowed ? context.intel.lists().checkHash(hash.hex) : [];
   if (!hash || signs.length === 0) return undefined;
   const findings = strongestFirst(signs).map((sign) => ({ ...sign, engine: "hashes", path: "" }));
   const reason = "Only its hash was checked: the file itself has not been submitted.";

@@ -1,5 +1,5 @@
 import type { Outcome, Verdict } from "../../analysis/report.ts";
-import { SUSPICIOUS_LEVEL } from "../../analysis/verdict.ts";
+import { SUSPICIOUS_LEVEL } from "../../analysis/verdict/levels.ts";
 import { oneOf } from "../../store/query.ts";
 import { notifications } from "../../store/records/notifications.ts";
 import type { FileEntry, UrlEntry } from "../../store/records/submissions.ts";

@@ -1,6 +1,7 @@
 // Domains and IP addresses. Neither is stored: what is known of one comes from the lists and from entries' terms.
 import type { Finding } from "../../analysis/report.ts";
-import { judge } from "../../analysis/verdict.ts";
+import { deriveOutcome } from "../../analysis/verdict/derive.ts";
+import { allowedLink } from "../../analysis/verdict/overrides.ts";
 import type { Context } from "../context.ts";
 import type { Page, PageRequest } from "../listing.ts";
 import { badInput } from "../refusal.ts";
@@ -31,8 +32,12 @@ export function hostStanding(context: Context, kind: Host["kind"], typed: string
   const { name } = requireHost(kind, typed);
   const lists = context.intel.lists();
   const frontPage = `http://${name.includes(":") ? `[${name}]` : name}/`;
-  const findings = lists.checkUrl(frontPage).map((sign) => ({ ...sign, engine: "lists", path: "" }));
-  const { verdict, securityLevel } = judge(findings, false);
+  const listed = lists.checkUrl(frontPage).map((sign) => ({ ...sign, engine: "lists", path: "" }));
+  const overrides = context.intel.overrides();
+  const { verdict, securityLevel, findings } = deriveOutcome(
+    { findings: listed, unscanned: [], engines: [] },
+    overrides,
+  );
   const counted = kind === "domain" ? "domains" : "addresses";
   return {
     kind,
@@ -41,7 +46,7 @@ export function hostStanding(context: Context, kind: Host["kind"], typed: string
     securityLevel,
     checked: context.intel.status().sources.some((source) => source.enabled && source.counts[counted] > 0),
     verdict: verdict === "malicious" || verdict === "suspicious" ? verdict : null,
-    allowed: lists.allowedHost(name),
+    allowed: allowedLink(overrides, name),
   };
 }
 

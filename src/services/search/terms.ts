@@ -5,7 +5,7 @@ import ipaddr from "ipaddr.js";
 import { getDomain } from "tldts";
 import { similarityKeys } from "../../analysis/hashes/similarity.ts";
 import type { FileAnalysis, FileDetails, InnerFile, Outcome, UrlAnalysis } from "../../analysis/report.ts";
-import { SUSPICIOUS_LEVEL } from "../../analysis/verdict.ts";
+import { SUSPICIOUS_LEVEL } from "../../analysis/verdict/levels.ts";
 import type { Entry, UrlEntry } from "../../store/records/submissions.ts";
 import { sha256Of } from "../digest.ts";
 import { foldText, runsToIndex, wordsOf } from "./text.ts";

@@ -1,14 +1,16 @@
 // How a URL's entries and its report belong together.
+
 import type { UrlAnalysis } from "../../analysis/report.ts";
 import { inspectTyped } from "../../analysis/url/analyse.ts";
 import { InvalidUrl, type ParsedUrl, parseUrl } from "../../analysis/url/parse.ts";
-import { amend, judge, strongestFirst } from "../../analysis/verdict.ts";
+import { amend, judge, strongestFirst } from "../../analysis/verdict/levels.ts";
+import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
 import { type UrlEntry, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { sha256Of } from "../digest.ts";
 import { withLock } from "../locks.ts";
 import { badInput } from "../refusal.ts";
-import { type Report, summarise } from "../reports.ts";
+import { type Report, rejudged, summarise } from "../reports.ts";
 import { urlTerms } from "../search/terms.ts";
 
 export type UrlReport = Report<UrlAnalysis>;
@@ -66,7 +68,11 @@ export function asSeenThrough(analysis: UrlAnalysis, entries: readonly UrlEntry[
 /** The canonical form erases tricks of spelling, so they are added for those who may see the spelling. */
 export function withSpellingFindings(analysis: UrlAnalysis, entries: readonly UrlEntry[]): UrlAnalysis {
   const signs = entries.flatMap((entry) => inspectTyped(entry.addr));
-  return amend(analysis, "address", [...new Map(signs.map((sign) => [sign.name, sign])).values()]);
+  return rejudged(
+    analysis,
+    amend(analysis, "address", [...new Map(signs.map((sign) => [sign.name, sign])).values()]),
+    NO_OVERRIDES,
+  );
 }
 
 /** Copies the verdict onto an entry, and tells whoever listens. Call it under the URL's lock. */

@@ -1,11 +1,12 @@
-import type { FileAnalysis, UrlAnalysis } from "../../analysis/report.ts";
+import type { FileEvidence, UrlAnalysis } from "../../analysis/report.ts";
 import { analyseUrl } from "../../analysis/url/analyse.ts";
-import { amend, judge } from "../../analysis/verdict.ts";
+import { amend, judge } from "../../analysis/verdict/levels.ts";
+import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
 import { type UrlEntry, urlReports, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
 import { discard, spool } from "../files/spool.ts";
-import { INTERRUPTED, loadReport, saveReport } from "../reports.ts";
+import { INTERRUPTED, loadReport, rejudged, saveReport } from "../reports.ts";
 import { judgeUrlEntry, URL_SCAN, withUrlLock, withVisitOf } from "./records.ts";
 import { forgetUrlIfUnowned } from "./remove.ts";
 
@@ -30,12 +31,18 @@ export async function scanStoredUrl(
   const [entry] = await withUrlLock(context, urlId, () => entriesOf(context, urlId));
   if (!entry) return;
   const intel = context.intel.snapshot();
-  const scanBody = async (bytes: Buffer): Promise<FileAnalysis> => {
+  const scanBody = async (bytes: Buffer): Promise<FileEvidence> => {
     const body = await spool(context, [bytes]);
-    return context.pool.scanFile({ path: body.path, intel, signal }).finally(() => discard(body));
+    return context.pool.gatherEvidence({ path: body.path, intel, signal }).finally(() => discard(body));
   };
   const options = visit ? context.visitOptions : undefined;
-  const fresh = await analyseUrl(entry.url, { lists: context.intel.lists(), visit: options, scanBody, signal });
+  const fresh = await analyseUrl(entry.url, {
+    lists: context.intel.lists(),
+    visit: options,
+    scanBody,
+    signal,
+    overrides: intel.overrides,
+  });
   // Without a new visit, what the last one saw still stands.
   const merge = (earlier?: UrlAnalysis) =>
     options || fresh.allowed !== undefined ? fresh : withVisitOf(fresh, earlier);
@@ -60,7 +67,7 @@ function record(
 
 function interrupted(earlier: UrlAnalysis | undefined, url: string): UrlAnalysis {
   const blank = { url, ...judge([], true), findings: [], unscanned: [], engines: [], tags: [], facts: {} };
-  return amend(earlier ?? blank, "lazaret", [], [INTERRUPTED]);
+  return rejudged(earlier ?? blank, amend(earlier ?? blank, "lazaret", [], [INTERRUPTED]), NO_OVERRIDES);
 }
 
 export const urlScanning: Feature = {

@@ -57,6 +57,6 @@ serve({
   async loadDetectors({ version }) {
     if (version === "broken") throw new Error("no such folder");
     loads++;
-    return { engines: [obedient, { name: "quiet", scan: () => [] }], allowedFile: () => undefined };
+    return { engines: [obedient, { name: "quiet", scan: () => [] }] };
   },
 });

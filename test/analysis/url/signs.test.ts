@@ -1,10 +1,12 @@
 import { describe, expect, it } from "vitest";
 import { analyseUrl } from "../../../src/analysis/url/analyse.ts";
 import { parseUrl } from "../../../src/analysis/url/parse.ts";
+import { NO_OVERRIDES } from "../../../src/analysis/verdict/overrides.ts";
 import { detectorsWith } from "../../support/analyse.ts";
 
 // No visit is asked for anywhere in this file, so nothing is resolved or requested.
-const fromText = (typed, lists = {}) => analyseUrl(parseUrl(typed).url, { lists: { ...detectorsWith(), ...lists } });
+const fromText = (typed, lists = {}, overrides = undefined) =>
+  analyseUrl(parseUrl(typed).url, { lists: { ...detectorsWith(), ...lists }, overrides });
 
 describe("signs in the text of an address", () => {
   it.each([
@@ -86,7 +88,11 @@ describe("lists", () => {
   });
 
   it("drops findings about an allowed host and says why", async () => {
-    const report = await fromText("paypa1.test", { checkUrl, allowedHost: () => "Our own drill" });
+    const report = await fromText(
+      "paypa1.test",
+      { checkUrl },
+      { ...NO_OVERRIDES, allowedDomains: { "paypa1.test": "Our own drill" } },
+    );
     expect(report).toMatchObject({ verdict: "undetected", findings: [], allowed: "Our own drill" });
   });
 

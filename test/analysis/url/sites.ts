@@ -36,13 +36,14 @@ export const html = (body) => [200, { "content-type": "text/html" }, body];
 export const redirect = (location, status = 302) => [status, { location }];
 
 /** Every name resolves to loopback, which is allowed, unless the options say otherwise. */
-export function visit(typed, { env, lists, scanBody = analyse, signal, ...options } = {}) {
+export function visit(typed, { env, lists, scanBody = analyse, signal, overrides, ...options } = {}) {
   const settings = readSettings({ URL_FETCH_ALLOW: "127.0.0.1", ...env });
   return analyseUrl(parseUrl(typed).url, {
     lists: { ...detectorsWith(), ...lists },
     visit: { ...visitOptionsFrom(settings), resolve: async () => ["127.0.0.1"], ...options },
     scanBody,
     signal,
+    overrides,
   });
 }
 

@@ -2,6 +2,7 @@ import { createServer } from "node:net";
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
+import { NO_OVERRIDES } from "../../../src/analysis/verdict/overrides.ts";
 import { analyse, payload } from "../../support/analyse.ts";
 import { html, listen, reasons, redirect, startSite, visit } from "./sites.ts";
 
@@ -75,9 +76,9 @@ describe("a visit", () => {
     });
     const lists = {
       checkUrl: (url) => (url.endsWith("/b") ? [{ name: "List.Url", level: 90, reason: "It is listed." }] : []),
-      allowedHost: (host) => (host === "site.test" ? "Ours" : undefined),
     };
-    const { findings } = await visit(site.origin, { lists });
+    const overrides = { ...NO_OVERRIDES, allowedDomains: { "site.test": "Ours" } };
+    const { findings } = await visit(site.origin, { lists, overrides });
     expect(findings.map(({ name }) => name)).toEqual(["List.Url", "Url.BrandHomoglyph", "Url.DisguisedIpAddress"]);
     expect(findings[0].path).toBe(`redirect to http://paypa1.test:${site.port}/b`);
   });

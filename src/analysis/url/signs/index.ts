@@ -1,5 +1,5 @@
 import type { Sign } from "../../report.ts";
-import { SUSPICIOUS_LEVEL, strongestFirst } from "../../verdict.ts";
+import { SUSPICIOUS_LEVEL, strongestFirst } from "../../verdict/levels.ts";
 import { type Rule, readAddress, sign } from "./address.ts";
 import * as host from "./host.ts";
 import { brandInName, brandInPath, isEstablished, mixedAlphabets } from "./impersonation.ts";
