@@ -1,29 +1,35 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { allow } from "../http/access.ts";
 import { addComment, deleteComment, listComments } from "../services/community/comments.ts";
-import { overviewOf } from "../services/community/overview.ts";
-import { commentsOfProfile, filesOfProfile, profileOf, urlsOfProfile } from "../services/community/profiles.ts";
+import { type Overview, overviewOf } from "../services/community/overview.ts";
 import { openDiscussion, type Subject } from "../services/community/subjects.ts";
-import { addTags, removeTag, splitAtHashtags } from "../services/community/tags.ts";
-import { castVote, listVotes, withdrawVote } from "../services/community/votes.ts";
+import { addTags, removeTag } from "../services/community/tags.ts";
+import { castVote, listVotes, type VoteView, withdrawVote } from "../services/community/votes.ts";
 import type { Context } from "../services/context.ts";
+import type { Page } from "../services/listing.ts";
 import type { Member } from "../services/visibility.ts";
 import { SUBJECT_KINDS, type SubjectKind } from "../store/records/community.ts";
-import { showFileTab } from "./file-report.ts";
+import { type CommentRow, commentRows, discussionPath, PLACES, subjectPath } from "./comments.ts";
+import { type Look, lookOf } from "./look.ts";
+import type { Paged } from "./navigation.ts";
 import { field, goTo, localPath, memberOf, type Pages, param, queryText, submitForm } from "./pages.ts";
-import { render } from "./render.ts";
-import { showUrlTab } from "./url.ts";
+import { type PageState, render, template } from "./render.ts";
+import { type FileFrame, showFileTab } from "./report/file-tabs.ts";
+import { showUrlTab, type UrlFrame } from "./report/url-tabs.ts";
 
-/** Where each kind's pages are, and what their paths call its id. */
-const PLACES: Record<SubjectKind, { base: string; key: string }> = {
-  file: { base: "/files", key: "hash" },
-  url: { base: "/urls", key: "id" },
-  domain: { base: "/domains", key: "name" },
-  address: { base: "/addresses", key: "name" },
-};
+interface DiscussionPage extends Paged<CommentRow> {
+  overview: Overview;
+  voters: Page<VoteView>;
+  voteLooks: Record<VoteView["verdict"], Look>;
+  subjectPath: string;
+  discussionPath: string;
+}
 
-const discussionPath = ({ kind, id }: Subject): string => `${PLACES[kind].base}/${encodeURIComponent(id)}/community`;
-const commentHelpers = { discussionPath, splitAtHashtags };
+const OF_FILE = template<FileFrame & DiscussionPage>("file/community");
+const OF_URL = template<UrlFrame & DiscussionPage>("url/community");
+const OF_HOST = template<DiscussionPage>("community/host");
+
+const VOTE_LOOKS = { harmless: lookOf("undetected", "Harmless"), malicious: lookOf("malicious", "Malicious") };
 
 type Action = (context: Context, member: Member, subject: Subject, typed: string) => Promise<unknown>;
 
@@ -36,20 +42,31 @@ const FORMS: [string, string, Action][] = [
   ["vote/withdraw", "verdict", withdrawVote],
 ];
 
-function showDiscussion(context: Context, reply: FastifyReply, subject: Subject, more = {}): Promise<FastifyReply> {
-  const member = memberOf(reply.request);
-  const cursor = queryText(reply.request, "cursor");
-  const data = async () => ({
-    overview: await overviewOf(context, member, subject),
-    page: await listComments(context, member, subject, { cursor }),
-    voters: await listVotes(context, member, subject, { cursor: queryText(reply.request, "votes"), limit: 10 }),
+async function discussionPage(context: Context, request: FastifyRequest, subject: Subject): Promise<DiscussionPage> {
+  const member = memberOf(request);
+  const cursor = queryText(request, "cursor");
+  const overview = await overviewOf(context, member, subject);
+  return {
+    overview,
+    page: commentRows(await listComments(context, member, subject, { cursor })),
     isFirstPage: cursor === "",
-    ...commentHelpers,
-    ...more,
-  });
-  if (subject.kind === "file") return showFileTab(context, reply, "community", data);
-  if (subject.kind === "url") return showUrlTab(context, reply, "community", data);
-  return data().then((found) => render(context, reply, "community/host", found));
+    voters: await listVotes(context, member, subject, { cursor: queryText(request, "votes"), limit: 10 }),
+    voteLooks: VOTE_LOOKS,
+    subjectPath: subjectPath(overview),
+    discussionPath: discussionPath(overview),
+  };
+}
+
+async function showDiscussion(
+  context: Context,
+  reply: FastifyReply,
+  subject: Subject,
+  state?: PageState,
+): Promise<FastifyReply> {
+  const prepare = async () => ({ ...(await discussionPage(context, reply.request, subject)), ...state });
+  if (subject.kind === "file") return showFileTab(context, reply, "community", OF_FILE, prepare);
+  if (subject.kind === "url") return showUrlTab(context, reply, "community", OF_URL, prepare);
+  return render(context, reply, OF_HOST, await prepare());
 }
 
 function discussionPages(app: FastifyInstance, context: Context, kind: SubjectKind): void {
@@ -82,15 +99,4 @@ export const communityPages: Pages = (app, context) => {
     await deleteComment(context, memberOf(request), param(request, "id"));
     return goTo(context, reply, localPath(field(request, "next")), "The comment was deleted.");
   });
-
-  const lists = { files: filesOfProfile, urls: urlsOfProfile, comments: commentsOfProfile };
-  for (const [tab, list] of Object.entries(lists)) {
-    app.get(`/people/:profileId${tab === "files" ? "" : `/${tab}`}`, allow("member"), async (request, reply) => {
-      const profile = await profileOf(context, param(request, "profileId"));
-      const cursor = queryText(request, "cursor");
-      const page = await list(context, memberOf(request), profile.profileId, { cursor });
-      const data = { profile, tab, page, isFirstPage: cursor === "", ...commentHelpers };
-      return render(context, reply, "community/profile", data);
-    });
-  }
 };

@@ -1,35 +1,24 @@
-import type { FastifyReply } from "fastify";
-import type { InnerFile } from "../analysis/report.ts";
-import { PATH_SEPARATOR } from "../analysis/report.ts";
+import { type InnerFile, PATH_SEPARATOR } from "../analysis/report.ts";
 import { allow } from "../http/access.ts";
-import type { Context } from "../services/context.ts";
-import { type FileView, lookUpFile } from "../services/files/view.ts";
+import type { FileView } from "../services/files/view.ts";
 import { notFound } from "../services/refusal.ts";
 import { type Pages, param } from "./pages.ts";
-import { render } from "./render.ts";
+import { template } from "./render.ts";
+import { type EntropyPlot, entropyPlotOf } from "./report/entropy.ts";
+import { type FileFrame, showFileSummary, showFileTab } from "./report/file-tabs.ts";
+import { type Particulars, particularsOf } from "./report/particulars.ts";
+import { type Tree, treeOf } from "./report/tree.ts";
 
-/** Most scans end within this, and then the first page that loads already has the verdict. */
-export const PAGE_WAIT_SECONDS = 1;
-
-/** Renders one tab of the report of the file that the route's `:hash` names. */
-export async function showFileTab(
-  context: Context,
-  reply: FastifyReply,
-  tab: string,
-  more: (report: FileView) => object | Promise<object> = () => ({}),
-): Promise<FastifyReply> {
-  const hash = param(reply.request, "hash").trim().toLowerCase();
-  const report = await lookUpFile(context, reply.request.caller, hash, PAGE_WAIT_SECONDS);
-  const base = `/files/${report.sha256 ?? hash}`;
-  const template = report.status === "done" && report.submitted ? tab : "summary";
-  return render(context, reply, `file/${template}`, {
-    report,
-    hash,
-    base,
-    tab: template,
-    ...(template === tab && (await more(report))),
-  });
+interface InnerPage extends Particulars, Pick<FileView, "findings" | "unscanned"> {
+  file: InnerFile;
+  /** The inner files that hold it, the outermost first. */
+  holders: { name: string; href: string }[];
+  tree: Tree;
 }
+
+const DETAILS = template<FileFrame & Particulars & { plot?: EntropyPlot }>("file/details");
+const INSIDE = template<FileFrame & { tree: Tree }>("file/inside");
+const INNER = template<FileFrame & InnerPage>("file/inner");
 
 /** `position` is a file's index at each level, such as `0.2`: names can repeat. */
 function trailTo(report: FileView, position: string): InnerFile[] {
@@ -42,23 +31,39 @@ function trailTo(report: FileView, position: string): InnerFile[] {
   return trail;
 }
 
+function innerPage({ report, base }: FileFrame, position: string): InnerPage {
+  const trail = trailTo(report, position);
+  const file = trail.at(-1) as InnerFile;
+  const path = trail.map((inner) => inner.name).join(PATH_SEPARATOR);
+  const isWithin = (part: { path?: string }) => `${part.path}${PATH_SEPARATOR}`.startsWith(`${path}${PATH_SEPARATOR}`);
+  const hrefAt = (depth: number) => `${base}/inside/${position.split(".", depth + 1).join(".")}`;
+  return {
+    ...particularsOf(file),
+    file,
+    holders: trail.slice(0, -1).map(({ name }, depth) => ({ name, href: hrefAt(depth) })),
+    findings: report.findings.filter(isWithin),
+    unscanned: report.unscanned.filter(isWithin),
+    tree: treeOf(file.children, `${base}/inside/${position}.`),
+  };
+}
+
 export const fileReportPages: Pages = (app, context) => {
-  app.get("/files/:hash", allow("lookup"), (_request, reply) => showFileTab(context, reply, "summary"));
-  app.get("/files/:hash/details", allow("member"), (_request, reply) => showFileTab(context, reply, "details"));
-  app.get("/files/:hash/inside", allow("member"), (_request, reply) => showFileTab(context, reply, "inside"));
+  app.get("/files/:hash", allow("lookup"), (_request, reply) => showFileSummary(context, reply));
+
+  app.get("/files/:hash/details", allow("member"), (_request, reply) =>
+    showFileTab(context, reply, "details", DETAILS, ({ report }) => ({
+      ...particularsOf(report),
+      plot: entropyPlotOf(report),
+    })),
+  );
+
+  app.get("/files/:hash/inside", allow("member"), (_request, reply) =>
+    showFileTab(context, reply, "inside", INSIDE, ({ report, base }) => ({
+      tree: treeOf(report.children ?? [], `${base}/inside/`),
+    })),
+  );
+
   app.get("/files/:hash/inside/:position", allow("member"), (request, reply) =>
-    showFileTab(context, reply, "inner", (report) => {
-      const position = param(request, "position");
-      const trail = trailTo(report, position);
-      const path = trail.map((inner) => inner.name).join(PATH_SEPARATOR);
-      const isWithin = (part: { path?: string }) =>
-        `${part.path}${PATH_SEPARATOR}`.startsWith(`${path}${PATH_SEPARATOR}`);
-      return {
-        position,
-        trail,
-        findings: report.findings.filter(isWithin),
-        unscanned: report.unscanned.filter(isWithin),
-      };
-    }),
+    showFileTab(context, reply, "inside", INNER, (frame) => innerPage(frame, param(request, "position"))),
   );
 };

@@ -1,7 +1,8 @@
 // What every template can call by name.
-import type { Verdict } from "../analysis/report.ts";
+import { PATH_SEPARATOR, type Verdict } from "../analysis/report.ts";
 import { judge } from "../analysis/verdict.ts";
 import { formatBytes, plural, revealHidden, shorten } from "../format.ts";
+import type { ResultRow } from "../services/search/results.ts";
 import { icon } from "./icons.ts";
 
 const VERDICT_WORDS: Record<Verdict, string> = {
@@ -21,8 +22,23 @@ export const helpers = {
   revealHidden,
   verdictWord: (verdict: Verdict | null): string => (verdict ? VERDICT_WORDS[verdict] : "Scanning"),
 
+  number: (count: number): string => count.toLocaleString("en-US"),
+  shortHash: (hash: string): string => hash.slice(0, 12),
+
+  /** Like `revealHidden`, but line ends stay line ends. */
+  revealInLines: (text: string): string => text.split(/\r?\n/).map(revealHidden).join("\n"),
+
+  /** The files on the way to an inner file. */
+  namesIn: (innerPath: string): string[] => innerPath.split(PATH_SEPARATOR),
+
+  reportPath: (row: ResultRow): string => (row.kind === "file" ? `/files/${row.sha256}` : `/urls/${row.id}`),
+  rowName: (row: ResultRow): string => revealHidden(row.kind === "file" ? row.fileName : row.url),
+
+  /** Markup: the attribute that marks a link as the page being shown. */
+  currentIf: (isCurrent: boolean): string => (isCurrent ? ' aria-current="page"' : ""),
+
   /** The colour of a finding: below `suspicious` it is a note. */
-  toneOf(level: number): string {
+  toneOf(level: number): Exclude<Verdict, "undetected"> | "note" {
     const { verdict } = judge([{ level }], false);
     return verdict === "undetected" ? "note" : verdict;
   },

@@ -31,6 +31,8 @@ const PATHS = {
   next: "M9 6l6 6-6 6",
 };
 
-export function icon(name: keyof typeof PATHS): string {
+export type IconName = keyof typeof PATHS;
+
+export function icon(name: IconName): string {
   return `<svg class="icon icon-${name}" viewBox="0 0 24 24" aria-hidden="true"><path d="${PATHS[name]}"/></svg>`;
 }

@@ -10,9 +10,9 @@ import { packagePath } from "../package.ts";
 import type { Context } from "../services/context.ts";
 import { notFound } from "../services/refusal.ts";
 import { assets } from "./assets.ts";
+import { showError } from "./error-page.ts";
 import { helpers } from "./helpers.ts";
 import { field } from "./pages.ts";
-import { render } from "./render.ts";
 import { allPages } from "./sitemap.ts";
 
 declare module "fastify" {
@@ -58,7 +58,7 @@ export async function website(app: FastifyInstance, context: Context, gate: Gate
   app.setNotFoundHandler(() => Promise.reject(notFound("There is no page at this address.")));
   app.setErrorHandler((error, request, reply) => {
     const { status, message } = refuse(reply, error);
-    if (status !== 401 || request.caller.user) return render(context, reply, "error", { status, message });
+    if (status !== 401 || request.caller.user) return showError(context, reply, status, message);
     return reply.redirect(helpers.link("/login", { next: changesNothing(request) ? request.url : undefined }), 303);
   });
 

@@ -4,28 +4,60 @@ import { VERSION } from "../package.ts";
 import type { Context } from "../services/context.ts";
 import { unreadCount } from "../services/notifications/notifications.ts";
 import { helpers } from "./helpers.ts";
-import { takeNotice } from "./pages.ts";
+import { navigationAt } from "./navigation.ts";
+import { type FailedForm, takeNotice } from "./pages.ts";
 
-/** Renders views/`template`.eta, which also gets `user`, `formToken`, `path` and the helpers. */
+/** A file in views/, with the type of the data that it lays out. */
+export interface Template<Data> {
+  name: string;
+  /** Never set. It ties `Data` to the template, for the compiler. */
+  takes?: (data: Data) => void;
+}
+
+/** What any page may be given beside its own data. */
+export interface PageState extends Partial<FailedForm> {
+  notice?: string;
+  /** Where the masthead's links to log in and sign up lead afterwards. */
+  next?: string;
+}
+
+/** Shows a page, perhaps with the state of a form that was refused. */
+export type Show<State = PageState> = (reply: FastifyReply, state?: State) => Promise<FastifyReply>;
+
+/** Declares views/`name`.eta, beside the handler that prepares its data. */
+export function template<Data extends object>(name: string): Template<Data> {
+  return { name };
+}
+
+/** Renders a template, which also gets `user`, `isAdmin`, `unread`, `formToken`, `path` and the helpers. */
+export function render<Data extends object>(
+  context: Context,
+  reply: FastifyReply,
+  view: Template<Data>,
+  data: NoInfer<Data> & PageState,
+): Promise<FastifyReply>;
+export function render(context: Context, reply: FastifyReply, view: string, data: object): Promise<FastifyReply>;
 export async function render(
   context: Context,
   reply: FastifyReply,
-  template: string,
-  data: object = {},
+  view: { name: string } | string,
+  data: PageState,
 ): Promise<FastifyReply> {
   const { caller, url } = reply.request;
   const page = {
     helpers,
     user: caller?.user,
+    isAdmin: caller?.user?.role === "admin",
     // An error page has to render while the store is away.
     unread: caller?.user ? await unreadCount(context, caller.user._id).catch(() => 0) : 0,
     path: url,
+    navigation: navigationAt(url, data.next),
     version: VERSION,
     formToken: issueFormToken(context, reply),
     notice: takeNotice(context, reply),
     values: {},
     ...data,
   };
-  const html = await reply.viewAsync(template, page);
+  const html = await reply.viewAsync(typeof view === "string" ? view : view.name, page);
   return reply.type("text/html; charset=utf-8").header("cache-control", "no-store").send(html);
 }

@@ -6,11 +6,13 @@ import { fileActions } from "./file-actions.ts";
 import { fileContentPages } from "./file-content.ts";
 import { fileReportPages } from "./file-report.ts";
 import { homePages } from "./home.ts";
+import { hostPages } from "./hosts.ts";
 import { huntPages } from "./hunts.ts";
 import { loginPages } from "./login.ts";
 import { notificationPages } from "./notifications.ts";
 import type { Pages } from "./pages.ts";
 import { peerPages } from "./peers.ts";
+import { profilePages } from "./profiles.ts";
 import { relationPages } from "./relations.ts";
 import { searchPages } from "./search.ts";
 import { submissionPages } from "./submissions.ts";
@@ -29,7 +31,9 @@ export const allPages: Pages[] = [
   searchPages,
   fileContentPages,
   relationPages,
+  hostPages,
   communityPages,
+  profilePages,
   huntPages,
   notificationPages,
   peerPages,

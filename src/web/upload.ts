@@ -7,13 +7,26 @@ import { type FileSubmission, submitFile } from "../services/files/submit.ts";
 import { type FileView, lookUpFile } from "../services/files/view.ts";
 import { Refusal } from "../services/refusal.ts";
 import type { Member } from "../services/visibility.ts";
-import { scanLimits } from "./home.ts";
+import { type ScanLimits, scanLimits } from "./home.ts";
 import { goTo, memberOf, type Pages, param, submitForm } from "./pages.ts";
-import { render } from "./render.ts";
+import { type PageState, render, template } from "./render.ts";
 
 /** In one form. The script sends each file by itself, and so has no such limit. */
 const MAX_FILES = 20;
 const BATCH_WAIT_SECONDS = 5;
+
+interface UploadResult {
+  name: string;
+  report?: FileView;
+  error?: string;
+}
+
+interface Batch {
+  /** Only after a form with several files. */
+  results?: UploadResult[];
+}
+
+const UPLOAD = template<ScanLimits & Batch>("upload");
 
 /** A file that is refused does not stop the others. */
 async function submitEach(
@@ -21,7 +34,7 @@ async function submitEach(
   member: Member,
   files: readonly ReceivedFile[],
   options: FileSubmission,
-): Promise<{ name: string; report?: FileView; error?: string }[]> {
+): Promise<UploadResult[]> {
   const errors = new Map<ReceivedFile, string>();
   for (const file of files) {
     await submitFile(context, member, file.upload, { ...options, name: file.name }).catch((error: unknown) => {
@@ -38,8 +51,8 @@ async function submitEach(
 }
 
 export const uploadPages: Pages = (app, context) => {
-  const show = (reply: FastifyReply, data: object = {}) =>
-    render(context, reply, "upload", { ...scanLimits(context), ...data });
+  const show = (reply: FastifyReply, state?: PageState & Batch) =>
+    render(context, reply, UPLOAD, { ...scanLimits(context), ...state });
   const goToReport = (reply: FastifyReply, hash: string, seenBefore: boolean) =>
     goTo(context, reply, `/files/${encodeURIComponent(hash)}`, seenBefore ? "This file has been seen before." : "");
 

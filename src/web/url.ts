@@ -1,30 +1,17 @@
-import type { FastifyReply } from "fastify";
 import { allow } from "../http/access.ts";
 import { isTicked } from "../http/uploads.ts";
-import type { Context } from "../services/context.ts";
 import { notFound } from "../services/refusal.ts";
 import { deleteUrl } from "../services/urls/remove.ts";
 import { rescanUrl, submitUrlLines } from "../services/urls/submit.ts";
 import { lookUpUrl, type UrlView } from "../services/urls/view.ts";
-import { PAGE_WAIT_SECONDS } from "./file-report.ts";
 import { showHome } from "./home.ts";
 import { field, goTo, memberOf, type Pages, param, submitForm } from "./pages.ts";
-import { render } from "./render.ts";
+import { render, template } from "./render.ts";
+import { showUrlSummary } from "./report/url-tabs.ts";
 
 const BATCH_WAIT_SECONDS = 5;
 
-/** Renders one tab of the report of the URL that the route's `:id` names. */
-export async function showUrlTab(
-  context: Context,
-  reply: FastifyReply,
-  tab: string,
-  more: (report: UrlView) => object | Promise<object> = () => ({}),
-): Promise<FastifyReply> {
-  const report = await lookUpUrl(context, reply.request.caller, param(reply.request, "id"), PAGE_WAIT_SECONDS);
-  const template = report.status === "done" ? tab : "summary";
-  const data = { report, base: `/urls/${report.id}`, tab: template, ...(template === tab && (await more(report))) };
-  return render(context, reply, `url/${template}`, data);
-}
+const BATCH = template<{ lines: { text: string; report?: UrlView; error?: string }[] }>("url/batch");
 
 export const urlPages: Pages = (app, context) => {
   app.post("/urls", allow("member"), (request, reply) =>
@@ -45,13 +32,13 @@ export const urlPages: Pages = (app, context) => {
             ? result
             : { ...result, report: await lookUpUrl(context, member, result.submitted.urlId, BATCH_WAIT_SECONDS) },
         );
-        return render(context, reply, "url/batch", { lines: await Promise.all(lines) });
+        return render(context, reply, BATCH, { lines: await Promise.all(lines) });
       },
       (failed) => showHome(context, reply, failed),
     ),
   );
 
-  app.get("/urls/:id", allow("lookup"), (_request, reply) => showUrlTab(context, reply, "summary"));
+  app.get("/urls/:id", allow("lookup"), (_request, reply) => showUrlSummary(context, reply));
 
   app.post("/urls/:id/rescan", allow("member"), async (request, reply) => {
     return goTo(context, reply, `/urls/${await rescanUrl(context, memberOf(request), param(request, "id"))}`);

@@ -1,0 +1,75 @@
+// The frame of a file's report, and the summary that stands in for any tab until the scan is done.
+import type { FastifyReply } from "fastify";
+import type { Context } from "../../services/context.ts";
+import { type FileView, lookUpFile } from "../../services/files/view.ts";
+import type { Tab } from "../navigation.ts";
+import { param } from "../pages.ts";
+import { type PageState, render, type Template, template } from "../render.ts";
+import { headingOf, type ReportFrame } from "./heading.ts";
+import { type Identity, identityOf } from "./particulars.ts";
+import { type Sidebar, sidebarOf } from "./sidebar.ts";
+import { countInnerFiles, type Tree, treeOf } from "./tree.ts";
+
+/** Most scans end within this, and then the first page that loads already has the verdict. */
+export const PAGE_WAIT_SECONDS = 1;
+
+const SUMMARY_TREE_ROWS = 14;
+
+export interface FileFrame extends ReportFrame<FileView> {
+  /** As it was asked for. */
+  hash: string;
+}
+
+interface Summary {
+  mayUnlock: boolean;
+  tree: Tree;
+  identity: Identity;
+  sidebar: Sidebar;
+}
+
+const SUMMARY = template<FileFrame & Summary>("file/summary");
+
+function tabsOf(report: FileView, base: string, shown: string): Tab[] {
+  if (!report.children) return [];
+  const tab = (name: string, label: string): Tab => ({ href: `${base}/${name}`, label, current: name === shown });
+  return [
+    { href: base, label: "Summary", current: shown === "summary" },
+    { ...tab("inside", "Inner files"), count: countInnerFiles(report.children) },
+    tab("details", "Details"),
+    ...(report.downloadable ? [tab("content", "Content")] : []),
+    tab("relations", "Relations"),
+    tab("community", "Community"),
+  ];
+}
+
+function summaryOf({ report, base }: FileFrame): Summary {
+  return {
+    mayUnlock: report.downloadable === true && report.unscanned.some((gap) => gap.cause === "locked"),
+    tree: treeOf(report.children ?? [], `${base}/inside/`, SUMMARY_TREE_ROWS),
+    identity: identityOf(report),
+    sidebar: sidebarOf(report),
+  };
+}
+
+/** Renders the tab named `tab` of the report of the file that the route's `:hash` names. */
+export async function showFileTab<Data extends object>(
+  context: Context,
+  reply: FastifyReply,
+  tab: string,
+  view: Template<FileFrame & Data>,
+  prepare: (frame: FileFrame) => (Data & PageState) | Promise<Data & PageState>,
+): Promise<FastifyReply> {
+  const { caller } = reply.request;
+  const hash = param(reply.request, "hash").trim().toLowerCase();
+  const report = await lookUpFile(context, caller, hash, PAGE_WAIT_SECONDS);
+  const base = `/files/${report.sha256 ?? hash}`;
+  const isReady = report.status === "done" && report.submitted;
+  const tabs = tabsOf(report, base, isReady ? tab : "summary");
+  const frame = { ...headingOf(report, caller), report, hash, base, tabs };
+  if (!isReady) return render(context, reply, SUMMARY, { ...frame, ...summaryOf(frame) });
+  return render(context, reply, view, { ...frame, ...(await prepare(frame)) });
+}
+
+export function showFileSummary(context: Context, reply: FastifyReply): Promise<FastifyReply> {
+  return showFileTab(context, reply, "summary", SUMMARY, summaryOf);
+}

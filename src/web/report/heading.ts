@@ -1,0 +1,66 @@
+// What stands above every tab of a file's or a URL's report.
+
+import type { FileView } from "../../services/files/view.ts";
+import type { UrlView } from "../../services/urls/view.ts";
+import type { Caller } from "../../services/visibility.ts";
+import { helpers } from "../helpers.ts";
+import type { Tab } from "../navigation.ts";
+
+export type Report = FileView | UrlView;
+
+/** For views/partials/verdict.eta. */
+interface Banner {
+  tone: string;
+  headline: string;
+  why?: string;
+}
+
+/** For views/partials/report-actions.eta. */
+interface Actions {
+  mayAllow: boolean;
+  mayDelete: boolean;
+  mayDeleteForEveryone: boolean;
+  mayShare: boolean;
+}
+
+export interface Heading {
+  banner: Banner;
+  actions: Actions;
+  isPrivate: boolean;
+}
+
+export interface ReportFrame<View extends Report> extends Heading {
+  report: View;
+  /** The path of the report's first tab. */
+  base: string;
+  /** Empty while there is only the summary to see. */
+  tabs: Tab[];
+}
+
+function bannerOf({ status, verdict, findings, unscanned }: Report): Banner {
+  const alarm = findings.find((finding) => helpers.toneOf(finding.level) !== "note");
+  const lead = alarm ?? (verdict === "incomplete" ? unscanned[0] : undefined);
+  return {
+    tone: verdict ?? "pending",
+    headline: status === "queued" ? "Waiting for its turn" : helpers.verdictWord(verdict),
+    why: lead?.reason,
+  };
+}
+
+function actionsOn({ verdict, submissions = [] }: Report, caller: Caller): Actions {
+  const isAdmin = caller.user?.role === "admin";
+  return {
+    mayAllow: isAdmin && (verdict === "malicious" || verdict === "suspicious"),
+    mayDelete: submissions.some((each) => each.own),
+    mayDeleteForEveryone: isAdmin && submissions.some((each) => !each.own),
+    mayShare: submissions.some((each) => !each.private && (each.own || isAdmin)),
+  };
+}
+
+export function headingOf(report: Report, caller: Caller): Heading {
+  return {
+    banner: bannerOf(report),
+    actions: actionsOn(report, caller),
+    isPrivate: report.submissions?.every((submission) => submission.private) ?? false,
+  };
+}
