@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { defineConfig } from "vitest/config";
 import { hasMongod } from "./test/support/mongod.ts";
@@ -22,6 +23,9 @@ function project(name, stores, include = filesOf(name)) {
       name,
       include,
       globalSetup: stores.includes("mongodb") ? ["test/support/mongod.ts"] : [],
+      // Loading the server costs more than most files' tests, so a process keeps its modules from file to file.
+      isolate: false,
+      setupFiles: ["test/support/each-file.ts"],
       env: { FEEDS: "off", URL_FETCH: "off", TEST_PROJECT: name, TEST_STORES: stores.join() },
       testTimeout: 120_000,
       hookTimeout: 120_000,
@@ -34,6 +38,8 @@ const BOTH = ["sqlite", "mongodb"];
 export default defineConfig({
   test: {
     globalSetup: ["test/support/build.ts"],
+    // Tests often wait for a timer or another process, so one more than there are cores keeps them all at work.
+    maxWorkers: Math.min(availableParallelism() + 1, 8),
     projects: [
       project("quick", ["sqlite"]),
       project(

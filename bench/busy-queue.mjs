@@ -1,7 +1,8 @@
 // The 99th percentile of a look-up while the scan queue is full, beside the same when idle.
 import { createReadStream, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { eachAtOnce, median, programs, scratchFolder, startLazaret, wrk } from "./serving.mjs";
+import { eachAtOnce } from "../test/support/at-once.mjs";
+import { median, programs, scratchFolder, startLazaret, wrk } from "./serving.mjs";
 
 const ROUNDS = 3;
 const LOAD = { seconds: 2, connections: 8 };

@@ -2,7 +2,7 @@
 // The URL names an empty database, which the run leaves filled.
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { killRounds } from "./faults/kill-rounds.mjs";
+import { killRounds } from "../test/support/kill-rounds.mjs";
 import { scratchFolder, startScript } from "./serving.mjs";
 
 const { values } = parseArgs({

@@ -2,7 +2,9 @@
 import { randomBytes } from "node:crypto";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import { childrenOf, eachAtOnce, megabytesOf, secondsOf, startLazaret } from "./serving.mjs";
+import { eachAtOnce } from "../test/support/at-once.mjs";
+import { childrenOf } from "../test/support/children.mjs";
+import { megabytesOf, secondsOf, startLazaret } from "./serving.mjs";
 
 function* form(megabytes) {
   yield '--b\r\nContent-Disposition: form-data; name="file"; filename="large.bin"\r\n\r\n';

@@ -3,7 +3,8 @@ import { spawn } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { childrenOf, megabytesOf } from "./serving.mjs";
+import { childrenOf } from "../test/support/children.mjs";
+import { megabytesOf } from "./serving.mjs";
 
 const CAP = { megabytes: 3000, seconds: 600 };
 const root = join(import.meta.dirname, "..");

@@ -9,8 +9,9 @@ import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { gzipSync } from "node:zlib";
-import { limitsClient, requestLimits } from "./faults/request-limits.mjs";
-import { childrenOf, megabytesOf, QUIET, scratchFolder, secondsOf, startLazaret } from "./serving.mjs";
+import { childrenOf } from "../test/support/children.mjs";
+import { limitsClient, requestLimits } from "../test/support/request-limits.mjs";
+import { megabytesOf, QUIET, scratchFolder, secondsOf, startLazaret } from "./serving.mjs";
 
 const MB = 2 ** 20;
 const { values: cap } = parseArgs({

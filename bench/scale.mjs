@@ -3,10 +3,10 @@
 import { spawnSync } from "node:child_process";
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fill } from "./fill.mjs";
-import { freePort, startMongoServer } from "./mongod.mjs";
+import { fill } from "../test/support/fill.mjs";
+import { freePort, startMongoServer } from "../test/support/mongo-server.mjs";
+import { hashOf, isPrivate, typicalRequests } from "../test/support/synthetic.mjs";
 import { median, scratchFolder, secondsOf, startLazaret, startScript, wrk } from "./serving.mjs";
-import { hashOf, isPrivate, typicalRequests } from "./synthetic.mjs";
 
 const STORES = ["sqlite", "mongodb"];
 const WARM_UP = 20;

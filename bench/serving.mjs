@@ -81,8 +81,6 @@ export async function startLazaret(env = {}) {
 export const megabytesOf = (pid, name) =>
   Number(new RegExp(`${name}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
 
-export const childrenOf = (pid) => readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean);
-
 export async function secondsOf(work) {
   const start = performance.now();
   await work();
@@ -90,14 +88,6 @@ export async function secondsOf(work) {
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-export async function eachAtOnce(items, count, work) {
-  const queue = items.values();
-  const lane = async () => {
-    for (const item of queue) await work(item);
-  };
-  await Promise.all(Array.from({ length: count }, lane));
-}
 
 /** The ELF programs of /usr/bin under 4 MB, each content once. */
 export function programs() {

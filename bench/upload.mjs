@@ -4,7 +4,8 @@ import { execFileSync } from "node:child_process";
 import { createReadStream, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { eachAtOnce, programs, scratchFolder, secondsOf, startLazaret } from "./serving.mjs";
+import { eachAtOnce } from "../test/support/at-once.mjs";
+import { programs, scratchFolder, secondsOf, startLazaret } from "./serving.mjs";
 
 const [RULES_DIR] = process.argv.slice(2);
 const paths = programs();

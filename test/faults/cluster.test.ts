@@ -1,12 +1,12 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { inconsistencies } from "../../bench/faults/audit.mjs";
-import { Traffic } from "../../bench/faults/traffic.mjs";
 import { apiClient, hashOf, uniqueText } from "../support/api.ts";
+import { inconsistencies } from "../support/audit.mjs";
 import { runCommand } from "../support/command.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { ruleFor } from "../support/intel.ts";
 import { newMember, PASSWORD } from "../support/server.ts";
 import { storeEnv, storeKinds } from "../support/stores.ts";
+import { Traffic } from "../support/traffic.mjs";
 import { kill, moreVerdicts, SLOW, trafficRules, until, web, worker } from "./processes.ts";
 
 /** Each call gives the settings of one more machine: the database is all that they share. */

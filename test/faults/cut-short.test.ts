@@ -1,10 +1,10 @@
 // Moments that a random kill seldom hits, made by failing one write.
 import { describe, expect, test, vi } from "vitest";
-import { inconsistencies } from "../../bench/faults/audit.mjs";
 import { jobs } from "../../src/store/records/coordination.ts";
 import { fileReports, files, urlReports, urls } from "../../src/store/records/submissions.ts";
 import { StoreUnavailable } from "../../src/store/store.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
+import { inconsistencies } from "../support/audit.mjs";
 import { startServer } from "../support/server.ts";
 import { storeKinds } from "../support/stores.ts";
 

@@ -1,9 +1,9 @@
 import { expect, onTestFinished } from "vitest";
-import { inconsistencies } from "../../bench/faults/audit.mjs";
-import { Traffic } from "../../bench/faults/traffic.mjs";
+import { inconsistencies } from "../support/audit.mjs";
 import { temporaryFolder } from "../support/folders.ts";
 import { startMongod } from "../support/mongod.ts";
 import { newMember } from "../support/server.ts";
+import { Traffic } from "../support/traffic.mjs";
 import { moreVerdicts, readiness, serve, trafficRules, until } from "./processes.ts";
 
 export async function ownMongod(folder, port, options) {

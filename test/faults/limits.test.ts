@@ -2,12 +2,12 @@ import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { request } from "node:http";
 import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
-import { limitsClient, requestLimits } from "../../bench/faults/request-limits.mjs";
 import { packagePath } from "../../src/package.ts";
 import { jobs } from "../../src/store/records/coordination.ts";
 import { hunts } from "../../src/store/records/hunts.ts";
 import { files } from "../../src/store/records/submissions.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
+import { limitsClient, requestLimits } from "../support/request-limits.mjs";
 import { startServer } from "../support/server.ts";
 
 let server, api;

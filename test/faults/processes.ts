@@ -1,8 +1,8 @@
 import { onTestFinished, vi } from "vitest";
-import { MARKER_RULE } from "../../bench/faults/traffic.mjs";
 import { startCommand } from "../support/command.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { writeFiles } from "../support/intel.ts";
+import { MARKER_RULE } from "../support/traffic.mjs";
 
 export const SLOW = 600_000;
 export const until = (check) => vi.waitFor(check, { timeout: 120_000, interval: 100 });

@@ -8,21 +8,7 @@ import { hashOf, uniqueText } from "../support/api.ts";
 import { startServer } from "../support/server.ts";
 import { storeKinds } from "../support/stores.ts";
 import { buildZip } from "../support/zip.ts";
-import {
-  bellCount,
-  ENDLESS_RULE,
-  ended,
-  eventually,
-  hunt,
-  idle,
-  itemsOf,
-  lockedZip,
-  namesIn,
-  newMarker,
-} from "./support.ts";
-
-const watch = async (member, rules, more) =>
-  `/live-hunts/${(await member.post("/live-hunts", { rules, ...more })).body.id}`;
+import { bellCount, ended, eventually, idle, itemsOf, lockedZip, namesIn, newMarker, watch } from "./support.ts";
 
 describe.each(storeKinds)("live hunts on %s", (kind) => {
   let server;
@@ -128,27 +114,4 @@ test("hunts whose jobs were lost are taken up again", async () => {
   expect(await ended(member, id)).toMatchObject({ status: "finished", matches: 1 });
   await eventually(async () => expect(await namesIn(member, `${path}/results`)).toEqual(["lure.txt"]));
   await server.stop();
-});
-
-test("a rule that never ends is stopped, and costs no other rule a match", async () => {
-  const server = await startServer("sqlite", { SCAN_TIMEOUT: "2" });
-  const [careless, careful] = [await server.member(), await server.member()];
-  const { marker, rules } = newMarker();
-  const endless = await watch(careless, ENDLESS_RULE);
-  const sound = [
-    [careless, await watch(careless, rules)],
-    [careful, await watch(careful, rules)],
-  ];
-  for (const name of ["a", "b", "c", "d"]) await careful.upload(uniqueText(marker), name);
-  await idle(server);
-  for (const [member, path] of sound) {
-    expect((await member.get(path)).body).toMatchObject({ enabled: true, matches: 4, incomplete: 0 });
-  }
-  const problem = "Its rules ran out of time on 3 files in a row.";
-  expect((await careless.get(endless)).body).toMatchObject({ enabled: false, problem, incomplete: 3 });
-  expect(await itemsOf(careless, "/notifications")).toContainEqual(
-    expect.objectContaining({ kind: "paused", problem }),
-  );
-  expect((await careless.patch(endless, { enabled: true })).body.problem).toBeNull();
-  expect(await hunt(careless, ENDLESS_RULE)).toMatchObject({ status: "stopped", problem, examined: 3, incomplete: 3 });
 });

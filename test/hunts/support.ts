@@ -39,3 +39,6 @@ export async function bellCount(member) {
     /Notifications<\/span><span class="count accent">(\d+)/.exec((await member.page("/account")).html)?.[1] ?? 0,
   );
 }
+
+export const watch = async (member, rules, more) =>
+  `/live-hunts/${(await member.post("/live-hunts", { rules, ...more })).body.id}`;

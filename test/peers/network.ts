@@ -3,16 +3,17 @@ import { once } from "node:events";
 import { existsSync, readdirSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
-import { afterAll, expect } from "vitest";
+import { expect } from "vitest";
 import { peers as storedPeers } from "../../src/store/records/peers.ts";
 import { hashOf } from "../support/api.ts";
+import { afterEachFile } from "../support/file-end.ts";
 
 export const PEER_KEY = "the-peer-key-of-these-tests";
 export const CHUNK = 256 * 1024;
 
 const servers = [];
-afterAll(() => {
-  for (const server of servers) server.close().closeAllConnections();
+afterEachFile(() => {
+  for (const server of servers.splice(0)) server.close().closeAllConnections();
 });
 
 export function sample(size) {

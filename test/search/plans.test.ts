@@ -1,11 +1,11 @@
 // How the stores answer the benchmark's requests, by their own plans and counts: none depends on the machine's speed.
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
-import { fill } from "../../bench/fill.mjs";
-import { typicalRequests } from "../../bench/synthetic.mjs";
 import { Connection } from "../../src/store/sqlite/connection.ts";
+import { fill } from "../support/fill.mjs";
 import { startServer } from "../support/server.ts";
 import { storeEnv, storeKinds, withMongo } from "../support/stores.ts";
+import { typicalRequests } from "../support/synthetic.mjs";
 import { searchPath } from "./samples.ts";
 
 const TOTAL = 4000;

@@ -1,7 +1,8 @@
 import { Compile } from "typebox/compile";
-import { afterAll, expect } from "vitest";
+import { expect } from "vitest";
 import { errorsOf, mayBePending } from "../../src/api/v1/openapi.ts";
 import { routeGroups } from "../../src/api/v1/routes.ts";
+import { afterEachFile } from "./file-end.ts";
 
 const declared = new Map(
   Object.values(routeGroups)
@@ -11,7 +12,11 @@ const declared = new Map(
 
 const validators = new Map();
 const faults = new Set();
-afterAll(() => expect([...faults], "answers outside the OpenAPI document").toEqual([]));
+afterEachFile(() => {
+  const found = [...faults];
+  faults.clear();
+  expect(found, "answers outside the OpenAPI document").toEqual([]);
+});
 
 export function faultsOf(route, status, payload) {
   // A test that provokes a 500 asserts on it itself.

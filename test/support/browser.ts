@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { afterAll, expect } from "vitest";
+import { expect } from "vitest";
+import { afterEachFile } from "./file-end.ts";
 import { findProgram, lacks } from "./needs.ts";
 
 const executablePath = process.env.CHROMIUM ?? findProgram("chromium", "chromium-browser", "google-chrome");
@@ -9,7 +10,11 @@ const QUIET = ["--disable-quic", "--disable-background-networking", "--disable-c
 export const lacksBrowser = (suite) => lacks(suite, "Chromium on PATH or in CHROMIUM", executablePath);
 
 let launched;
-afterAll(async () => (await launched)?.close());
+afterEachFile(async () => {
+  const browser = await launched;
+  launched = undefined;
+  await browser?.close();
+});
 
 /** A page with cookies of its own, logged in if `member` is given. `page.problems` collects console and CSP errors. */
 export async function openPage(server, member, options = {}) {

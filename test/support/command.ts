@@ -1,11 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { afterAll } from "vitest";
 import { packagePath } from "../../src/package.ts";
+import { afterEachFile } from "./file-end.ts";
 
 const children = new Set();
-afterAll(() => {
+afterEachFile(() => {
   for (const child of children) child.kill("SIGKILL");
+  children.clear();
 });
 
 /** Starts the real `lazaret` command. `child.output` gathers what it prints; `child.ended` is its exit code. */

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { freePort, startMongoServer } from "../../bench/mongod.mjs";
+import { freePort, startMongoServer } from "./mongo-server.mjs";
 import { findProgram } from "./needs.ts";
 
 export { freePort };

@@ -1,18 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { pino } from "pino";
-import { afterAll } from "vitest";
 import { buildApp } from "../../src/app.ts";
 import { promoteOrCreateAdmin } from "../../src/services/accounts/first-admin.ts";
 import { openInstallation } from "../../src/services/installation.ts";
 import { readSettings } from "../../src/settings/index.ts";
 import { checkAnswers } from "./answers.ts";
 import { apiClient } from "./api.ts";
+import { afterEachFile } from "./file-end.ts";
 import { storeEnv } from "./stores.ts";
 
 export const PASSWORD = "correct horse battery";
 
 const running = new Set();
-afterAll(async () => {
+afterEachFile(async () => {
   for (const server of running) await server.stop();
 });
 

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { afterAll } from "vitest";
 import { openStore } from "../../src/store/open.ts";
+import { afterEachFile } from "./file-end.ts";
 import { temporaryFolder } from "./folders.ts";
 import { lacks } from "./needs.ts";
 
@@ -14,7 +14,7 @@ export const storeKinds = process.env.TEST_STORES.split(",").filter(
 const databases = [];
 const opened = [];
 
-afterAll(async () => {
+afterEachFile(async () => {
   for (const store of opened.splice(0)) await store.close();
   for (const url of databases.splice(0)) await withMongo(url, (database) => database.dropDatabase());
 });

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { hashOf, uniqueText } from "../support/api.ts";
+import { inFastTime } from "../support/clock.ts";
 import { eicar } from "../support/eicar.ts";
 import { startServer } from "../support/server.ts";
 import { storeKinds } from "../support/stores.ts";
@@ -115,7 +116,7 @@ describe.each(storeKinds)("API v2 on %s", (kind) => {
     const idle = await startServer(kind, { RATE_LIMIT: "on", MAX_QUEUED_PER_USER: "1" }, { work: false });
     const waiting = v2Client(idle, (await idle.member()).token);
     const { scan_id, md5 } = (await waiting.scan(uniqueText())).body;
-    const { body } = await waiting.get("/file/report", { resource: `${scan_id},${md5}` });
+    const { body } = await inFastTime(() => waiting.get("/file/report", { resource: `${scan_id},${md5}` }));
     expect(body.map((each) => each.response_code)).toEqual([-2, 0]);
     expect((await waiting.scan(uniqueText())).status).toBe(204);
   });

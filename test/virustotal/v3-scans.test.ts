@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { hashOf, uniqueText } from "../support/api.ts";
+import { inFastTime } from "../support/clock.ts";
 import { eicar } from "../support/eicar.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { writeFiles } from "../support/intel.ts";
@@ -224,7 +225,9 @@ describe.each(storeKinds)("API v3 on %s", (kind) => {
     const waiting = await v3Member(idle);
     const bytes = uniqueText();
     const submitted = await waiting.form("/files", {}, { name: "note.txt", bytes });
-    const [analysis, file] = await Promise.all([submitted.data.links.self, `/files/${hashOf(bytes)}`].map(waiting.get));
+    const [analysis, file] = await inFastTime(() =>
+      Promise.all([submitted.data.links.self, `/files/${hashOf(bytes)}`].map(waiting.get)),
+    );
     expect(analysis.data.attributes.status).toBe("queued");
     expect(analysis.data.attributes.results).toEqual({});
     expect(file.data.attributes).not.toHaveProperty("last_analysis_stats");

@@ -1,23 +1,7 @@
 // The process that does one job and ends, taking the compiler's memory with it.
-import { readFileSync } from "node:fs";
-import { compileYara } from "../../analysis/engines/yara.ts";
-import { yaraRuntime } from "../../analysis/engines/yara-runtime.ts";
 import { messageOf } from "../../log.ts";
-import { Cache } from "../cache.ts";
-import { build } from "./build.ts";
-import { digest } from "./digest.ts";
-import { digestKey, type JobRequest } from "./job.ts";
-
-async function perform(job: JobRequest): Promise<unknown> {
-  const { cacheFolder, yara, maxBytes, fatal } = job;
-  if (job.kind === "checkRule") {
-    const { errors, ruleNames } = compileYara(job.input, yara);
-    return { errors, ruleNames };
-  }
-  const options = { cache: new Cache(cacheFolder), runtime: yaraRuntime(yara), maxBytes, fatal };
-  if (job.kind === "build") return build(job.input, yara, options);
-  return digest(digestKey(job.input.sha256, true, yara), readFileSync(job.input.path), true, options);
-}
+import type { JobRequest } from "./job.ts";
+import { perform } from "./perform.ts";
 
 process.once("disconnect", () => process.exit());
 process.once("message", async (job: JobRequest) => {

@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { childrenOf } from "../serving.mjs";
 import { inconsistencies, leftovers, whatRemains } from "./audit.mjs";
+import { childrenOf } from "./children.mjs";
 import { MARKER_RULE, seeded, Traffic } from "./traffic.mjs";
 
 /** Some leftovers are spared for an hour, in case their writer is only slow. */

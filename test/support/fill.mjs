@@ -2,10 +2,10 @@
 import { join } from "node:path";
 import Database from "libsql";
 import { MongoClient } from "mongodb";
-import { openStore } from "../dist/store/open.js";
-import { counters } from "../dist/store/records/coordination.js";
-import { fileReports, files, urlReports, urls } from "../dist/store/records/submissions.js";
-import { definitions } from "../dist/store/sqlite/tables.js";
+import { openStore } from "../../dist/store/open.js";
+import { counters } from "../../dist/store/records/coordination.js";
+import { fileReports, files, urlReports, urls } from "../../dist/store/records/submissions.js";
+import { definitions } from "../../dist/store/sqlite/tables.js";
 import { syntheticFile, syntheticUrl } from "./synthetic.mjs";
 
 const BATCH = 1000;

@@ -1,8 +1,8 @@
 // A year of made-up submissions, as the server would have stored them. Number n is the same file at every size.
 import { hash } from "node:crypto";
-import { similarityKeys } from "../dist/analysis/hashes/similarity.js";
-import { summarise } from "../dist/services/reports.js";
-import { fileTerms, foldText, term, urlTerms } from "../dist/services/search/terms.js";
+import { similarityKeys } from "../../dist/analysis/hashes/similarity.js";
+import { summarise } from "../../dist/services/reports.js";
+import { fileTerms, foldText, term, urlTerms } from "../../dist/services/search/terms.js";
 
 const YEAR = 365 * 24 * 3600 * 1000;
 const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
