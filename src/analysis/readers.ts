@@ -34,6 +34,8 @@ export interface Link {
   text?: string;
   /** It was read from a QR code. */
   isCode?: boolean;
+  /** It is one of a whole site's or manual's links, so only unmistakable signs in its text count. */
+  isReference?: boolean;
 }
 
 export interface Inspection {

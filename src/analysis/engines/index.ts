@@ -1,7 +1,9 @@
+import { addressEngine } from "../links/follow.ts";
 import type { Detectors } from "../readers.ts";
 import type { Overrides } from "../verdict/overrides.ts";
 import { type ClamdOptions, clamdEngine } from "./clamd.ts";
-import { hashEngine, linkEngine } from "./list-engines.ts";
+import { linkEngine } from "./link-lists.ts";
+import { hashEngine } from "./list-engines.ts";
 import { type ListSet, Lists } from "./lists.ts";
 import { yaraEngine } from "./yara.ts";
 import type { YaraBuild } from "./yara-runtime.ts";
@@ -24,6 +26,7 @@ export async function loadDetectors(snapshot: IntelSnapshot): Promise<Detectors>
     engines: [
       hashEngine(lists),
       linkEngine(lists),
+      addressEngine,
       yaraEngine(snapshot.ruleSets, snapshot.yara),
       ...(snapshot.clamd ? [clamdEngine(snapshot.clamd)] : []),
     ],

@@ -3,8 +3,9 @@ import ipaddr from "ipaddr.js";
 import { shorten } from "../../format.ts";
 import type { Sign } from "../report.ts";
 import { hostOf } from "../url/parse.ts";
+import { trailOf } from "../url/trail.ts";
 import { type EntryKind, HASH_KINDS, type IndexLayout, keyOf, type Label, ListIndex } from "./list-index.ts";
-import { isSharedHost, siteOf } from "./shared-hosts.ts";
+import { isSharedHost, namesVouchingFor, siteOf } from "./shared-hosts.ts";
 
 export interface ListFile extends IndexLayout {
   path: string;
@@ -19,12 +20,19 @@ export interface ListSet {
   lists: ListFile[];
 }
 
+interface Match {
+  list: ListFile;
+  sign: Sign;
+}
+
 interface Hit {
   list: ListFile;
   label: Label;
 }
 
-const LEVELS = { hash: 95, url: 90, domain: 85, address: 75, otherPort: 50 };
+const LEVELS = { hash: 95, url: 90, domain: 85, address: 75, otherPort: 50, doubted: 15 };
+const ONLY_EMBEDDED = "Only a picture, font or style is loaded from there, and a public list is often too wide.";
+const POPULAR = "It is among the most visited sites, so the entry is likely to be about one page of it, or a mistake.";
 
 /** A page's identity in a list: the scheme, the user, the fragment and a final slash make no difference. */
 export function pageKey(url: URL, withQuery = true): string {
@@ -65,6 +73,10 @@ export class Lists {
     return this.#open.some(({ list }) => list.counts[kind]);
   }
 
+  get holdsAddresses(): boolean {
+    return (["url", "domain", "host", "address", "network"] as const).some((kind) => this.holds(kind));
+  }
+
   /** Without `size`, an entry that holds for one size only is taken to match. */
   checkHash(hex: string, size?: number): Sign[] {
     const value = hex.trim().toLowerCase();
@@ -74,21 +86,34 @@ export class Lists {
     return hits.map((hit) => signOf(hit, "Listed.Hash", LEVELS.hash, "This exact file", `${kind} ${value}`));
   }
 
+  /** The address, and every other that it wraps or carries. */
   checkUrl(address: string): Sign[] {
-    if (this.#open.length === 0 || !URL.canParse(address)) return [];
-    const url = new URL(address);
-    const host = hostOf(url);
-    const port = Number(url.port) || (url.protocol === "https:" ? 443 : 80);
-    return strongestOfEach([...this.#checkPage(url, host), ...this.checkHost(host, port)]).map((sign) => ({
-      ...sign,
-      about: aboutOf(url),
-    }));
+    if (!this.holdsAddresses) return [];
+    return trailOf(address).flatMap(({ url }, depth) =>
+      this.checkLink(url).map((sign) => (depth === 0 ? sign : asCarried(sign))),
+    );
   }
 
-  checkHost(host: string, port?: number): Sign[] {
+  /** One address alone. `isEmbedded` says that it is only loaded, as a picture is. */
+  checkLink(url: URL, isEmbedded = false): Sign[] {
+    const host = hostOf(url);
+    const port = Number(url.port) || (url.protocol === "https:" ? 443 : 80);
+    const signs = [...this.#checkPage(url, host), ...this.checkHost(host, port, isEmbedded)];
+    return strongestOfEach(signs).map((sign) => ({ ...sign, about: aboutOf(url) }));
+  }
+
+  checkHost(host: string, port?: number, isEmbedded = false): Sign[] {
     const literal = host.replace(/^\[|\]$/g, "");
-    const signs = isIP(literal) ? this.#checkAddress(ipaddr.process(literal), port) : this.#checkDomain(host);
-    return signs.map((sign) => ({ ...sign, about: host }));
+    const matches = isIP(literal) ? this.#checkAddress(ipaddr.process(literal), port) : this.#checkDomain(host);
+    return matches.map(({ sign, list }) => {
+      const doubt = list.isFeed && (isEmbedded ? ONLY_EMBEDDED : this.#isPopular(sign.evidence ?? host) && POPULAR);
+      if (!doubt) return { ...sign, about: host };
+      return { ...sign, level: Math.min(sign.level, LEVELS.doubted), reason: `${sign.reason} ${doubt}`, about: host };
+    });
+  }
+
+  #isPopular(name: string): boolean {
+    return this.holds("popular") && namesVouchingFor(name).some((each) => this.#find("popular", each).length > 0);
   }
 
   #checkPage(url: URL, host: string): Sign[] {
@@ -102,24 +127,27 @@ export class Lists {
     );
   }
 
-  #checkDomain(host: string): Sign[] {
-    const sign = (hit: Hit, name: string) => signOf(hit, "Listed.Domain", LEVELS.domain, "This site", name);
-    const signs = this.#find("host", host).map((hit) => sign(hit, host));
+  #checkDomain(host: string): Match[] {
+    const match = (hit: Hit, name: string) => ({
+      list: hit.list,
+      sign: signOf(hit, "Listed.Domain", LEVELS.domain, "This site", name),
+    });
+    const matches = this.#find("host", host).map((hit) => match(hit, host));
     for (const name of domainsAbove(host)) {
       for (const hit of this.#find("domain", name)) {
-        if (!hit.list.isFeed || name.length >= (siteOf(host) ?? host).length) signs.push(sign(hit, name));
+        if (!hit.list.isFeed || name.length >= (siteOf(host) ?? host).length) matches.push(match(hit, name));
       }
     }
-    return signs;
+    return matches;
   }
 
-  #checkAddress(address: ipaddr.IPv4 | ipaddr.IPv6, port?: number): Sign[] {
+  #checkAddress(address: ipaddr.IPv4 | ipaddr.IPv6, port?: number): Match[] {
     const networks = this.#prefixes.flatMap((prefix) => this.#find("network", networkKey(address, prefix)));
     return [...this.#find("address", address.toString()), ...networks].map((hit) => {
       const sign = signOf(hit, "Listed.Address", LEVELS.address, "This server's address", address.toString());
-      if (hit.label.port === undefined || hit.label.port === port) return sign;
+      if (hit.label.port === undefined || hit.label.port === port) return { list: hit.list, sign };
       const evidence = `${sign.evidence}, listed for port ${hit.label.port}`;
-      return { ...sign, evidence, level: Math.min(sign.level, LEVELS.otherPort) };
+      return { list: hit.list, sign: { ...sign, evidence, level: Math.min(sign.level, LEVELS.otherPort) } };
     });
   }
 
@@ -137,6 +165,10 @@ export class Lists {
 export function strongestOfEach(signs: Sign[]): Sign[] {
   const weakestFirst = signs.toSorted((a, b) => a.level - b.level);
   return [...new Map(weakestFirst.map((sign) => [`${sign.source} ${sign.name}`, sign])).values()].reverse();
+}
+
+function asCarried(sign: Sign): Sign {
+  return { ...sign, reason: sign.reason.replace(/^This (.+?) is on/, "It leads on to an address whose $1 is on") };
 }
 
 function signOf({ list, label }: Hit, name: string, level: number, subject: string, evidence: string): Sign {

@@ -27,3 +27,8 @@ export function isSharedHost(host: string): boolean {
   const name = host.replace(/^www\./, "");
   return PROVIDERS.has(name) || hostingOf(`customer.${name}`)?.provider === name;
 }
+
+/** The names whose popularity speaks for this host. */
+export function namesVouchingFor(host: string): string[] {
+  return [host, host.replace(/^www\./, "")];
+}

@@ -17,6 +17,7 @@ import { connectThrough } from "./connect.ts";
 import { parseStandard } from "./parse.ts";
 import { describeAddress, readAddress } from "./signs/address.ts";
 import { inspectAddress } from "./signs/index.ts";
+import { trailOf } from "./trail.ts";
 import { inspectSpelling } from "./typed.ts";
 import { type Hop, type VisitOptions, walk } from "./visit.ts";
 
@@ -72,7 +73,7 @@ function checkHop(hop: Hop, path: string, lists: UrlContext["lists"], { findings
   if (problem) unscanned.push({ path, reason: problem.message, cause: problem.kind, engine: "visit" });
   const engines = {
     lists: () => lists.checkUrl(hop.url.href),
-    address: () => [...inspectAddress(hop.url), ...inspectSpelling(hop.spelling, hop.url)],
+    address: () => [...inspectTrail(hop.url), ...inspectSpelling(hop.spelling, hop.url)],
     visit: () => answerSigns(hop),
   };
   for (const [engine, check] of Object.entries(engines)) {
@@ -82,6 +83,19 @@ function checkHop(hop: Hop, path: string, lists: UrlContext["lists"], { findings
       unscanned.push({ path, reason: `The ${engine} engine failed: ${messageOf(error)}`, cause: "engine", engine });
     }
   }
+}
+
+/** A redirector's own address says nothing, and one that it carries is judged as if it had been submitted. */
+function inspectTrail(start: URL): Sign[] {
+  return trailOf(start.href).flatMap(({ url, spelling, service }, depth) => {
+    if (service) return [];
+    if (depth === 0) return inspectAddress(start);
+    return [...inspectAddress(url), ...inspectSpelling(spelling, url)].map((sign) => ({
+      ...sign,
+      reason: `It leads on to another address. ${sign.reason}`,
+      about: aboutOf(url),
+    }));
+  });
 }
 
 const isGone = (status: number) => status === 404 || status === 410;

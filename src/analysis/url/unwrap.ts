@@ -1,18 +1,69 @@
-// Links rewritten by mail filters: Microsoft Defender Safe Links, and Proofpoint URL Defense versions 1 to 3.
+// Links that mail filters rewrite, so that a click passes through the filter on its way to the real address.
 
-const SAFE_LINKS = /(?:^|\.)safelinks\.protection\.(?:outlook\.com|office365\.us|partner\.outlook\.cn)$/;
-const URL_DEFENSE = /^urldefense\.(?:proofpoint\.com|com|us)$/;
+interface Filter {
+  service: string;
+  host: RegExp;
+  /** The address inside. Empty where the link is damaged, and undefined where it is one of the filter's own pages. */
+  read: (url: URL) => string | undefined;
+}
+
 const BASE64_URL = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 
-/** `target` is empty where the link is a wrapper's but is damaged. */
+const parameter = (name: string) => (url: URL) => url.searchParams.get(name) ?? undefined;
+
+const FILTERS: Filter[] = [
+  {
+    service: "Microsoft Safe Links",
+    host: /(?:^|\.)safelinks\.protection\.(?:outlook\.com|office365\.us|partner\.outlook\.cn)$/,
+    read: (url) => (url.search ? (url.searchParams.get("url") ?? "") : undefined),
+  },
+  {
+    service: "Microsoft Safe Links",
+    host: /(?:^|\.)(?:cdn\.office\.net|static\.microsoft|teams\.microsoft\.(?:com|us))$/,
+    read: (url) => (url.pathname.includes("/safelinks/") ? parameter("url")(url) : undefined),
+  },
+  { service: "Proofpoint", host: /^urldefense\.(?:proofpoint\.com|com|us)$/, read: fromProofpoint },
+  { service: "Cisco", host: /^secure-web\.cisco\.com$/, read: fromCisco },
+  { service: "Barracuda", host: /^linkprotect\.cudasvc\.com$/, read: parameter("a") },
+  { service: "Sophos", host: /\.protection\.sophos\.com$/, read: fromSophos },
+  { service: "Trend Micro", host: /[.-](?:ctp|urlprotect|check)\.trendmicro\.com$/, read: parameter("url") },
+  { service: "Check Point", host: /^(?:protect\.checkpoint\.com|url\.avanan\.click)$/, read: fromCheckPoint },
+  { service: "Trellix", host: /^protect\d*\.fireeye\.com$/, read: parameter("u") },
+  { service: "Symantec", host: /^clicktime\.symantec\.com$/, read: parameter("u") },
+  { service: "Libraesva", host: /^urlsand\.esvalabs\.com$/, read: parameter("u") },
+];
+
+/** `target` is empty where the link is a filter's but is damaged. */
 export function unwrap(url: URL): { service: string; target: string } | undefined {
-  const { hostname } = url;
-  if (SAFE_LINKS.test(hostname) && url.search) {
-    return { service: "Microsoft Safe Links", target: url.searchParams.get("url") ?? "" };
-  }
-  const version = URL_DEFENSE.test(hostname) && /^\/v([123])\//.exec(url.pathname)?.[1];
+  const filter = FILTERS.find(({ host }) => host.test(url.hostname));
+  const target = filter?.read(url);
+  return filter && target !== undefined ? { service: filter.service, target } : undefined;
+}
+
+export const isFilterHost = (name: string): boolean => FILTERS.some(({ host }) => host.test(name));
+
+function fromProofpoint(url: URL): string | undefined {
+  const version = /^\/v([123])\//.exec(url.pathname)?.[1];
   if (!version) return undefined;
-  return { service: "Proofpoint", target: version === "3" ? fromVersion3(url.href) : fromParameter(url, version) };
+  return version === "3" ? fromVersion3(url.href) : fromParameter(url, version);
+}
+
+/** A token, then the address with its slashes escaped. */
+function fromCisco(url: URL): string | undefined {
+  const escaped = /^\/[^/]+\/(.+)/.exec(url.pathname)?.[1];
+  return escaped && percentDecode(escaped) + url.search;
+}
+
+function fromSophos(url: URL): string | undefined {
+  const encoded = url.searchParams.get("u");
+  return encoded === null ? undefined : Buffer.from(encoded.replaceAll(" ", "+"), "base64").toString();
+}
+
+function fromCheckPoint({ href }: URL): string | undefined {
+  const start = href.indexOf("/___");
+  const end = href.lastIndexOf("___");
+  if (start < 0) return undefined;
+  return href.slice(start + 4, end > start + 1 ? end : undefined).replace(/^(https?)%3A/i, "$1:");
 }
 
 function fromParameter(url: URL, version: string): string {

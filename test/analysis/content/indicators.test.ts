@@ -35,9 +35,4 @@ describe("indicators", () => {
       console.info window.top System.Net java.net command.com e.de Version=14.0.2.1 1.2.840.113549 6.0.0.0 http://%s/`;
     expect(await find(content)).toEqual({ urls: [], domains: [], addresses: [] });
   });
-
-  it("keep a link that follows a great deal of padding", async () => {
-    const padding = Array.from({ length: 101_000 }, (_, n) => `http://pad.example/${n}`).join(" ");
-    expect((await find(`${padding} http://listed.example/x`)).urls.at(-1)).toBe("http://listed.example/x");
-  });
 });

@@ -92,6 +92,8 @@ export const html: Inspector = {
         ...hostSigns,
       ],
       urls: page.urls,
+      links: page.links,
+      shownText: page.text,
       ...(code ? { source: code } : {}),
     };
   },

@@ -1,4 +1,5 @@
 import type { Formats } from "../../readers.ts";
+import { calendar, calendarAttachments } from "./calendar.ts";
 import { html } from "./html.ts";
 
-export const webFormats: Formats = { unpackers: [], inspectors: [html] };
+export const webFormats: Formats = { unpackers: [calendarAttachments], inspectors: [html, calendar] };

@@ -3,6 +3,7 @@ import { parse } from "tldts";
 import { shorten } from "../../../format.ts";
 import type { Facts, Sign } from "../../report.ts";
 import { hostOf } from "../parse.ts";
+import { trailOf } from "../trail.ts";
 import { percentDecode } from "../unwrap.ts";
 import { type Hosting, hostingOf } from "./hosting.ts";
 
@@ -48,9 +49,17 @@ export function readAddress(url: URL): Address {
   };
 }
 
-export function describeAddress({ host, isIp, domain, hosting }: Address): { tags: string[]; facts: Facts } {
+export function describeAddress({ url, host, isIp, domain, hosting }: Address): { tags: string[]; facts: Facts } {
   const unicodeHost = (host.includes("xn--") && domainToUnicode(host)) || undefined;
-  const address = { host, unicodeHost, registeredDomain: isIp ? undefined : domain, hostedBy: hosting?.provider };
+  const carried = trailOf(url.href).slice(1, 11);
+  const leadsTo = carried.length > 0 ? carried.map((stop) => shorten(stop.url.href, 2000)) : undefined;
+  const address = {
+    host,
+    unicodeHost,
+    registeredDomain: isIp ? undefined : domain,
+    hostedBy: hosting?.provider,
+    leadsTo,
+  };
   return { tags: isIp ? ["ip"] : [], facts: { address } };
 }
 

@@ -1,0 +1,95 @@
+// Invitations: iCalendar (RFC 5545) and vCalendar 1.0. Their descriptions are often HTML.
+import { shorten } from "../../../format.ts";
+import { isCalendar, unfolded } from "../../identify/calendar.ts";
+import { linksInProse } from "../../links/prose.ts";
+import type { Inspector, Link, Unpacker } from "../../readers.ts";
+import type { Sample } from "../../sample.ts";
+import { decodeText } from "../../text.ts";
+import { decodeBase64, decodeQuotedPrintable } from "../common/transfer-encodings.ts";
+import { parsePage } from "./page.ts";
+
+interface Property {
+  /** Upper case. */
+  name: string;
+  /** As written, each after a semicolon. */
+  parameters: string;
+  value: string;
+}
+
+const SHOWN = /^(?:SUMMARY|DESCRIPTION|LOCATION|COMMENT|X-ALT-DESC)$/;
+const CLICKED = /^(?:URL|ATTACH|CONFERENCE|X-GOOGLE-CONFERENCE|X-MICROSOFT-\w*MEETING\w*(?:URL|LINK))$/;
+const MARKUP = /<(?:a\s|html|br|p>|div|span|b>)/i;
+
+function readProperties(file: Sample): Property[] {
+  const lines = file.once(unfolded).split(/\r\n?|\n/);
+  const properties: Property[] = [];
+  for (let at = 0; at < lines.length; at++) {
+    const line = lines[at]?.trimStart() ?? "";
+    // A quoted parameter may hold a colon.
+    const colon = line.replace(/"[^"]*"/g, (quoted) => " ".repeat(quoted.length)).indexOf(":");
+    const name = /^[\w-]+/.exec(line)?.[0];
+    if (!name || colon < 0) continue;
+    const parameters = line.slice(name.length, colon);
+    const pieces = [line.slice(colon + 1)];
+    const isQuotedPrintable = /QUOTED-PRINTABLE/i.test(parameters);
+    while (isQuotedPrintable && pieces.at(-1)?.endsWith("=") && at + 1 < lines.length) pieces.push(lines[++at] ?? "");
+    const value = isQuotedPrintable ? decodeText(decodeQuotedPrintable(pieces.join("\r\n"))) : pieces.join("");
+    properties.push({ name: name.toUpperCase(), parameters, value: unescaped(value) });
+  }
+  return properties;
+}
+
+const unescaped = (text: string) =>
+  text.replace(/\\([nN,;:\\])/g, (_, mark: string) => (/n/i.test(mark) ? "\n" : mark));
+const isInline = ({ parameters }: Property) => /;(?:ENCODING=)?"?(?:BASE64|B\b)/i.test(parameters);
+
+function parameter({ parameters }: Property, name: string): string | undefined {
+  const [, quoted, plain] = new RegExp(`;${name}=(?:"([^"]*)"|([^;]*))`, "i").exec(parameters) ?? [];
+  return quoted ?? plain;
+}
+
+function person(property: Property): string {
+  const [name, address] = [parameter(property, "CN"), property.value.replace(/^mailto:/i, "")];
+  return name && name !== address ? `${name} <${address}>` : address;
+}
+
+function displayed({ value }: Property): { text: string; links: Link[] } {
+  return MARKUP.test(value) ? parsePage(value) : { text: value, links: linksInProse(value) };
+}
+
+export const calendar: Inspector = {
+  name: "calendar",
+  accepts: isCalendar,
+  inspect(file) {
+    const properties = file.once(readProperties).filter((property) => !isInline(property));
+    const named = (pattern: RegExp) => properties.filter(({ name }) => pattern.test(name));
+    const first = (pattern: RegExp, read = ({ value }: Property) => value) =>
+      named(pattern).map((property) => shorten(read(property), 300))[0];
+    const shown = named(SHOWN).map(displayed);
+    const clicked = named(CLICKED).map(({ value }): Link => ({ url: value, role: "follow" }));
+    const facts = {
+      summary: first(/^SUMMARY$/),
+      organizer: first(/^ORGANIZER$/, person),
+      location: first(/^LOCATION$/),
+      method: first(/^METHOD$/),
+      events: named(/^BEGIN$/).filter(({ value }) => /^VEVENT/i.test(value)).length,
+    };
+    return {
+      facts: { calendar: facts },
+      tags: ["calendar"],
+      links: [...shown.flatMap(({ links }) => links), ...clicked],
+      shownText: shown.map(({ text }) => text).join("\n"),
+    };
+  },
+};
+
+export const calendarAttachments: Unpacker = {
+  name: "calendar",
+  accepts: isCalendar,
+  *unpack(file) {
+    for (const property of file.once(readProperties).filter(isInline)) {
+      const name = parameter(property, "(?:X-(?:APPLE-)?)?FILENAME") ?? "attachment";
+      yield { name, bytes: decodeBase64(property.value) };
+    }
+  },
+};

@@ -1,0 +1,14 @@
+import type { Sample } from "../sample.ts";
+import { decodeText, utf16Order } from "../text.ts";
+
+export function isCalendar(file: Sample): boolean {
+  return /^\s*BEGIN:VCALENDAR[ \t]*[\r\n]/i.test(file.headText);
+}
+
+/** Lines are folded by bytes, even inside a character, so they are joined before they are decoded. */
+export function unfolded({ bytes }: Sample): string {
+  const unfold = (text: string) => text.replace(/(?:\r\n?|\n)[ \t]/g, "");
+  return utf16Order(bytes)
+    ? unfold(decodeText(bytes))
+    : decodeText(Buffer.from(unfold(bytes.toString("latin1")), "latin1"));
+}
