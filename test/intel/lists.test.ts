@@ -256,3 +256,40 @@ describe("what an entry covers", () => {
     ]);
   });
 });
+
+describe("quoted cells and scores", () => {
+  const levels = ({ lists }) => [SHA256, SHA1].map((hash) => lists.checkHash(hash)[0]?.level);
+
+  it.each([",", ";", "\t", "|"].flatMap((delimiter) => ["\n", "\r\n", "\r"].map((end) => [delimiter, end])))(
+    "a cell of several lines is one cell, with %j and %j",
+    (delimiter, end) => {
+      const comment = `"Seen in ""May""${end}https://a.example/report${end}${end}b.example${end}# and${end}June"`;
+      const rows = [
+        ["sha256", "comment", "score"],
+        [SHA256, comment, 20],
+        [SHA1, "Lure", 30],
+        ["nonsense", "x", 1],
+      ];
+      const list = listOf(rows.map((row) => row.join(delimiter)).join(end));
+      expect([levels(list), list.counts]).toEqual([[20, 30], { sha256: 1, sha1: 1 }]);
+      expect(list.examples.map(({ line }) => line)).toEqual([9]);
+    },
+  );
+
+  it.each(['"never closed', 'a 5" disk'])("a stray quote takes no other row with it: %s", (comment) => {
+    expect(levels(listOf(`hash,comment,score\n${SHA256},${comment},20\n${SHA1},"Lure",30\n`))).toEqual([20, 30]);
+  });
+
+  it.each([`hash,score\n${SHA256},high`, `hash,score\n${SHA256},-5`, `${SHA256};150;comment`])(
+    "reports a score that cannot be read, and does not condemn: %j",
+    (content) => {
+      const list = listOf(content);
+      expect([levels(list)[0], list.badLines]).toEqual([60, 1]);
+      expect(list.examples[0].reason).toContain("not a number from 0 to 100");
+    },
+  );
+
+  it("reads a decimal comma and a percent sign", () => {
+    expect(levels(listOf(`hash;score\n${SHA256};20,4\n${SHA1};30 %\n`))).toEqual([20, 30]);
+  });
+});

@@ -37,6 +37,15 @@ export class Sectors {
     return Buffer.concat(pieces);
   }
 
+  /** Up to the end of the last sector that a chain leads to. Some writers mark no sector as free. */
+  usedBytes(): number {
+    const last = numbers(this.#table).reduce(
+      (most, next) => (next <= LAST_REGULAR_SECTOR ? Math.max(most, next) : most),
+      0,
+    );
+    return (last + 1) * this.#size;
+  }
+
   #next(sector: number): number {
     return sector * 4 + 4 <= this.#table.length ? this.#table.readUInt32LE(sector * 4) : LAST_REGULAR_SECTOR + 1;
   }

@@ -33,6 +33,6 @@ export function untilNul(field: Buffer): Buffer {
 /** What a compressed file's one stream is called: `a.tar.gz` and `a.tgz` hold `a.tar`. */
 export function streamName(compressedName: string): string {
   const name = compressedName.slice(compressedName.lastIndexOf("/") + 1);
-  const bare = name.replace(/\.t(?:gz|bz2?|xz|lz|zst|az)$/i, ".tar").replace(/\.(?:gz|bz2|xz|lzma|lz4?|zst|z)$/i, "");
+  const bare = name.replace(/\.t(?:gz|bz2?|xz|lz|zst|az)$/i, ".tar").replace(/\.(?:gz|bz2|xz|lzma|lz4?|zst|s?z)$/i, "");
   return bare && bare !== name ? bare : "contents";
 }

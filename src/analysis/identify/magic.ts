@@ -41,6 +41,8 @@ const MAGICS: [tag: Tag, magic: string, offset?: number][] = [
   ["zst", "\x28\xb5\x2f\xfd"],
   ["lzip", "LZIP\x01"],
   ["lz4", "\x04\x22\x4d\x18"],
+  ["lz4", "\x02\x21\x4c\x18"],
+  ["snappy", "\xff\x06\0\0sNaPpY"],
   ["compress", "\x1f\x9d"],
   ["cab", "MSCF\0\0\0\0"],
   ["deb", "!<arch>\ndebian-binary"],

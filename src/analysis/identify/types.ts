@@ -44,6 +44,7 @@ const DESCRIPTIONS: Record<TypeGroup, Record<string, string>> = {
     lzma: "LZMA stream",
     lzip: "lzip stream",
     lz4: "LZ4 stream",
+    snappy: "Snappy stream",
     zst: "Zstandard stream",
     compress: "Unix compress stream",
     tar: "tar archive",

@@ -35,6 +35,7 @@ export class Collector {
   }
 
   add(entry: Entry, line: number): void {
+    if (entry.fault) this.bad(line, entry.value, entry.fault);
     if (this.#trivial.has(entry.value)) {
       this.#skip("dropped", line, entry.value, "It is the hash of an empty or trivial file.");
     } else if (this.#isFeed && isTooWide(entry)) {

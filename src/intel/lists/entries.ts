@@ -9,6 +9,8 @@ export interface Entry {
   kind: EntryKind;
   value: string;
   label?: Label;
+  /** What is wrong with its line, which is reported though the entry is kept. */
+  fault?: string;
 }
 
 const HEX = /^(?:(?:md5|sha-?(?:1|256|512))[:=] ?|0x)?([\da-f]{32,128})$/i;

@@ -1,7 +1,8 @@
 // One line of a list without column names: a plain entry, a ClamAV hash signature, a hosts line or an adblock rule.
 import { refang } from "../../analysis/url/parse.ts";
+import { splitRow, unquote } from "./cells.ts";
 import { type Entry, readEntry } from "./entries.ts";
-import { labelled, readScore, splitRow, unquote } from "./table.ts";
+import { labelled, scored } from "./table.ts";
 
 const CLAMAV_HASH = /^([\da-f]{32,64})\s*:\s*(\d+|\*)\s*:\s*([^:]*)/i;
 const HASH_FIRST = /^\\?([\da-f]{32,128})(?:\s*[;,|\s]\s*(.*))?$/i;
@@ -21,7 +22,8 @@ export function readLine(line: string, delimiter: string | undefined): Entry[] |
     return single(hex, { name: name?.trim(), size: size === "*" ? undefined : Number(size) });
   }
   const [, hex, rest] = HASH_FIRST.exec(line) ?? [];
-  if (hex && !/\b[\da-f]{32}/i.test(rest?.slice(0, 34) ?? "")) return single(hex, rest ? readRemark(rest) : undefined);
+  if (hex && !/\b[\da-f]{32}/i.test(rest?.slice(0, 34) ?? ""))
+    return single(hex)?.map((entry) => (rest ? withRemark(entry, rest) : entry));
   const checksum = BSD_CHECKSUM.exec(line);
   if (checksum) return single(checksum[2] ?? "", { comment: checksum[1] });
   const sink = SINK.exec(line);
@@ -37,9 +39,9 @@ function single(text: string, label?: Entry["label"]): Entry[] | undefined {
 }
 
 /** `comment`, or signature-base's `score;comment`. */
-function readRemark(text: string): Entry["label"] {
-  const [, score, remark] = /^(\d+)\s*;(.*)/.exec(text) ?? [];
-  return { level: readScore(score), comment: unquote((remark ?? text).replace(/^[#*]\s*/, "")) };
+function withRemark(entry: Entry, text: string): Entry {
+  const [, score, remark] = /^(\d{1,3})\s*;(.*)/.exec(text) ?? [];
+  return scored(labelled(entry, { comment: unquote((remark ?? text).replace(/^[#*]\s*/, "")) }), score);
 }
 
 function readHosts(text: string): Entry[] | undefined {

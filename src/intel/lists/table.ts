@@ -1,5 +1,7 @@
-// Lists with columns: RFC 4180 one row a line, as spreadsheets and abuse.ch's exports write it.
+// Lists with columns: RFC 4180, as spreadsheets and abuse.ch's exports write it.
+
 import type { Label } from "../../analysis/engines/list-index.ts";
+import { shorten } from "../../format.ts";
 import { type Entry, readEntry } from "./entries.ts";
 
 const INDICATOR =
@@ -19,35 +21,6 @@ export function readHeader(fields: string[]): string[] | undefined {
   return names.some((name) => INDICATOR.test(name)) && !fields.some(readEntry) ? names : undefined;
 }
 
-export function splitRow(line: string, delimiter: string): string[] {
-  const fields: string[] = [];
-  for (let at = 0; at <= line.length; ) {
-    while (line[at] === " ") at++;
-    let close = at;
-    if (line[at] === '"') {
-      do close = line.indexOf('"', close + (close > at ? 2 : 1));
-      while (close > 0 && line[close + 1] === '"');
-    }
-    const found = line.indexOf(delimiter, Math.max(at, close));
-    const end = found < 0 ? line.length : found;
-    fields.push(
-      close > at
-        ? line
-            .slice(at + 1, close)
-            .replaceAll('""', '"')
-            .trim()
-        : unquote(line.slice(at, end)),
-    );
-    at = end + 1;
-  }
-  return fields;
-}
-
-export function unquote(text: string): string {
-  const trimmed = text.trim();
-  return /^["'`“‘„<].*["'`”’“>]$/.test(trimmed) ? trimmed.slice(1, -1).trim() : trimmed;
-}
-
 /** Reads rows under these column names: undefined for a bad row, empty for one that is not meant for detection. */
 export function rowReader(header: string[]): (fields: string[]) => Entry[] | undefined {
   const columnsOf = (names: string[]) => names.map((name) => header.indexOf(name)).filter((column) => column >= 0);
@@ -61,18 +34,25 @@ export function rowReader(header: string[]): (fields: string[]) => Entry[] | und
       columns.map((column) => fields[column] ?? "").find((text) => !ABSENT.test(text));
     if (CONTEXT_TYPE.test(first(types) ?? "") || /^(?:0|false)$/i.test(first(toIds) ?? "")) return [];
     const isUnsure = Number(first(confidences)) < 75 || /^true$/i.test(first(compromised) ?? "");
-    const level = readScore(first(scores)) ?? (isUnsure ? UNSURE_LEVEL : undefined);
+    const level = isUnsure ? UNSURE_LEVEL : undefined;
     const entries = indicators.flatMap((column) => readEntry(fields[column] ?? "") ?? []);
     if (entries.length === 0) return undefined;
     // Beside a URL, a host or an address only says where that page is.
     const hasUrl = entries.some((entry) => entry.kind === "url");
     const meant = entries.filter((entry) => !hasUrl || !["domain", "address"].includes(entry.kind));
-    return meant.map((entry) => labelled(entry, { name: first(names), comment: first(comments), level }));
+    return meant.map((entry) =>
+      scored(labelled(entry, { name: first(names), comment: first(comments), level }), first(scores)),
+    );
   };
 }
 
-export function readScore(text = ""): number | undefined {
-  return /^\d{1,3}(?:\.\d+)?$/.test(text) && Number(text) <= 100 ? Math.round(Number(text)) : undefined;
+/** An entry whose score cannot be read is neither condemned nor let through. */
+export function scored(entry: Entry, text: string | undefined): Entry {
+  if (text === undefined) return entry;
+  const score = Number(/^(\d{1,3}(?:[.,]\d+)?) ?%?$/.exec(text)?.[1]?.replace(",", "."));
+  if (score <= 100) return labelled(entry, { level: Math.round(score) });
+  const fault = `Its score, "${shorten(text, 20)}", is not a number from 0 to 100, so it counts as ${UNSURE_LEVEL}.`;
+  return { ...labelled(entry, { level: UNSURE_LEVEL }), fault };
 }
 
 export function labelled(entry: Entry, label: Label): Entry {

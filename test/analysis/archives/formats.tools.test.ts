@@ -6,7 +6,7 @@ import { survivesCorruption, survivesCuts } from "./damage.ts";
 import { disk, floppy, make } from "./tools.ts";
 
 const PROGRAMS =
-  "zip tar cpio arj gcab compress xz zstd genisoimage mformat qemu-img wimlib-imagex makensis mksquashfs bsdtar jlha mscompress rpmbuild";
+  "zip tar cpio arj gcab compress lz4 xz zstd genisoimage mformat qemu-img wimlib-imagex makensis mksquashfs bsdtar jlha mscompress rpmbuild";
 /** One FAT12 partition of 720 sectors, from sector 1. */
 const MBR = String.raw`head -c 448 /dev/zero; printf '\2\0\1\13\34\0\1\0\0\0\320\2'; head -c 50 /dev/zero; printf '\125\252'`;
 const RPM_SPEC =
@@ -27,6 +27,8 @@ const COMMANDS = {
   compress: "compress -c p >out",
   lzma: "xz --format=lzma -c p >out",
   zstd: "zstd -c p >out",
+  lz4: "lz4 -BD --content-size -c p >out",
+  "legacy lz4": "lz4 -l -c p >out",
   "ISO with Joliet and Rock Ridge": "genisoimage -J -R -o out p",
   "UDF alone": "genisoimage -udf -hide p -o out p",
   FAT: floppy("out"),

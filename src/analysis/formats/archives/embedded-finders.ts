@@ -1,4 +1,5 @@
 // Telling an archive inside another file from a stray magic number: a checksum or a chain of offsets has to hold.
+
 import { crc32 } from "node:zlib";
 import {
   CENTRAL_HEADER,
@@ -9,7 +10,9 @@ import {
   localHeader,
 } from "../../containers/zip-records.ts";
 import { cpioHeader } from "./cpio.ts";
+import { isFinalLz4 } from "./lz4.ts";
 import { isArjHeader, ZSTD_MAGIC } from "./signatures.ts";
+import { isFinalSnappy, SNAPPY_MAGIC } from "./snappy.ts";
 import { BLOCK, isTarHeader } from "./tar-headers.ts";
 
 export interface Span {
@@ -39,6 +42,8 @@ export const FINDERS: Finder[] = [
   { extension: "xz", magic: "\xfd7zXZ\0", measure: toEnd(isFinalXz) },
   { extension: "bz2", magic: "1AY&SY", measure: toEnd(isFinalBzip2, 4) },
   { extension: "zst", magic: ZSTD_MAGIC, measure: toEnd(isFinalZstd) },
+  { extension: "lz4", magic: "\x04\x22\x4d\x18", measure: toEnd(isFinalLz4) },
+  { extension: "sz", magic: SNAPPY_MAGIC, measure: toEnd(isFinalSnappy) },
   { extension: "tar", magic: "ustar", measure: toEnd(isFinalTar, 257) },
   { extension: "cpio", magic: "07070", measure: toEnd(isFinalCpio) },
   { extension: "lzh", magic: "-lh", measure: toEnd(isFinalLzh, 2) },

@@ -1,8 +1,10 @@
 // Archives appended to, or kept whole inside, another file: a picture, a script, a self-extracting program.
+
 import { COMPOUND_MAGIC } from "../../containers/compound.ts";
 import { Problem, TooLarge } from "../../problems.ts";
 import type { UnpackContext, Unpacked } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
+import { findAppended } from "./appended.ts";
 import { FINDERS, type Span } from "./embedded-finders.ts";
 import { tooManyEntries } from "./entries.ts";
 import { GZIP_MAGIC, gunzip } from "./gzip.ts";
@@ -14,8 +16,9 @@ const MOST_FAILED_GZIPS = 256;
 /** Each archive found becomes an inner file, which its own format's reader then opens. */
 export async function* embeddedArchives(file: Sample, context: UnpackContext): AsyncGenerator<Unpacked> {
   const { bytes } = file;
-  // OLE stores files in pieces, and one that ends on a sector has nothing appended.
-  if (file.has(COMPOUND_MAGIC) && bytes.length % 512 === 0) return;
+  const appended = findAppended(file);
+  // OLE stores files in pieces, and one that ends on a sector has no archive appended.
+  if (file.has(COMPOUND_MAGIC) && bytes.length % 512 === 0) return yield* appended?.items ?? [];
   const onlyAtEnd = HAS_OWN_READER.some((magic) => file.has(magic));
   const spans: (Span & { extension: string })[] = [];
   for (const { extension, magic, measure } of FINDERS) {
@@ -33,9 +36,13 @@ export async function* embeddedArchives(file: Sample, context: UnpackContext): A
   } catch (error) {
     yield { name: "", error };
   }
+  // Appended data is searched for archives in its turn, unless it is one.
+  const isArchive = spans.some(({ start, end }) => end === bytes.length && start <= (appended?.start ?? 0));
+  const rest = isArchive ? undefined : appended;
+  yield* rest?.items ?? [];
   let covered = 0;
   for (const { start, end, extension } of spans.sort((a, b) => a.start - b.start || b.end - a.end)) {
-    if (end <= covered) continue;
+    if (end <= covered || (rest && start >= rest.start)) continue;
     covered = end;
     const name = `${end === bytes.length ? "appended" : `embedded-${start}`}.${extension}`;
     yield { name, bytes: bytes.subarray(start, end) };

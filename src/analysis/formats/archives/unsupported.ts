@@ -2,7 +2,7 @@
 import { Problem } from "../../problems.ts";
 import type { Unpacker } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
-import { afterSkippableFrames, isClassicHfs, isJffs2 } from "./signatures.ts";
+import { isClassicHfs, isJffs2 } from "./signatures.ts";
 
 const MAGIC: [description: string, magic: string, offset?: number][] = [
   ["an ACE archive", "**ACE**", 7],
@@ -21,8 +21,6 @@ const MAGIC: [description: string, magic: string, offset?: number][] = [
   ["compressed with lzop", "\x89LZO\0\r\n\x1a\n"],
   ["compressed with lrzip", "LRZI\0"],
   ["compressed with grzip", "GRZipII\0"],
-  ["compressed with LZ4", "\x02\x21\x4c\x18"],
-  ["compressed with Snappy", "\xff\x06\0\0sNaPpY"],
   ["compressed with Microsoft's KWAJ", "KWAJ\x88\xf0\x27\xd1"],
   ["an exFAT disk image", "EXFAT   \0", 3],
   ["a ReFS disk image", "ReFS\0\0\0\0", 3],
@@ -47,7 +45,6 @@ const MAGIC: [description: string, magic: string, offset?: number][] = [
 ];
 
 function describe(file: Sample): string | undefined {
-  if (file.has("\x04\x22\x4d\x18", afterSkippableFrames(file))) return "compressed with LZ4";
   if (file.has("MZ") && isInnoSetup(file.bytes)) return "an Inno Setup installer";
   if (isClassicHfs(file)) return "a classic HFS disk image";
   if (isJffs2(file)) return "a JFFS2 flash image";

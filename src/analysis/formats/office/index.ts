@@ -1,10 +1,12 @@
 import type { Formats } from "../../readers.ts";
+import { csvInspector } from "./inspectors/csv.ts";
 import { excelInspector } from "./inspectors/excel.ts";
 import { metadataInspector } from "./inspectors/metadata.ts";
 import { officeXmlInspector } from "./inspectors/office-xml.ts";
 import { oleInspector } from "./inspectors/ole.ts";
 import { ooxmlInspector } from "./inspectors/ooxml.ts";
 import { rtfInspector } from "./inspectors/rtf.ts";
+import { sylkInspector } from "./inspectors/sylk.ts";
 import { vbaInspector } from "./inspectors/vba.ts";
 import { wordInspector } from "./inspectors/word.ts";
 import { activeMimeUnpacker } from "./unpackers/active-mime.ts";
@@ -28,6 +30,8 @@ export const officeFormats: Formats = {
     oleInspector,
     wordInspector,
     excelInspector,
+    csvInspector,
+    sylkInspector,
     ooxmlInspector,
     officeXmlInspector,
     metadataInspector,

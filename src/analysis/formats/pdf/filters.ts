@@ -1,5 +1,5 @@
 // PDF stream filters: ISO 32000-2, 7.4.
-import { constants, inflateRawSync, inflateSync } from "node:zlib";
+import { brotliDecompressSync, constants, inflateRawSync, inflateSync } from "node:zlib";
 import { asProblem, TooLarge } from "../../problems.ts";
 import { undoPredictor } from "./predictor.ts";
 import { decodeHex, isSpace } from "./syntax.ts";
@@ -70,6 +70,15 @@ const flate: Filter = (input, limit) => {
   }
   const isOnlyTheEnd = input.length - good <= 8;
   return { bytes, damage: isOnlyTheEnd ? "unverified" : "partial" };
+};
+
+/** The PDF Association's extension of ISO 32000-2, after RFC 7932. */
+const brotli: Filter = (input, limit) => {
+  const options = { maxOutputLength: Math.max(1, limit) };
+  const whole = unlessDamaged(() => brotliDecompressSync(input, options));
+  if (whole) return { bytes: whole };
+  const lenient = { ...options, finishFlush: constants.BROTLI_OPERATION_FLUSH };
+  return { bytes: unlessDamaged(() => brotliDecompressSync(input, lenient)) ?? Buffer.alloc(0), damage: "partial" };
 };
 
 const LZW_CLEAR = 256;
@@ -164,6 +173,7 @@ const predicted =
 export const FILTERS = new Map<string, Filter>([
   ["FlateDecode", predicted(flate)],
   ["Fl", predicted(flate)],
+  ["BrotliDecode", predicted(brotli)],
   ["LZWDecode", predicted(lzw)],
   ["LZW", predicted(lzw)],
   ["ASCII85Decode", ascii85],

@@ -5,7 +5,9 @@ import { OPENDOCUMENT_NAMESPACE } from "../opendocument.ts";
 import { Fields, Links } from "../signs/links.ts";
 import { hasRoot, walkXml, type XmlElement } from "../xml.ts";
 
-const OFFICE_ROOT = /^(Relationships|externalLink|document|wordDocument|hdr|ftr|footnotes|endnotes|comments)$/;
+const OFFICE_ROOT = /^(Relationships|externalLink|document|wordDocument|hdr|ftr|footnotes|endnotes|comments|customUI)$/;
+/** The attributes by which a ribbon names its macros, each of which may be in another document: [MS-CUSTOMUI] 3.2. */
+const CALLBACK = /^(?:on[A-Z]|get[A-Z]|loadImage$)/;
 const OFFICE_NAMESPACE = /openxmlformats\.org|purl\.oclc\.org\/ooxml|schemas\.microsoft\.com\/office|&#/;
 
 export const officeXmlInspector: Inspector = {
@@ -33,6 +35,9 @@ function readField({ name, attributes, text }: XmlElement, fields: Fields, links
 }
 
 function readLink({ name, attributes }: XmlElement, links: Links): void {
+  for (const [key, macro = ""] of Object.entries(attributes)) {
+    if (CALLBACK.test(key)) links.loaded("ribbon", macro.replace(/^[\s'"[]+/, "").replace(/'?![^!]*$/, ""));
+  }
   const { Type = "", Target = "", href, val } = attributes;
   if (name === "Relationship" && attributes.TargetMode?.toLowerCase() === "external") {
     if (/\/attachedTemplate$/i.test(Type)) links.loaded("template", Target);

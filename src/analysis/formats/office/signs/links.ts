@@ -27,6 +27,12 @@ const REMOTE_SIGNS = {
     technique: "T1559.001",
     reason: "It loads an object from the internet, whose content is not in this file.",
   },
+  ribbon: {
+    name: "Office.RemoteRibbon",
+    level: 55,
+    technique: "T1137",
+    reason: "Its toolbar runs a macro from a document on the internet, which is not in this file.",
+  },
   content: {
     name: "Office.RemoteContent",
     level: 25,
