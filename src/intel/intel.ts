@@ -25,6 +25,9 @@ export interface IntelOptions {
   store?: Store;
   /** False for a short command: feeds are then downloaded only by `updateNow`. */
   schedule?: boolean;
+  /** How often to look for changes to the rules and lists. */
+  pollMilliseconds?: number;
+  builderClass?: typeof Builder;
 }
 
 export interface Intel extends Administration {
@@ -45,14 +48,15 @@ export interface Intel extends Administration {
 const POLL_MILLISECONDS = 2000;
 const HOUR = 3_600_000;
 
-export async function startIntel({ settings, log, store, schedule = true }: IntelOptions): Promise<Intel> {
+export async function startIntel(options: IntelOptions): Promise<Intel> {
+  const { settings, log, store, schedule = true, pollMilliseconds = POLL_MILLISECONDS } = options;
   const stopping = new AbortController();
   const { signal } = stopping;
   setMaxListeners(0, signal);
   const { cache, isTemporary } = store
     ? { cache: installationCache(settings.dataDir), isTemporary: false }
     : await borrowCache(settings.dataDir);
-  const builder = new Builder(
+  const builder = new (options.builderClass ?? Builder)(
     { cacheFolder: cache.folder, yara: settings.yaraBuild, maxBytes: settings.feedMaxSize },
     signal,
   );
@@ -64,7 +68,7 @@ export async function startIntel({ settings, log, store, schedule = true }: Inte
   const status = () => statusOf(current.loaded, outside, current.error);
 
   // Polling works on every file system and on both stores, and marks this process's files in the cache as in use.
-  const polling = setInterval(() => current.poll(), POLL_MILLISECONDS).unref();
+  const polling = setInterval(() => current.poll(), pollMilliseconds).unref();
   const sweep = (age: number) => (current.error ? undefined : cache.sweep(Date.now() - age).catch(() => {}));
   const sweeping = setInterval(sweep, HOUR, HOUR).unref();
   await sweep(30 * 24 * HOUR);

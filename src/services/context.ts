@@ -7,6 +7,12 @@ import type { Settings } from "../settings/index.ts";
 import type { Collection, CollectionSpec, Store, StoredRecord } from "../store/store.ts";
 import type { Feature } from "./feature.ts";
 
+/** Argon2's parameters for a new password. A stored hash carries its own. */
+export interface PasswordCost {
+  memoryCost: number;
+  timeCost: number;
+}
+
 /** One running process's view of the installation. Every service function takes it first. */
 export interface Context {
   settings: Settings;
@@ -20,6 +26,7 @@ export interface Context {
   backgroundPool: AnalysisPool;
   /** Undefined while URL_FETCH is off. */
   visitOptions: VisitOptions | undefined;
+  passwordCost: PasswordCost;
   features: readonly Feature[];
   /** News of jobs within this process. It only saves waiting: other processes find out by polling. */
   signals: EventEmitter;

@@ -1,11 +1,12 @@
 import { EventEmitter, setMaxListeners } from "node:events";
 import { AnalysisPool } from "../analysis/pool/pool.ts";
 import { visitOptionsFrom } from "../analysis/url/analyse.ts";
-import { startIntel } from "../intel/intel.ts";
+import { type IntelOptions, startIntel } from "../intel/intel.ts";
 import type { Log } from "../log.ts";
 import type { Settings } from "../settings/index.ts";
 import { openStore } from "../store/open.ts";
-import type { Context } from "./context.ts";
+import { PASSWORD_COST } from "./accounts/credentials.ts";
+import type { Context, PasswordCost } from "./context.ts";
 import { allFeatures } from "./features.ts";
 import { sweepSpool } from "./files/spool.ts";
 import { startWorkers } from "./jobs/workers.ts";
@@ -19,9 +20,15 @@ export interface Installation {
   close(): Promise<void>;
 }
 
-export async function openInstallation(settings: Settings, log: Log): Promise<Installation> {
+/** What a test may replace, to save itself time. None of it is a setting. */
+export interface Shortcuts {
+  intel?: Pick<IntelOptions, "builderClass" | "pollMilliseconds">;
+  passwordCost?: PasswordCost;
+}
+
+export async function openInstallation(settings: Settings, log: Log, shortcuts: Shortcuts = {}): Promise<Installation> {
   const store = await openStore(settings);
-  const intel = await startIntel({ settings, log, store }).catch(async (error: unknown) => {
+  const intel = await startIntel({ settings, log, store, ...shortcuts.intel }).catch(async (error: unknown) => {
     await store.close();
     throw error;
   });
@@ -38,6 +45,7 @@ export async function openInstallation(settings: Settings, log: Log): Promise<In
     pool: newPool(Math.max(settings.workers, 1)),
     backgroundPool: newPool(1, true),
     visitOptions: settings.urlFetch ? visitOptionsFrom(settings) : undefined,
+    passwordCost: shortcuts.passwordCost ?? PASSWORD_COST,
     features: allFeatures,
     signals: new EventEmitter().setMaxListeners(0),
     closing: shutdown.signal,

@@ -121,7 +121,7 @@ describe("the rules folder", () => {
       "deep.yar": `rule Deep { condition: ${"not ".repeat(200_000)}true }`,
       "good.yar": ruleFor("Good", "marker"),
     };
-    const { intel, scan } = await testIntel({ files });
+    const { intel, scan } = await testIntel({ files, inChild: true });
     expect([found(await scan("marker")), intel.status().problems]).toMatchObject([
       ["Good good.yar"],
       [{ file: "deep.yar" }],

@@ -9,6 +9,7 @@ import { startIntel } from "../../src/intel/intel.ts";
 import { readSettings } from "../../src/settings/index.ts";
 import { analyse } from "./analyse.ts";
 import { temporaryFolder } from "./folders.ts";
+import { shortcuts } from "./shortcuts.ts";
 import { openTestStore } from "./stores.ts";
 
 export const hashOf = (content, algorithm = "sha256") => createHash(algorithm).update(content).digest("hex");
@@ -24,8 +25,11 @@ export function writeFiles(folder, files) {
   return folder;
 }
 
-/** The real thing until the test ends, with `files` in its rules folder. No feed is on unless `env` names it. */
-export async function testIntel({ files = {}, env = {}, withStore = false, schedule = false } = {}) {
+/**
+ * The real thing until the test ends, with `files` in its rules folder. No feed is on unless `env` names it.
+ * Rules are compiled in this process, unless `inChild`.
+ */
+export async function testIntel({ files = {}, env = {}, withStore = false, schedule = false, inChild = false } = {}) {
   const fullEnv = { FEEDS: "off", NO_PROXY: "*", DATA_DIR: temporaryFolder(), ...env };
   const settings = readSettings(fullEnv);
   writeFiles(settings.rulesDir, files);
@@ -33,7 +37,7 @@ export async function testIntel({ files = {}, env = {}, withStore = false, sched
   const record = (level) => (_fields, message) => logged.push({ level, message });
   const log = { info: record("info"), warn: record("warn"), error: record("error") };
   const store = withStore ? await openTestStore(fullEnv) : undefined;
-  const intel = await startIntel({ settings, log, store, schedule });
+  const intel = await startIntel({ settings, log, store, schedule, ...(!inChild && shortcuts.intel) });
   onTestFinished(() => intel.close());
   const scan = async (bytes, options) =>
     analyse(bytes, { detectors: await loadDetectors(JSON.parse(JSON.stringify(intel.snapshot()))), ...options });

@@ -7,6 +7,7 @@ import { readSettings } from "../../src/settings/index.ts";
 import { checkAnswers } from "./answers.ts";
 import { apiClient } from "./api.ts";
 import { afterEachFile } from "./file-end.ts";
+import { shortcuts } from "./shortcuts.ts";
 import { storeEnv } from "./stores.ts";
 
 export const PASSWORD = "correct horse battery";
@@ -23,7 +24,7 @@ afterEachFile(async () => {
 export async function startServer(kind = "sqlite", more = {}, { work = true } = {}) {
   const env = { FEEDS: "off", URL_FETCH: "off", RATE_LIMIT: "off", ...(more.DATA_DIR ? {} : storeEnv(kind)), ...more };
   const logger = pino({ level: process.env.TEST_LOG_LEVEL ?? "error" });
-  const installation = await openInstallation(readSettings(env), logger);
+  const installation = await openInstallation(readSettings(env), logger, shortcuts);
   const app = await buildApp(installation.context, logger);
   checkAnswers(app);
   const url = await app.listen({ host: "127.0.0.1", port: Number(env.PORT ?? 0) });

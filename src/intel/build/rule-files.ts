@@ -1,4 +1,3 @@
-import { writeSync } from "node:fs";
 import type { RuleError, YaraRuntime } from "../../analysis/engines/yara-runtime.ts";
 import { blank, declaredRules } from "../../analysis/engines/yara-source.ts";
 import { decodeText } from "../../analysis/text.ts";
@@ -20,6 +19,8 @@ export interface Checker {
   runtime: YaraRuntime;
   /** Files on which the compiler crashed or hung in an earlier attempt. */
   fatal: string[];
+  /** Told of each file before the compiler gets it, and of null afterwards. */
+  announce?(name: string | null): void;
 }
 
 const MAX_SALVAGE_ROUNDS = 6;
@@ -36,7 +37,7 @@ export function ruleText(bytes: Buffer): string {
 export function checkRuleFiles(
   names: string[],
   read: (name: string, isInclude: boolean) => string | undefined,
-  { runtime, fatal }: Checker,
+  { runtime, fatal, announce }: Checker,
   salvage = false,
 ): CheckedRules {
   const good: (RuleFile & { included: Set<string> })[] = [];
@@ -45,7 +46,9 @@ export function checkRuleFiles(
     try {
       if (fatal.includes(name)) throw new Error("the compiler crashed or hung on this file");
       const expanded = expandIncludes(name, read(name, false) ?? "", (other) => read(other, true));
-      const { source, errors } = whileOn(name, () => compilable(expanded.source, runtime, salvage));
+      announce?.(name);
+      const { source, errors } = compilable(expanded.source, runtime, salvage);
+      announce?.(null);
       const located = errors
         .slice(0, MAX_PROBLEMS_PER_FILE)
         .map((error) => ({ ...error, ...expanded.locate(error.line) }));
@@ -67,14 +70,6 @@ export function checkRuleFiles(
     count: files.reduce((sum, file) => sum + declaredRules(file.source).length, 0),
     problems: [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()],
   };
-}
-
-/** The last line of this process's output names the file to blame if it dies. */
-function whileOn<T>(name: string, work: () => T): T {
-  writeSync(1, `${JSON.stringify(name)}\n`);
-  const result = work();
-  writeSync(1, "null\n");
-  return result;
 }
 
 function compilable(text: string, runtime: YaraRuntime, salvage: boolean): { source?: string; errors: RuleError[] } {

@@ -1,6 +1,6 @@
 import argon2 from "argon2";
 import { plural } from "../../format.ts";
-import type { Context } from "../context.ts";
+import type { Context, PasswordCost } from "../context.ts";
 import { badInput } from "../refusal.ts";
 
 const MAX_PASSWORD_LENGTH = 1024;
@@ -32,8 +32,10 @@ export function checkPasswordGiven(password: string): void {
 /** Keyboards differ in how they compose accents. */
 const foldPassword = (password: string): string => password.normalize("NFKC");
 
-const hash = (password: string): Promise<string> =>
-  argon2.hash(foldPassword(password), { type: argon2.argon2id, memoryCost: 19_456, timeCost: 2, parallelism: 1 });
+export const PASSWORD_COST: PasswordCost = { memoryCost: 19_456, timeCost: 2 };
+
+const hash = (password: string, cost = PASSWORD_COST): Promise<string> =>
+  argon2.hash(foldPassword(password), { type: argon2.argon2id, parallelism: 1, ...cost });
 
 export async function hashNewPassword(context: Context, password: string): Promise<string> {
   checkPasswordGiven(password);
@@ -41,7 +43,7 @@ export async function hashNewPassword(context: Context, password: string): Promi
   if ([...password].length < passwordMinLength) {
     throw badInput(`The password needs at least ${plural(passwordMinLength, "character")}.`);
   }
-  return hash(password);
+  return hash(password, context.passwordCost);
 }
 
 export async function passwordMatches(stored: string | undefined, password: string): Promise<boolean> {
