@@ -3,22 +3,38 @@ import { allow } from "../http/access.ts";
 import { baseUrl } from "../http/links.ts";
 import { setLoginCookie } from "../http/session.ts";
 import { changePassword, confirmPassword, deleteAccount, editProfile } from "../services/accounts/accounts.ts";
-import { createKey, listKeys, revokeKey } from "../services/accounts/keys.ts";
+import { type ApiKey, createKey, listKeys, revokeKey } from "../services/accounts/keys.ts";
 import { quotaOf, storageUsedBy } from "../services/policy.ts";
 import type { Member } from "../services/visibility.ts";
 import { field, fields, goTo, memberOf, type Pages, param, submitForm } from "./pages.ts";
-import { render } from "./render.ts";
+import { type PageState, render, template } from "./render.ts";
+
+interface FormOutcome {
+  /** The form beside which the error belongs. */
+  failedForm?: string;
+  newKey?: { key: string };
+}
+
+interface AccountPage extends FormOutcome {
+  keys: ApiKey[];
+  storageUsed: number;
+  quota: number;
+  passwordMinLength: number;
+  baseUrl: string;
+}
+
+const ACCOUNT = template<AccountPage>("account/account");
 
 export const accountPages: Pages = (app, context) => {
-  async function show(reply: FastifyReply, data: object = {}): Promise<FastifyReply> {
+  async function show(reply: FastifyReply, state?: PageState & FormOutcome): Promise<FastifyReply> {
     const member = memberOf(reply.request);
-    return render(context, reply, "account/account", {
+    return render(context, reply, ACCOUNT, {
       keys: await listKeys(context, member),
       storageUsed: await storageUsedBy(context, member.user._id),
       quota: await quotaOf(context, member.user),
       passwordMinLength: context.settings.passwordMinLength,
       baseUrl: baseUrl(context, reply.request),
-      ...data,
+      ...state,
     });
   }
 

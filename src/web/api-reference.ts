@@ -12,31 +12,80 @@ import { routeGroups } from "../api/v1/routes.ts";
 import { allow } from "../http/access.ts";
 import { baseUrl } from "../http/links.ts";
 import type { Pages } from "./pages.ts";
-import { render } from "./render.ts";
-import { fieldsOf, type Schema, typeOf } from "./schema-fields.ts";
+import { render, template } from "./render.ts";
+import { type Field, fieldsOf, type Schema, typeOf } from "./schema-fields.ts";
 
-function describeRoute(name: string, declaration: AnyDeclaration, named: Map<string, Schema>): object {
+/** Text in pieces, some of which are marked: as code in prose, or as links in a type. */
+type Pieces = { text: string; isMarked: boolean }[];
+
+interface FieldRow {
+  name: string;
+  remark: string;
+  type: Pieces;
+  description: Pieces;
+}
+
+interface RouteRow extends Pick<AnyDeclaration, "method" | "path" | "access"> {
+  name: string;
+  tone: string;
+  who?: string;
+  summary: Pieces;
+  inputs: FieldRow[];
+  call: string;
+  answer: Pieces;
+  outputs: FieldRow[];
+  statuses: number[];
+}
+
+interface Reference {
+  groups: { title: string; id: string; routes: RouteRow[] }[];
+  types: { title: string; fields: FieldRow[] }[];
+  errorAnswers: typeof errorAnswers;
+}
+
+const REFERENCE = template<Reference & { site: string }>("api-reference");
+
+const METHOD_TONES: Record<string, string> = { GET: "accent", POST: "undetected", DELETE: "malicious" };
+
+const markCode = (prose: string): Pieces =>
+  prose.split("`").map((text, index) => ({ text, isMarked: index % 2 === 1 }));
+
+function markNamed(type: string, named: Map<string, Schema>): Pieces {
+  return type.split(/\b/).map((text) => ({ text, isMarked: named.has(text) }));
+}
+
+function fieldRow({ name, type, description }: Field, remark: string, named: Map<string, Schema>): FieldRow {
+  return { name, remark, type: markNamed(type, named), description: markCode(description) };
+}
+
+function outputRows(schema: Schema, named: Map<string, Schema>): FieldRow[] {
+  return fieldsOf(schema, named).map((field) => fieldRow(field, field.required ? "" : "optional", named));
+}
+
+function describeRoute(name: string, declaration: AnyDeclaration, named: Map<string, Schema>): RouteRow {
   const { method, path, access, summary, params, query, body, upload, response } = declaration;
   const inputs = Object.entries({ path: params, query, JSON: body, form: upload && UPLOAD_FORM }).flatMap(
     ([place, schema]) => fieldsOf(schema ?? {}, named).map((field) => ({ ...field, place })),
   );
   const needed = inputs.filter((field) => field.required && /^\w+$/.test(field.name)).map((field) => field.name);
+  const outputs = response === "bytes" ? [] : outputRows(response, named);
   return {
     name,
     method,
     path: templateOf(path),
     access,
     who: WHO_MAY_CALL[access],
-    summary,
-    inputs,
+    tone: METHOD_TONES[method] ?? "suspicious",
+    summary: markCode(summary),
+    inputs: inputs.map((field) => fieldRow(field, field.required ? `${field.place}, required` : field.place, named)),
     call: `api.${name}(${needed.length > 0 ? `{ ${needed.join(", ")} }` : ""})`,
-    answer: response === "bytes" ? "bytes" : typeOf(response),
-    outputs: response === "bytes" ? [] : fieldsOf(response, named),
+    answer: markNamed(response === "bytes" ? "bytes" : typeOf(response), named),
+    outputs,
     statuses: [200, ...(mayBePending(declaration) ? [202] : []), ...errorsOf(declaration)],
   };
 }
 
-function describeApi(): object {
+function describeApi(): Reference {
   const named = new Map<string, Schema>();
   const groups = Object.entries(routeGroups).map(([title, routes]) => ({
     title,
@@ -45,14 +94,15 @@ function describeApi(): object {
   }));
   const types = [];
   // The map grows as one type names another.
-  for (const [title, schema] of named) types.push({ title, fields: fieldsOf({ ...schema, title: undefined }, named) });
+  for (const [title, schema] of named)
+    types.push({ title, fields: outputRows({ ...schema, title: undefined }, named) });
   return { groups, types, errorAnswers };
 }
 
 export const apiReferencePages: Pages = (app, context) => {
   const api = describeApi();
   app.get("/api-reference", allow("anyone"), (request, reply) =>
-    render(context, reply, "api-reference", { ...api, site: baseUrl(context, request) }),
+    render(context, reply, REFERENCE, { ...api, site: baseUrl(context, request) }),
   );
 
   const document = JSON.stringify(openApiDocument());

@@ -1,39 +1,42 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
 import { allow } from "../http/access.ts";
 import { isTicked } from "../http/uploads.ts";
-import { cancelHunt, deleteHunt, getHunt, listHuntResults, listHunts, startHunt } from "../services/hunts/hunts.ts";
+import {
+  cancelHunt,
+  deleteHunt,
+  getHunt,
+  type HuntSummary,
+  type HuntView,
+  listHuntResults,
+  listHunts,
+  startHunt,
+} from "../services/hunts/hunts.ts";
 import {
   clearLiveResults,
   createLiveHunt,
   deleteLiveHunt,
   editLiveHunt,
   getLiveHunt,
+  type LiveHuntView,
   listLiveHunts,
   listLiveResults,
 } from "../services/hunts/live.ts";
 import { deleteLiveResult, type ResultRequest } from "../services/hunts/results.ts";
-import { BrokenRules } from "../services/hunts/rules.ts";
 import { badInput } from "../services/refusal.ts";
 import { DAY, isoTime } from "../services/time.ts";
 import type { Member } from "../services/visibility.ts";
-import { field, fields, goTo, memberOf, type Pages, param, queryText, submitForm } from "./pages.ts";
-import { render } from "./render.ts";
+import { type EditorState, submitRules } from "./hunt-editor.ts";
+import { type Results, resultsOf, type WithLook, withLook } from "./hunt-results.ts";
+import type { Paged } from "./navigation.ts";
+import { field, fields, goTo, memberOf, type Pages, param, queryText } from "./pages.ts";
+import { render, type Show, template } from "./render.ts";
 
-type Show = (reply: FastifyReply, data?: object) => Promise<FastifyReply>;
-
-/** Like `submitForm`, and passes on where the rules do not compile. */
-function submitRules(reply: FastifyReply, action: () => Promise<FastifyReply>, again: Show): Promise<FastifyReply> {
-  let ruleErrors: BrokenRules["errors"] | undefined;
-  const noteErrors = (error: unknown): never => {
-    if (error instanceof BrokenRules) ruleErrors = error.errors;
-    throw error;
-  };
-  return submitForm(
-    reply,
-    () => action().catch(noteErrors),
-    (failed) => again(reply, { ...failed, ruleErrors }),
-  );
-}
+const ALL_HUNTS = template<EditorState & Paged<WithLook<HuntSummary>> & { live: WithLook<LiveHuntView>[] }>(
+  "hunts/index",
+);
+const EDITOR = template<EditorState & { hunt: LiveHuntView }>("hunts/edit");
+const HUNT = template<Results & { hunt: WithLook<HuntView>; isUnderWay: boolean }>("hunts/hunt");
+const LIVE_HUNT = template<Results & { hunt: WithLook<LiveHuntView> }>("hunts/live");
 
 function startOfDay(request: FastifyRequest, name: string): number | undefined {
   const typed = field(request, name).trim();
@@ -60,16 +63,17 @@ export const huntPages: Pages = (app, context) => {
     );
   }
 
-  const showAll: Show = async (reply, data) => {
+  const showAll: Show<EditorState> = async (reply, data) => {
     const cursor = queryText(reply.request, "cursor");
-    const page = await listHunts(context, memberOf(reply.request), { cursor });
-    const live = (await listLiveHunts(context, memberOf(reply.request), {})).items;
-    return render(context, reply, "hunts/index", { page, live, isFirstPage: cursor === "", ...data });
+    const found = await listHunts(context, memberOf(reply.request), { cursor });
+    const page = { ...found, items: found.items.map(withLook) };
+    const live = (await listLiveHunts(context, memberOf(reply.request), {})).items.map(withLook);
+    return render(context, reply, ALL_HUNTS, { page, live, isFirstPage: cursor === "", ...data });
   };
 
-  const showEditor: Show = async (reply, data) => {
+  const showEditor: Show<EditorState> = async (reply, data) => {
     const hunt = await getLiveHunt(context, memberOf(reply.request), param(reply.request, "id"));
-    return render(context, reply, "hunts/edit", { hunt, ...data });
+    return render(context, reply, EDITOR, { hunt, ...data });
   };
 
   app.get("/hunts", member, async (request, reply) => {
@@ -93,17 +97,20 @@ export const huntPages: Pages = (app, context) => {
     return submitRules(reply, start, showAll);
   });
 
-  for (const [path, template, read, list] of [
-    ["/hunts/:id", "hunts/hunt", getHunt, listHuntResults],
-    ["/hunts/live/:id", "hunts/live", getLiveHunt, listLiveResults],
-  ] as const) {
-    app.get(path, member, async (request, reply) => {
-      const asked = resultsAskedFor(request);
-      const hunt = await read(context, memberOf(request), param(request, "id"));
-      const page = await list(context, memberOf(request), hunt.id, asked);
-      return render(context, reply, template, { hunt, page, show: asked.show, isFirstPage: !asked.cursor });
-    });
-  }
+  app.get("/hunts/:id", member, async (request, reply) => {
+    const asked = resultsAskedFor(request);
+    const hunt = withLook(await getHunt(context, memberOf(request), param(request, "id")));
+    const page = await listHuntResults(context, memberOf(request), hunt.id, asked);
+    const isUnderWay = hunt.status === "queued" || hunt.status === "running";
+    return render(context, reply, HUNT, { ...resultsOf(page, asked), hunt, isUnderWay });
+  });
+
+  app.get("/hunts/live/:id", member, async (request, reply) => {
+    const asked = resultsAskedFor(request);
+    const hunt = withLook(await getLiveHunt(context, memberOf(request), param(request, "id")));
+    const page = await listLiveResults(context, memberOf(request), hunt.id, asked);
+    return render(context, reply, LIVE_HUNT, { ...resultsOf(page, asked), hunt });
+  });
 
   button("/hunts/:id/cancel", async (who, id) => {
     const hunt = await cancelHunt(context, who, id);

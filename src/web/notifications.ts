@@ -1,3 +1,4 @@
+import { revealHidden, shorten } from "../format.ts";
 import { allow } from "../http/access.ts";
 import { isTicked } from "../http/uploads.ts";
 import {
@@ -5,17 +6,59 @@ import {
   listNotifications,
   markAllRead,
   markNotification,
+  type NotificationView,
 } from "../services/notifications/notifications.ts";
+import { helpers } from "./helpers.ts";
+import type { IconName } from "./icons.ts";
+import type { Paged } from "./navigation.ts";
 import { field, goTo, localPath, memberOf, type Pages, param, queryText } from "./pages.ts";
-import { render } from "./render.ts";
+import { render, template } from "./render.ts";
+
+const CAUSES_SHOWN = 5;
+
+interface NotificationRow {
+  news: NotificationView;
+  name: string;
+  href: string;
+  huntPath: string;
+  tone: string;
+  icon: IconName;
+  /** The names of the findings or rules behind it. */
+  causes: string[];
+}
+
+const NOTIFICATIONS = template<Paged<NotificationRow> & { onlyUnread: boolean; recheckDays: number }>("notifications");
+
+function marksOf(news: NotificationView): Pick<NotificationRow, "tone" | "icon" | "causes"> {
+  if (news.kind === "verdict") return { tone: news.verdict, icon: news.verdict, causes: news.findings };
+  if (news.kind === "match") return { tone: "accent", icon: "target", causes: news.rules };
+  return { tone: "suspicious", icon: "suspicious", causes: [] };
+}
+
+function rowOf(news: NotificationView): NotificationRow {
+  const { subject } = news;
+  const huntPath = `/hunts/live/${news.huntId}`;
+  const huntName = "huntName" in news ? news.huntName : "";
+  const { tone, icon, causes } = marksOf(news);
+  return {
+    news,
+    name: shorten(subject ? helpers.rowName(subject) : revealHidden(huntName), 400),
+    href: subject ? helpers.reportPath(subject) : huntPath,
+    huntPath,
+    tone: news.read ? "note" : tone,
+    icon,
+    causes: causes.slice(0, CAUSES_SHOWN),
+  };
+}
 
 export const notificationPages: Pages = (app, context) => {
   app.get("/notifications", allow("member"), async (request, reply) => {
     const cursor = queryText(request, "cursor");
     const onlyUnread = queryText(request, "show") === "unread";
-    const page = await listNotifications(context, memberOf(request), { cursor, unread: onlyUnread });
+    const found = await listNotifications(context, memberOf(request), { cursor, unread: onlyUnread });
+    const page = { ...found, items: found.items.map(rowOf) };
     const { recheckDays } = context.settings;
-    return render(context, reply, "notifications", { page, onlyUnread, recheckDays, isFirstPage: cursor === "" });
+    return render(context, reply, NOTIFICATIONS, { page, onlyUnread, recheckDays, isFirstPage: cursor === "" });
   });
 
   app.post("/notifications/read", allow("member"), async (request, reply) => {

@@ -1,15 +1,33 @@
 import type { FastifyReply } from "fastify";
+import type { Verdict } from "../analysis/report.ts";
 import { allow } from "../http/access.ts";
 import { refuse } from "../http/errors.ts";
 import { findFile } from "../services/files/find.ts";
-import { checkPeers, filesOfPeer } from "../services/peers/ask.ts";
-import { addPeer, removePeer, requirePeer } from "../services/peers/directory.ts";
+import type { FileRow } from "../services/listing.ts";
+import { checkPeers, filesOfPeer, type PeerFile, type PeerHealth } from "../services/peers/ask.ts";
+import { addPeer, type Peer, removePeer, requirePeer } from "../services/peers/directory.ts";
 import { lookUpDownload, myDownloads, removeDownload } from "../services/peers/downloads.ts";
 import { startDownload } from "../services/peers/request.ts";
 import { sharedFiles, shareFile, unshareFile } from "../services/peers/sharing.ts";
 import { Refusal } from "../services/refusal.ts";
+import { type DownloadProgress, progressOf } from "./download-progress.ts";
+import type { Paged } from "./navigation.ts";
 import { field, fields, goTo, memberOf, type Pages, param, queryText, submitForm } from "./pages.ts";
-import { render } from "./render.ts";
+import { render, type Show, template } from "./render.ts";
+
+interface DownloadPage {
+  download: DownloadProgress;
+  /** The file's entry here, once it has arrived. */
+  entry?: { verdict: Verdict | null };
+  /** The page keeps itself up to date. */
+  isLive: boolean;
+}
+
+const PEERS = template<{ peers: PeerHealth[]; hasKey: boolean }>("peers/peers");
+const PEER = template<Partial<Paged<PeerFile>> & { peer: Peer }>("peers/peer");
+const SHARED = template<Paged<FileRow> & { hasKey: boolean }>("peers/shared");
+const DOWNLOADS = template<Paged<DownloadProgress>>("peers/downloads");
+const DOWNLOAD = template<DownloadPage>("peers/download");
 
 function paging({ request }: FastifyReply): { cursor: string; isFirstPage: boolean } {
   const cursor = queryText(request, "cursor");
@@ -23,8 +41,8 @@ function reasonFor(reply: FastifyReply, error: unknown): { error: string } {
 }
 
 const directoryPages: Pages = (app, context) => {
-  const show = async (reply: FastifyReply, data: object = {}) =>
-    render(context, reply, "peers/peers", {
+  const show: Show = async (reply, data) =>
+    render(context, reply, PEERS, {
       peers: await checkPeers(context),
       hasKey: context.settings.peerKey !== undefined,
       ...data,
@@ -54,13 +72,13 @@ const directoryPages: Pages = (app, context) => {
       (page) => ({ page }),
       (error: unknown) => reasonFor(reply, error),
     );
-    return render(context, reply, "peers/peer", { peer, ...paging(reply), ...listed });
+    return render(context, reply, PEER, { peer, ...paging(reply), ...listed });
   });
 };
 
 const sharingPages: Pages = (app, context) => {
   app.get("/peers/shared", allow("member"), async (_request, reply) =>
-    render(context, reply, "peers/shared", {
+    render(context, reply, SHARED, {
       page: await sharedFiles(context, paging(reply)),
       hasKey: context.settings.peerKey !== undefined,
       ...paging(reply),
@@ -76,12 +94,11 @@ const sharingPages: Pages = (app, context) => {
 };
 
 const downloadPages: Pages = (app, context) => {
-  const show = async (reply: FastifyReply, data: object = {}) =>
-    render(context, reply, "peers/downloads", {
-      page: await myDownloads(context, memberOf(reply.request), paging(reply)),
-      ...paging(reply),
-      ...data,
-    });
+  const show: Show = async (reply, data) => {
+    const found = await myDownloads(context, memberOf(reply.request), paging(reply));
+    const page = { ...found, items: found.items.map(progressOf) };
+    return render(context, reply, DOWNLOADS, { page, ...paging(reply), ...data });
+  };
 
   app.get("/downloads", allow("member"), (_request, reply) => show(reply));
 
@@ -99,7 +116,8 @@ const downloadPages: Pages = (app, context) => {
   app.get("/downloads/:id", allow("member"), async (request, reply) => {
     const download = await lookUpDownload(context, memberOf(request), param(request, "id"));
     const found = download.status === "done" ? await findFile(context, request.caller, download.sha256) : undefined;
-    return render(context, reply, "peers/download", { download, entry: found?.entry });
+    const isLive = !download.endedAt || found?.entry.verdict === null;
+    return render(context, reply, DOWNLOAD, { download: progressOf(download), entry: found?.entry, isLive });
   });
 
   app.post("/downloads/:id/remove", allow("member"), async (request, reply) =>

@@ -30,18 +30,11 @@ export function template<Data extends object>(name: string): Template<Data> {
 }
 
 /** Renders a template, which also gets `user`, `isAdmin`, `unread`, `formToken`, `path` and the helpers. */
-export function render<Data extends object>(
+export async function render<Data extends object>(
   context: Context,
   reply: FastifyReply,
   view: Template<Data>,
   data: NoInfer<Data> & PageState,
-): Promise<FastifyReply>;
-export function render(context: Context, reply: FastifyReply, view: string, data: object): Promise<FastifyReply>;
-export async function render(
-  context: Context,
-  reply: FastifyReply,
-  view: { name: string } | string,
-  data: PageState,
 ): Promise<FastifyReply> {
   const { caller, url } = reply.request;
   const page = {
@@ -58,6 +51,6 @@ export async function render(
     values: {},
     ...data,
   };
-  const html = await reply.viewAsync(typeof view === "string" ? view : view.name, page);
+  const html = await reply.viewAsync(view.name, page);
   return reply.type("text/html; charset=utf-8").header("cache-control", "no-store").send(html);
 }

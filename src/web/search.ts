@@ -8,12 +8,34 @@ import type { Page } from "../services/listing.ts";
 import { allPeers } from "../services/peers/directory.ts";
 import { badInput, Refusal } from "../services/refusal.ts";
 import { exportSearch, MAX_EXPORTED } from "../services/search/export.ts";
-import { QueryError } from "../services/search/query/error.ts";
 import type { ResultRequest, ResultRow } from "../services/search/results.ts";
 import { exactMatch, search, subjectOfQuery, usualOrderOf } from "../services/search/search.ts";
 import { isMember } from "../services/visibility.ts";
+import type { Paged } from "./navigation.ts";
 import { memberOf, type Pages, queryText } from "./pages.ts";
-import { render } from "./render.ts";
+import { hostPath } from "./related.ts";
+import { render, template } from "./render.ts";
+import { type Menu, menusOf, type Problem, problemOf } from "./search-form.ts";
+
+interface SearchPage extends Paged<ResultRow>, Pick<ResultRequest, "kind" | "order"> {
+  query: string;
+  menus: Menu[];
+  problem?: Problem;
+  /** What a query of one term names. */
+  hash?: string;
+  host?: { name: string; href: string };
+  url?: string;
+  isListed: boolean;
+  offersScan: boolean;
+  offersPeers: boolean;
+  urlFetch: boolean;
+  maxExported: number;
+}
+
+const SEARCH = template<SearchPage>("search");
+
+/** Peers know their files by MD5 and SHA-256. */
+const peersCanFind = (hash?: string): boolean => hash?.length === 32 || hash?.length === 64;
 
 function readRequest(request: FastifyRequest): ResultRequest {
   const [kind, order, cursor] = ["kind", "order", "cursor"].map((name) => queryText(request, name) || undefined);
@@ -32,30 +54,36 @@ async function showSearch(context: Context, request: FastifyRequest, reply: Fast
   if (report && !(subject.host && isMember(caller))) return reply.redirect(report);
 
   let page: Page<ResultRow> = { items: [], cursor: null };
-  let problem: Partial<Pick<QueryError, "reason" | "span">> | undefined;
+  let problem: Problem | undefined;
   try {
     if (query && isMember(caller)) page = await search(context, caller, query, asked);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     refuse(reply, error);
-    problem = error instanceof QueryError ? error : { reason: error.message };
+    problem = problemOf(query, error);
   }
 
   const isPlain = !problem && Object.values(asked).every((value) => value === undefined);
   if (isPlain && report && page.items.length <= 1) return reply.redirect(report);
   const isListed = subject.hash !== undefined && viewOfListedHash(context, caller, subject.hash) !== undefined;
   if (isPlain && isListed && page.items.length === 0) return reply.redirect(`/files/${subject.hash}`);
-  return render(context, reply, "search", {
+  const { hash, host } = subject;
+  const url = report ? undefined : subject.url;
+  const isFirstPage = asked.cursor === undefined;
+  return render(context, reply, SEARCH, {
     query,
+    kind: asked.kind,
+    order: asked.order,
+    menus: menusOf(asked.kind, asked.order ?? usualOrderOf(query)),
     page,
+    isFirstPage,
     problem,
+    hash,
+    host: host && { name: host.name, href: hostPath(host) },
+    url,
     isListed,
-    ...asked,
-    ...subject,
-    url: report ? undefined : subject.url,
-    usualOrder: usualOrderOf(query),
-    hasPeers: subject.hash !== undefined && (await allPeers(context)).length > 0,
-    isFirstPage: asked.cursor === undefined,
+    offersScan: Boolean(url) && isFirstPage && !(host && page.items.length > 0),
+    offersPeers: isMember(caller) && peersCanFind(hash) && (await allPeers(context)).length > 0,
     urlFetch: context.settings.urlFetch,
     maxExported: MAX_EXPORTED,
   });

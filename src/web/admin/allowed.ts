@@ -1,13 +1,16 @@
-import { addAllowance, listOverrides, removeAllowance } from "../../services/admin/overrides.ts";
+import { addAllowance, listOverrides, type Override, removeAllowance } from "../../services/admin/overrides.ts";
 import { field, goTo, type Pages, queryText } from "../pages.ts";
-import { render } from "../render.ts";
-import { section } from "./section.ts";
+import { render, template } from "../render.ts";
+import { type AdminFrame, adminFrame, section } from "./section.ts";
+
+const ALLOWED = template<AdminFrame & { allowed: Override[] }>("admin/allowed");
 
 const PATH = "/admin/allowed";
 
 export const allowedPages: Pages = (app, context) => {
   const form = section(app, PATH, async (reply, data) =>
-    render(context, reply, "admin/allowed", {
+    render(context, reply, ALLOWED, {
+      ...adminFrame(PATH),
       allowed: await listOverrides(context, reply.request.caller, "allowed"),
       values: { value: queryText(reply.request, "value") },
       ...data,

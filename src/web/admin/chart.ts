@@ -8,7 +8,7 @@ const BAR_SHARE = 0.72;
 const SHORT_DATE = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
 const SHORT_NUMBER = new Intl.NumberFormat("en-US", { notation: "compact" });
 
-interface Chart {
+export interface Chart {
   grid: { y: string; label: string }[];
   dates: { x: string; label: string }[];
   bars: { x: string; y: string; width: string; height: string; verdict: Verdict; date: string; count: number }[];

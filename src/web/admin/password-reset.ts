@@ -3,14 +3,15 @@ import { setLoginCookie } from "../../http/session.ts";
 import { startSession } from "../../services/accounts/login.ts";
 import { openResetLink, resetPassword } from "../../services/admin/password-reset.ts";
 import { field, goTo, type Pages, param, submitForm } from "../pages.ts";
-import { render } from "../render.ts";
-import type { Show } from "./section.ts";
+import { render, type Show, template } from "../render.ts";
+
+const PASSWORD_RESET = template<{ userEmail: string; passwordMinLength: number }>("admin/password-reset");
 
 export const passwordResetPages: Pages = (app, context) => {
   const show: Show = async (reply, data) => {
     const { _id: userEmail } = await openResetLink(context, param(reply.request, "secret"));
     const { passwordMinLength } = context.settings;
-    return render(context, reply, "admin/password-reset", { userEmail, passwordMinLength, ...data });
+    return render(context, reply, PASSWORD_RESET, { userEmail, passwordMinLength, ...data });
   };
 
   app.get("/reset/:secret", allow("anyone"), (_request, reply) => show(reply));

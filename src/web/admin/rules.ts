@@ -1,18 +1,53 @@
 import type { RuleError } from "../../analysis/engines/yara-runtime.ts";
 import { refuse } from "../../http/errors.ts";
 import { BrokenRule } from "../../services/admin/intel.ts";
-import { listOverrides, switchOffRule, switchOnRule } from "../../services/admin/overrides.ts";
-import { addRule, deleteRule, listRules, RULE_BODY_LIMIT, requireRule, saveRule } from "../../services/admin/rules.ts";
+import { listOverrides, type Override, switchOffRule, switchOnRule } from "../../services/admin/overrides.ts";
+import {
+  addRule,
+  deleteRule,
+  listRules,
+  RULE_BODY_LIMIT,
+  requireRule,
+  type SavedRule,
+  saveRule,
+} from "../../services/admin/rules.ts";
 import { field, fields, goTo, type Pages, queryText } from "../pages.ts";
-import { render } from "../render.ts";
-import { type Show, section } from "./section.ts";
+import { type PageState, render, type Show, template } from "../render.ts";
+import { type AdminFrame, adminFrame, section } from "./section.ts";
 
 const PATH = "/admin/rules";
+
+type QuotedError = RuleError & Record<"before" | "culprit" | "after", string>;
+
+interface RulesPage extends AdminFrame {
+  rules: (SavedRule & { lines: number })[];
+  switchedOff: Override[];
+}
+
+interface EditorPage extends AdminFrame {
+  /** A new rule has an empty name. */
+  rule: Pick<SavedRule, "name" | "source">;
+  ruleErrors?: QuotedError[];
+}
+
+const RULES = template<RulesPage>("admin/rules");
+const EDITOR = template<EditorPage>("admin/rule");
+
+const EXAMPLE = `rule Internal_Marker {
+  meta:
+    description = "What a match means, in plain words."
+    score = 75
+  strings:
+    $marker = "text to look for"
+  condition:
+    $marker
+}
+`;
 
 const CONTEXT_LENGTH = 120;
 
 /** An error with its line of the source, split around the word that it points at. */
-function quote(source: string, error: RuleError): RuleError & Record<"before" | "culprit" | "after", string> {
+function quote(source: string, error: RuleError): QuotedError {
   const characters = [...(source.split(/\r\n?|\n/)[error.line - 1] ?? "")];
   const at = Math.max(error.column - 1, 0);
   const rest = characters.slice(at, at + CONTEXT_LENGTH).join("");
@@ -24,8 +59,10 @@ function quote(source: string, error: RuleError): RuleError & Record<"before" | 
 export const rulePages: Pages = (app, context) => {
   const form = section(app, PATH, async (reply, data) => {
     const { request } = reply;
-    return render(context, reply, "admin/rules", {
-      rules: await listRules(context, request.caller),
+    const rules = await listRules(context, request.caller);
+    return render(context, reply, RULES, {
+      ...adminFrame(PATH),
+      rules: rules.map((rule) => ({ ...rule, lines: rule.source.trimEnd().split("\n").length })),
       switchedOff: await listOverrides(context, request.caller, "rules"),
       values: { ruleName: queryText(request, "ruleName") },
       ...data,
@@ -48,10 +85,10 @@ export const rulePages: Pages = (app, context) => {
   });
 
   // The name travels in the query, where a slash or a dot is harmless.
-  const showEditor: Show = async (reply, data) => {
+  const showEditor: Show<PageState & Pick<EditorPage, "ruleErrors">> = async (reply, data) => {
     const name = queryText(reply.request, "name");
-    const rule = name && !data ? await requireRule(context, reply.request.caller, name) : { name };
-    return render(context, reply, "admin/rule", { rule, ...data });
+    const rule = name && !data ? await requireRule(context, reply.request.caller, name) : { name, source: EXAMPLE };
+    return render(context, reply, EDITOR, { ...adminFrame(PATH), rule, ...data });
   };
 
   const editorForm = section(app, `${PATH}/editor`, showEditor, RULE_BODY_LIMIT);

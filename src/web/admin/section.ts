@@ -1,9 +1,29 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { allow } from "../../http/access.ts";
+import type { Tab } from "../navigation.ts";
 import { submitForm } from "../pages.ts";
+import type { Show } from "../render.ts";
 
-export type Show = (reply: FastifyReply, data?: object) => Promise<FastifyReply>;
 type Action = (request: FastifyRequest, reply: FastifyReply) => Promise<FastifyReply>;
+
+const TABS = {
+  "/admin": "Dashboard",
+  "/admin/users": "Users",
+  "/admin/policy": "Policy",
+  "/admin/audit": "Audit log",
+  "/admin/sources": "Sources",
+  "/admin/rules": "Rules",
+  "/admin/allowed": "Allowed",
+};
+
+/** For views/admin/frame.eta. */
+export interface AdminFrame {
+  tabs: Tab[];
+}
+
+export function adminFrame(shown: keyof typeof TABS): AdminFrame {
+  return { tabs: Object.entries(TABS).map(([href, label]) => ({ href, label, current: href === shown })) };
+}
 
 /**
  * Adds a page for administrators, and returns a function that adds each of its forms at `path`/`name`.

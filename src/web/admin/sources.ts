@@ -6,15 +6,17 @@ import {
   importSource,
   listSources,
   removeSource,
+  type Sources,
   switchSource,
   updateSources,
 } from "../../services/admin/sources.ts";
 import { field, fields, goTo, type Pages, submitForm } from "../pages.ts";
-import { render } from "../render.ts";
-import { duration } from "./duration.ts";
-import { type Show, section } from "./section.ts";
+import { render, type Show, template } from "../render.ts";
+import { type AdminFrame, adminFrame, section } from "./section.ts";
+import { type SourceRow, sourceRow } from "./source-row.ts";
 
 const PATH = "/admin/sources";
+const SOURCES = template<AdminFrame & { sources: Sources; sourceRows: SourceRow[] }>("admin/sources");
 
 function summarise(results: UpdateResult[]): string {
   const counts = (["updated", "unchanged", "failed"] as const).flatMap((outcome) => {
@@ -25,12 +27,11 @@ function summarise(results: UpdateResult[]): string {
 }
 
 export const sourcePages: Pages = (app, context) => {
-  const show: Show = async (reply, data) =>
-    render(context, reply, "admin/sources", {
-      sources: await listSources(context, reply.request.caller),
-      duration,
-      ...data,
-    });
+  const show: Show = async (reply, data) => {
+    const sources = await listSources(context, reply.request.caller);
+    const sourceRows = sources.items.map((source) => sourceRow(source, sources.downloads));
+    return render(context, reply, SOURCES, { ...adminFrame(PATH), sources, sourceRows, ...data });
+  };
   const form = section(app, PATH, show);
 
   form("add", async (request, reply) => {

@@ -3,11 +3,27 @@ import { baseUrl } from "../../http/links.ts";
 import { foldEmail } from "../../services/accounts/credentials.ts";
 import { createResetLink } from "../../services/admin/password-reset.ts";
 import { quotaAsTyped } from "../../services/admin/quota.ts";
-import { changeUser, createUser, listUsers, removeUser, showUser } from "../../services/admin/users.ts";
+import { changeUser, createUser, listUsers, removeUser, showUser, type UserRow } from "../../services/admin/users.ts";
 import { badInput } from "../../services/refusal.ts";
+import type { Paged } from "../navigation.ts";
 import { field, fields, goTo, memberOf, type Pages, param, queryText } from "../pages.ts";
-import { render } from "../render.ts";
-import { type Show, section } from "./section.ts";
+import { type PageState, render, type Show, template } from "../render.ts";
+import { type AdminFrame, adminFrame, section } from "./section.ts";
+
+interface UsersPage extends AdminFrame, Paged<UserRow & { initial?: string }> {
+  filter: { q?: string; only?: string };
+}
+
+interface UserPage extends AdminFrame {
+  account: Awaited<ReturnType<typeof showUser>>;
+  /** As it would be typed. */
+  quota: string;
+  resetLink?: { link: string; expiresAt: string };
+}
+
+const USERS = template<UsersPage>("admin/users");
+const USER = template<UserPage>("admin/user");
+const FRAME = adminFrame("/admin/users");
 
 export const userPages: Pages = (app, context) => {
   const showList: Show = async (reply, data) => {
@@ -15,16 +31,27 @@ export const userPages: Pages = (app, context) => {
     const [q, only, cursor] = ["q", "only", "cursor"].map((name) => queryText(request, name));
     const narrowed = only === "disabled" ? { disabled: true } : { role: only };
     const page = await listUsers(context, request.caller, { q, cursor, ...narrowed });
-    return render(context, reply, "admin/users", { page, isFirstPage: !cursor, filter: { q, only }, ...data });
+    const items = page.items.map((account) => ({ ...account, initial: [...account.username][0] }));
+    return render(context, reply, USERS, {
+      ...FRAME,
+      page: { ...page, items },
+      isFirstPage: !cursor,
+      filter: { q, only },
+      ...data,
+    });
   };
 
-  async function showAccount(reply: FastifyReply, id: string, data?: object): Promise<FastifyReply> {
+  async function showAccount(
+    reply: FastifyReply,
+    id: string,
+    data?: PageState & Pick<UserPage, "resetLink">,
+  ): Promise<FastifyReply> {
     const account = await showUser(context, reply.request.caller, id);
     const quota = account.quota === null ? "" : quotaAsTyped(account.quota);
-    return render(context, reply, "admin/user", { account, quota, ...data });
+    return render(context, reply, USER, { ...FRAME, account, quota, ...data });
   }
 
-  async function showNewLink(reply: FastifyReply, id: string, data?: object): Promise<FastifyReply> {
+  async function showNewLink(reply: FastifyReply, id: string, data?: PageState): Promise<FastifyReply> {
     const resetLink = await createResetLink(context, reply.request.caller, id, baseUrl(context, reply.request));
     return showAccount(reply, id, { resetLink, ...data });
   }
