@@ -13,11 +13,17 @@ import { temporaryFolder } from "../support/folders.ts";
 import { lacks } from "../support/needs.ts";
 import { newMember } from "../support/server.ts";
 
-/** What `npm test` tells its scripts about this checkout must not reach the npm that is under test. */
+/** What npm tells its scripts about this checkout must not reach the npm that is under test. */
 const inherited = Object.entries(process.env).filter(
   ([name]) => !/^npm_(?!config_(registry|cache|.*proxy|ca))/.test(name),
 );
-const env = { ...Object.fromEntries(inherited), XDG_CACHE_HOME: temporaryFolder(), MONGODB_URL: "", PORT: "0" };
+const env = {
+  ...Object.fromEntries(inherited),
+  XDG_CACHE_HOME: temporaryFolder(),
+  MONGODB_URL: "",
+  PORT: "0",
+  npm_config_prefer_offline: "true",
+};
 const run = (cwd, program, ...args) => promisify(execFile)(program, args, { cwd, env });
 
 /** The files of a fresh clone, as they are now. */

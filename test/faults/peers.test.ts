@@ -3,12 +3,12 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { jobs } from "../../src/store/records/coordination.ts";
+import { CHUNK, leftovers, PEER_KEY, relay, sample, share, sourcesOf, until } from "../peers/network.ts";
 import { apiClient, hashOf } from "../support/api.ts";
 import { startCommand } from "../support/command.ts";
 import { temporaryFolder } from "../support/folders.ts";
 import { newMember, startServer } from "../support/server.ts";
 import { openTestStore, storeEnv, storeKinds } from "../support/stores.ts";
-import { CHUNK, leftovers, PEER_KEY, relay, sample, share, sourcesOf, until } from "./network.ts";
 
 const serve = (env) => startCommand(["serve"], { PEER_KEY, RATE_LIMIT: "off", WORKERS: "1", ...env });
 
