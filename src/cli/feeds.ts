@@ -15,6 +15,7 @@ const UNITS: Record<keyof Counts, [string, string?]> = {
   urls: ["URL"],
   domains: ["domain"],
   addresses: ["address", "addresses"],
+  roots: ["trusted root"],
 };
 
 /** What the loader would log is in the status, which `list` prints. */

@@ -83,9 +83,9 @@ function overridesOf(records: OverrideRecord[]): Overrides {
 
 function snapshotOf(built: Built, overrides: Overrides, settings: Settings): IntelSnapshot {
   const clamd = settings.clamdUrl ? { url: settings.clamdUrl, seconds: settings.clamdTimeout } : undefined;
-  const { fingerprint, yara, ruleSets, lists } = built;
+  const { fingerprint, yara, ruleSets, lists, trustedRoots } = built;
   const version = fingerprintOf(fingerprint, overrides, !!clamd).slice(0, 16);
-  return { version, overrides, yara, ruleSets, lists, clamd };
+  return { version, overrides, yara, ruleSets, lists, trustedRoots, clamd };
 }
 
 function reportTroubles(log: Log, built: Built, before?: Built): void {

@@ -6,7 +6,7 @@ import type { Built, BuiltSource } from "./build/job.ts";
 import type { Skipped } from "./lists/collector.ts";
 import type { Loaded } from "./loader.ts";
 
-export type Counts = Record<"rules" | "hashes" | "urls" | "domains" | "addresses", number>;
+export type Counts = Record<"rules" | "hashes" | "urls" | "domains" | "addresses" | "roots", number>;
 
 export interface SourceStatus extends Skipped {
   id: string;
@@ -43,7 +43,7 @@ export interface IntelStatus {
   error?: string;
 }
 
-export function countsOf({ rules, counts }: Pick<Digest, "rules" | "counts">): Counts {
+export function countsOf({ rules, counts, roots }: Pick<Digest, "rules" | "counts" | "roots">): Counts {
   const sum = (...kinds: (keyof typeof counts)[]) => kinds.reduce((total, kind) => total + (counts[kind] ?? 0), 0);
   return {
     rules,
@@ -51,6 +51,7 @@ export function countsOf({ rules, counts }: Pick<Digest, "rules" | "counts">): C
     urls: sum("url"),
     domains: sum("domain", "host"),
     addresses: sum("address", "network"),
+    roots: roots?.length ?? 0,
   };
 }
 
@@ -96,7 +97,7 @@ export function statusOf({ snapshot, built, installed }: Loaded, outside: string
 }
 
 function contentsOf({ rules, digest }: Pick<BuiltSource, "rules" | "digest">) {
-  const counts = countsOf({ rules, counts: digest?.counts ?? {} });
+  const counts = countsOf({ rules, counts: digest?.counts ?? {}, roots: digest?.roots });
   const kinds = kindsIn(counts);
   const kind: SourceStatus["kind"] = kinds.length > 1 ? "mixed" : (kinds[0] ?? "empty");
   const count = kinds.reduce((total, name) => total + counts[name], 0);
@@ -108,13 +109,13 @@ const STALE_DAYS = 7;
 const DAY = 86_400_000;
 
 function protectionOf(local: SourceStatus[], feeds: SourceStatus[], outside: string[]): string {
-  const loaded = feeds.filter((feed) => feed.count > 0);
+  const loaded = feeds.filter((feed) => feed.count > feed.counts.roots);
   const newest = Math.max(...loaded.map((feed) => feed.checkedAt ?? 0));
   const days = Math.floor((Date.now() - newest) / DAY);
   const own = local.filter((source) => source.origin !== "starter");
   const ownKinds = [
     ...(own.some((source) => source.counts.rules > 0) ? ["rules"] : []),
-    ...(own.some((source) => source.count > source.counts.rules) ? ["lists"] : []),
+    ...(own.some((source) => source.count > source.counts.rules + source.counts.roots) ? ["lists"] : []),
   ];
   const parts = [
     ...ownKinds.map((kind) => `local ${kind}`),

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { addressEngine } from "../links/follow.ts";
 import type { Detectors } from "../readers.ts";
 import type { Overrides } from "../verdict/overrides.ts";
@@ -17,10 +18,12 @@ export interface IntelSnapshot extends ListSet {
   yara: YaraBuild;
   /** Paths of compiled rules. */
   ruleSets: string[];
+  /** The path of the roots that programs' signers are trusted under: one certificate a line, in base64. */
+  trustedRoots?: string;
   clamd?: ClamdOptions;
 }
 
-export async function loadDetectors(snapshot: IntelSnapshot): Promise<Detectors> {
+export async function loadDetectors(snapshot: IntelSnapshot): Promise<Detectors & { trustedRoots: Buffer[] }> {
   const lists = new Lists(snapshot);
   return {
     engines: [
@@ -30,6 +33,12 @@ export async function loadDetectors(snapshot: IntelSnapshot): Promise<Detectors>
       yaraEngine(snapshot.ruleSets, snapshot.yara),
       ...(snapshot.clamd ? [clamdEngine(snapshot.clamd)] : []),
     ],
+    trustedRoots: snapshot.trustedRoots ? readRoots(snapshot.trustedRoots) : [],
     checkUrl: (url) => lists.checkUrl(url),
   };
 }
+
+const readRoots = (path: string): Buffer[] =>
+  readFileSync(path, "latin1")
+    .split("\n")
+    .map((line) => Buffer.from(line, "base64"));

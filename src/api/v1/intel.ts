@@ -23,7 +23,7 @@ const Source = Type.Object({
   enabled: Type.Boolean(),
   url: Type.Optional(Type.String({ description: "With any key masked" })),
   count,
-  counts: Type.Object({ rules: count, hashes: count, urls: count, domains: count, addresses: count }),
+  counts: Type.Object({ rules: count, hashes: count, urls: count, domains: count, addresses: count, roots: count }),
   badLines: count,
   dropped: Type.Integer({ description: "Entries left out: trivial hashes and shared hosts" }),
   examples: Type.Array(Type.Object({ file: optionalText, line: count, text, reason: text })),

@@ -2,9 +2,11 @@ import { hash } from "node:crypto";
 import { readFileSync, realpathSync } from "node:fs";
 import { join, sep } from "node:path";
 import { installedYara, type YaraBuild } from "../../analysis/engines/yara-runtime.ts";
+import { decodeText } from "../../analysis/text.ts";
 import { messageOf } from "../../log.ts";
 import { cacheKey, fingerprintOf } from "../cache.ts";
 import { type Folder, roleOf } from "../folder.ts";
+import { holdsCertificates } from "../lists/certificates.ts";
 import { type Digest, type DigestOptions, digest } from "./digest.ts";
 import { type BuildInputs, type Built, type BuiltSource, digestFiles, digestKey } from "./job.ts";
 import { type CheckedRules, checkRuleFiles, type RuleFile, ruleText } from "./rule-files.ts";
@@ -73,6 +75,8 @@ export async function build(inputs: BuildInputs, yara: YaraBuild, options: Diges
     try {
       if (error) throw new Error(error);
       const bytes = readFileSync(join(inputs.folder.root, name));
+      if (roleOf(name) === "roots" && !holdsCertificates(bytes, decodeText(bytes)))
+        throw new Error("It holds no certificate.");
       await addDigest(source, hash("sha256", bytes), bytes);
     } catch (cause) {
       failed(source, cause);
@@ -90,6 +94,14 @@ export async function build(inputs: BuildInputs, yara: YaraBuild, options: Diges
     contents.push(content);
     built.files.push(name);
     built.ruleSets.push(cache.path(name));
+  }
+  const roots = [...new Set(built.sources.flatMap((source) => source.digest?.roots ?? []))].sort();
+  if (roots.length > 0) {
+    const name = `${cacheKey(roots)}.roots`;
+    if (!(await cache.keep([name]))) await cache.write(name, roots.join("\n"));
+    contents.push(roots);
+    built.files.push(name);
+    built.trustedRoots = cache.path(name);
   }
   return { ...built, fingerprint: fingerprintOf(contents) };
 }

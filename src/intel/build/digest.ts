@@ -6,6 +6,7 @@ import { decodeText } from "../../analysis/text.ts";
 import { formatBytes } from "../../format.ts";
 import type { Cache } from "../cache.ts";
 import { roleOf } from "../folder.ts";
+import { holdsCertificates, readCertificates } from "../lists/certificates.ts";
 import { Collector, type Skipped } from "../lists/collector.ts";
 import { readJsonList } from "../lists/json-list.ts";
 import { readTextList } from "../lists/text-list.ts";
@@ -15,6 +16,8 @@ import { type Checker, checkRuleFiles, ruleText } from "./rule-files.ts";
 /** What one list, archive or download holds. In the cache, KEY.json is this, beside KEY.list and KEY.yara. */
 export interface Digest extends IndexLayout, Skipped {
   rules: number;
+  /** Trusted root certificates, each as base64. */
+  roots?: string[];
   problems: RuleProblem[];
 }
 
@@ -34,6 +37,7 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
   const collector = new Collector(isFeed);
   const texts = new Map<string, () => string>();
   const ruleNames: string[] = [];
+  const roots = new Set<string>();
   let room = maxBytes;
 
   function addRules(name: string, text: string): void {
@@ -73,6 +77,8 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
       for (const [rule, text] of readJsonList(content, collector)) addRules(rule, text);
     } else if (RULE_HEAD.test(head)) {
       addRules(name, ruleText(content));
+    } else if (holdsCertificates(content, head) || roleOf(name) === "roots") {
+      for (const root of readCertificates(content, collector)) roots.add(root);
     } else {
       readTextList(content, collector);
     }
@@ -88,6 +94,8 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
   if (isFeed && count > 0) options.runtime.compile(files.map(({ source }, at) => ({ namespace: `${at}`, source })));
   const { layout, parts } = collector.writer.finish();
   const summary: Digest = { ...layout, ...collector.skipped, rules: count, problems };
+  // Among rules or indicators, a certificate is more likely an attacker's than one to trust.
+  if (roots.size > 0 && count === 0 && Object.keys(layout.counts).length === 0) summary.roots = [...roots];
   await cache.write(`${key}.list`, ...parts);
   await cache.write(`${key}.yara`, JSON.stringify(files));
   await cache.write(`${key}.json`, JSON.stringify(summary));

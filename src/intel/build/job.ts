@@ -37,6 +37,8 @@ export interface Built {
   yara: YaraBuild;
   ruleSets: string[];
   lists: ListFile[];
+  /** The path of all trusted roots, if there are any. */
+  trustedRoots?: string;
   sources: BuiltSource[];
   problems: (RuleProblem & { source: string })[];
   /** Files in the rules folder that are neither rules nor lists. */
