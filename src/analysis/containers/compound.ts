@@ -16,6 +16,8 @@ export interface Stream {
   /** From the root, joined by slashes. */
   path: string;
   size: number;
+  /** Its record in the directory. */
+  entry: Buffer;
   /** All of its bytes, or a throw. */
   read(): Buffer;
 }
@@ -26,13 +28,16 @@ export class Storage {
   readonly path: string;
   /** The class id as stored, in lower-case hex. */
   readonly classId: string;
+  /** Its record in the directory; empty if the file has none for it. */
+  readonly entry: Buffer;
   readonly streams: Stream[] = [];
   readonly storages: Storage[] = [];
 
-  constructor(name: string, path: string, classId: string) {
+  constructor(name: string, path: string, entry: Buffer) {
     this.name = name;
     this.path = path;
-    this.classId = classId;
+    this.classId = entry.toString("hex", 80, 96);
+    this.entry = entry;
   }
 
   stream(name: string): Stream | undefined {
@@ -81,7 +86,7 @@ export function openCompound(bytes: Buffer): Storage {
     claimed += Math.min(size, bytes.length);
     if (claimed > 8 * bytes.length) throw new Error("its streams claim more bytes than it has");
     const read = () => (size < SMALL_STREAM_LIMIT ? smallSectors() : sectors).read(entry.readUInt32LE(116), size);
-    return { name, path, size, read: size === 0 ? () => Buffer.alloc(0) : read };
+    return { name, path, size, entry, read: size === 0 ? () => Buffer.alloc(0) : read };
   }
 
   function fill(storage: Storage, first: number, depth: number): Storage {
@@ -95,7 +100,7 @@ export function openCompound(bytes: Buffer): Storage {
       if (entry[66] === STREAM) {
         storage.streams.push(streamOf(entry, name, path));
       } else if (entry[66] === STORAGE) {
-        storage.storages.push(fill(new Storage(name, path, classIdOf(entry)), entry.readUInt32LE(76), depth + 1));
+        storage.storages.push(fill(new Storage(name, path, entry), entry.readUInt32LE(76), depth + 1));
       } else if (entry[66] === 0 && name === "") {
         continue;
       } else {
@@ -107,9 +112,9 @@ export function openCompound(bytes: Buffer): Storage {
   }
 
   const root = entryAt(0);
-  const top = fill(new Storage("", "", classIdOf(root)), root.readUInt32LE(76), 0);
+  const top = fill(new Storage("", "", root), root.readUInt32LE(76), 0);
   // Entries that nothing links to are still in the file, so they are offered under a storage of their own.
-  const lost = new Storage("[unlinked]", "[unlinked]", "");
+  const lost = new Storage("[unlinked]", "[unlinked]", Buffer.alloc(0));
   for (let index = 1; (index + 1) * ENTRY_SIZE <= directory.length; index++) {
     if (seen.has(index) || directory[index * ENTRY_SIZE + 66] !== STREAM) continue;
     const entry = entryAt(index);
@@ -121,7 +126,6 @@ export function openCompound(bytes: Buffer): Storage {
 }
 
 const nameOf = (entry: Buffer): string => untilZero(entry.toString("utf16le", 0, 64));
-const classIdOf = (entry: Buffer): string => entry.toString("hex", 80, 96);
 
 function named<T extends { name: string }>(items: T[], name: string): T | undefined {
   const wanted = name.toLowerCase();

@@ -35,7 +35,9 @@ interface ZipLayout {
 export function isZip(file: Sample): boolean {
   // A split or once-split archive has a marker before its first entry.
   const isMarked = file.has("PK\x07\x08") || file.has("PK00");
-  return file.has(LOCAL_HEADER, isMarked ? 4 : 0) || file.has(END_RECORD);
+  // A Chrome extension is a zip behind a header of version 2 or 3.
+  const isExtension = file.has("Cr24\x02\0\0\0") || file.has("Cr24\x03\0\0\0");
+  return file.has(LOCAL_HEADER, isMarked ? 4 : 0) || file.has(END_RECORD) || isExtension;
 }
 
 /** The files in a zip, without its folders; none for another kind of file. Never throws. */
