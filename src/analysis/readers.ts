@@ -1,5 +1,7 @@
+import type { Problem } from "./problems.ts";
 import type { Facts, Indicators, Sign } from "./report.ts";
 import type { Sample } from "./sample.ts";
+import type { PictureBudget } from "./vision/budget.ts";
 
 export interface UnpackContext {
   /** The most bytes that the next inner file may have. Cap every decompression with it, and throw TooLarge past it. */
@@ -42,6 +44,8 @@ export interface Inspection {
   facts?: Facts;
   tags?: string[];
   findings?: Sign[];
+  /** What could not be examined, though the rest was. */
+  gaps?: Problem[];
   /** Links that a search of the raw text would miss. */
   urls?: string[];
   /** Like `urls`, where the reader knows what each is for. */
@@ -52,11 +56,17 @@ export interface Inspection {
   source?: string;
 }
 
+export interface InspectContext extends Pick<UnpackContext, "passwords"> {
+  /** The files around it, from the outside in. */
+  outer: readonly Sample[];
+  pictures: PictureBudget;
+}
+
 /** Reads facts and findings out of one format. Its name is the engine of its findings. */
 export interface Inspector {
   name: string;
   accepts(file: Sample): boolean;
-  inspect(file: Sample): Inspection | Promise<Inspection>;
+  inspect(file: Sample, context: InspectContext): Inspection | Promise<Inspection>;
 }
 
 /** Every reader that accepts a file runs, so a file that is two formats at once is read as both. */

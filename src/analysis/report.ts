@@ -36,6 +36,9 @@ export interface Finding extends Sign {
   isCarried?: boolean;
 }
 
+/** The finding that names pages and pictures which were not read. A report with it never says that all was examined. */
+export const NOT_READ = "Pictures.NotRead";
+
 export const PATH_SEPARATOR = " > ";
 const MAX_PATH = 2000;
 

@@ -1,4 +1,5 @@
-import { byteSize, integer } from "./kinds.ts";
+import { USUAL_PICTURE_LIMITS as usual } from "../analysis/vision/budget.ts";
+import { byteSize, choice, integer } from "./kinds.ts";
 
 export const analysisSettings = {
   maxDepth: integer("MAX_DEPTH", 16, "Levels of containers inside containers."),
@@ -16,6 +17,18 @@ export const analysisSettings = {
     "Bytes of a submitted file that are examined; a larger one is incomplete.",
   ),
   scanSeconds: integer("SCAN_TIMEOUT", 120, "Seconds for one scan; then its process is killed.", { max: 86_400 }),
+  pictures: choice(
+    "PICTURES",
+    usual.pictures,
+    "`on` reads PDF pages, QR codes and words in pictures; `codes` leaves out the words; `off` decodes no pixels, for previews either.",
+    ["on", "codes", "off"],
+  ),
+  maxPictures: integer("MAX_PICTURES", usual.maxPictures, "Pictures and PDF pages read for one submission."),
+  maxPages: integer("MAX_PAGES", usual.maxPages, "Pages of one PDF that are drawn, in a scan or a preview.", {
+    min: 2,
+  }),
+  maxPixels: integer("MAX_PIXELS", usual.maxPixels, "Pixels of the largest picture that is decoded."),
+  pictureSeconds: integer("PICTURE_TIMEOUT", usual.pictureSeconds, "Processor seconds for one submission's pictures."),
   workerMemory: byteSize("WORKER_MEMORY", "2GB", "Memory for one analysis process; past it, the process is killed."),
   workers: integer(
     "WORKERS",

@@ -3,11 +3,21 @@ import { archiveFormats } from "./archives/index.ts";
 import { mailFormats } from "./mail/index.ts";
 import { officeFormats } from "./office/index.ts";
 import { pdfFormats } from "./pdf/index.ts";
+import { pictureFormats } from "./pictures/index.ts";
 import { programFormats } from "./programs/index.ts";
 import { scriptFormats } from "./scripts/index.ts";
 import { webFormats } from "./web/index.ts";
 
-const families = [archiveFormats, programFormats, officeFormats, pdfFormats, mailFormats, webFormats, scriptFormats];
+const families = [
+  archiveFormats,
+  programFormats,
+  officeFormats,
+  pdfFormats,
+  pictureFormats,
+  mailFormats,
+  webFormats,
+  scriptFormats,
+];
 
 export const allFormats: Formats = {
   unpackers: families.flatMap((family) => family.unpackers),

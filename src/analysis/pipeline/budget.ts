@@ -1,7 +1,8 @@
 import { formatBytes, plural } from "../../format.ts";
 import { Problem } from "../problems.ts";
+import { PictureBudget, type PictureLimits, pictureLimitsOf } from "../vision/budget.ts";
 
-export interface Limits {
+export interface Limits extends Partial<PictureLimits> {
   maxDepth: number;
   maxInnerFiles: number;
   maxInnerFileSize: number;
@@ -9,6 +10,14 @@ export interface Limits {
   maxExpansionRatio: number;
   maxScanSize: number;
   scanSeconds: number;
+}
+
+/** The limits alone, out of settings that hold secrets too. */
+export function limitsOf(settings: Limits): Limits {
+  const { maxDepth, maxInnerFiles, maxInnerFileSize, maxExpandedBytes, maxExpansionRatio } = settings;
+  const { maxScanSize, scanSeconds } = settings;
+  const unpacking = { maxDepth, maxInnerFiles, maxInnerFileSize, maxExpandedBytes, maxExpansionRatio };
+  return { ...unpacking, maxScanSize, scanSeconds, ...pictureLimitsOf(settings) };
 }
 
 /** Any submission may unpack to this much, so that a program padded with zeros is still examined. */
@@ -21,6 +30,7 @@ const COUNTED_ENTRY_SIZE = 1024 ** 2;
 /** What one scan may still spend, at all levels together. */
 export class Budget {
   readonly deadline: number;
+  readonly pictures: PictureBudget;
   readonly #limits: Limits;
   readonly #expansion: { bytes: number; setting: string };
   #files = 0;
@@ -30,6 +40,7 @@ export class Budget {
   constructor(limits: Limits, submittedSize: number) {
     this.#limits = limits;
     this.deadline = Date.now() + limits.scanSeconds * 1000;
+    this.pictures = new PictureBudget(pictureLimitsOf(limits), this.deadline);
     const byRatio = FREE_EXPANSION + limits.maxExpansionRatio * submittedSize;
     this.#expansion =
       byRatio < limits.maxExpandedBytes

@@ -108,6 +108,8 @@ class Examiner {
   async #inspect(): Promise<Sighting[]> {
     const file = this.#file;
     const sightings: Sighting[] = [];
+    const { outer } = this.#place;
+    const context = { outer, passwords: this.#scan.passwordsAt(this.#place), pictures: this.#scan.budget.pictures };
     for (const inspector of this.#scan.options.formats.inspectors) {
       const { name } = inspector;
       try {
@@ -117,9 +119,11 @@ class Examiner {
         continue;
       }
       await this.#step(name, "inspector", async () => {
-        const { findings = [], urls, links, shownText, source, ...details } = await inspector.inspect(file);
+        const inspection = await inspector.inspect(file, context);
+        const { findings = [], gaps = [], urls, links, shownText, source, ...details } = inspection;
         sightings.push({ urls, links, shownText });
         this.#add({ engine: name, signs: findings });
+        for (const error of gaps) this.#add({ error, name, role: "inspector" });
         this.#add({ details: { ...details, source: source && shorten(source, MAX_SOURCE) } });
       });
     }

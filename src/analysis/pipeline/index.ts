@@ -37,5 +37,5 @@ export async function runPipeline(file: Submission, options: ScanOptions, send: 
     scan.record.unscanned(0, new Problem("limit", reason));
   }
   const open = () => identified(new Sample(bytes, "", whole?.hashes));
-  await walk(scan, open, { id: 0, depth: 0, passwords: [] }, !whole);
+  await walk(scan, open, { id: 0, depth: 0, passwords: [], outer: [] }, !whole);
 }

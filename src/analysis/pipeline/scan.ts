@@ -3,6 +3,7 @@ import type { Note, Step } from "../notes.ts";
 import { asProblem, Problem, TooLarge } from "../problems.ts";
 import type { Detectors, Formats } from "../readers.ts";
 import type { Sign } from "../report.ts";
+import type { Sample } from "../sample.ts";
 import { Budget, type Limits, timeLimitText } from "./budget.ts";
 import type { Examination } from "./examine.ts";
 import { Recorder } from "./recorder.ts";
@@ -20,12 +21,16 @@ export interface ScanOptions {
   skipStep?: number;
 }
 
+const USUAL_PASSWORDS = ["infected", "malware", "virus", "VelvetSweatshop"];
+
 /** Where a file stands in the submission. */
 export interface Place {
   id: number;
   depth: number;
   /** Candidates from the mail around it. */
   passwords: string[];
+  /** The files around it, from the outside in. */
+  outer: readonly Sample[];
 }
 
 /** The state of one run of the pipeline. */
@@ -67,6 +72,11 @@ export class Scan {
     return true;
   }
 
+  /** To try in this order. */
+  passwordsAt(place: Place): string[] {
+    return [...new Set([...this.passwords.flatMap(spellings), ...place.passwords, ...USUAL_PASSWORDS])];
+  }
+
   found(place: Place, engine: string, signs: readonly Sign[] = []): void {
     if (signs.length === 0) return;
     this.finds++;
@@ -83,4 +93,10 @@ export class Scan {
     const problem = asProblem(safe, name);
     return problem instanceof TooLarge && role === "unpacker" ? this.budget.refuse() : problem;
   }
+}
+
+/** A pasted password may have picked up spaces, and systems differ in how they spell accents. */
+function spellings(password: string): string[] {
+  const trimmed = password.trim();
+  return [password, trimmed, trimmed.normalize("NFC"), trimmed.normalize("NFD")].filter(Boolean);
 }

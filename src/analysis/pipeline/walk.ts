@@ -7,7 +7,6 @@ import { examine, examineLinks } from "./examine.ts";
 import { inspectName, volumeProblem } from "./names.ts";
 import type { Place, Scan } from "./scan.ts";
 
-const USUAL_PASSWORDS = ["infected", "malware", "virus", "VelvetSweatshop"];
 /** Past the limit on files, a container's other entries are counted for the report, but only briefly. */
 const MAX_COUNTED_ENTRIES = 1000;
 const MAX_COUNTING_MS = 250;
@@ -60,7 +59,7 @@ async function unpack(scan: Scan, unpacker: Unpacker, file: Sample, place: Place
     }
     if ("bytes" in entry && entry.bytes.length <= budget.maxBytes()) {
       examined++;
-      await enter(scan, entry, place);
+      await enter(scan, entry, file, place);
       continue;
     }
     const problem = scan.problemOf("error" in entry ? entry.error : new TooLarge(), unpacker.name, "unpacker");
@@ -78,15 +77,16 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
   const context: UnpackContext = {
     maxBytes: () => budget.maxBytes(),
     maxFiles: () => budget.maxFiles(),
-    passwords: [...new Set([...scan.passwords.flatMap(spellings), ...place.passwords, ...USUAL_PASSWORDS])],
+    passwords: scan.passwordsAt(place),
   };
   if (!scan.begin(place.id, unpacker.name, "unpacker")) return;
   for await (const item of unpacker.unpack(file, context)) {
     if (!("about" in item)) {
       yield item;
     } else if (!options.enginesOnly) {
-      const { findings, urls, links, shownText, ...details } = item.about;
+      const { findings, gaps = [], urls, links, shownText, ...details } = item.about;
       scan.found(place, unpacker.name, findings);
+      for (const gap of gaps) scan.record.unscanned(place.id, gap);
       scan.record.details(place.id, details);
       if (urls?.length || links?.length || shownText) await examineLinks(scan, file, place, { urls, links, shownText });
     }
@@ -94,18 +94,12 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
   }
 }
 
-/** A pasted password may have picked up spaces, and systems differ in how they spell accents. */
-function spellings(password: string): string[] {
-  const trimmed = password.trim();
-  return [password, trimmed, trimmed.normalize("NFC"), trimmed.normalize("NFD")].filter(Boolean);
-}
-
-function enter(scan: Scan, entry: Extract<Entry, { bytes: Buffer }>, outer: Place): Promise<void> {
+function enter(scan: Scan, entry: Extract<Entry, { bytes: Buffer }>, container: Sample, outer: Place): Promise<void> {
   const id = ++scan.lastId;
   scan.budget.spendFile(entry.bytes.length);
   scan.record.file(id, outer.id, entry.name, entry.bytes.length);
   const passwords = [...new Set([...(entry.passwords ?? []), ...outer.passwords])];
-  const place = { id, depth: outer.depth + 1, passwords };
+  const place = { id, depth: outer.depth + 1, passwords, outer: [...outer.outer, container] };
   return walk(scan, () => sampleOf(entry.bytes, entry.name, entry.type), place);
 }
 

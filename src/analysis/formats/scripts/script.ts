@@ -74,7 +74,7 @@ function buriedSigns(text: string): Sign[] {
   ].filter(({ level }) => level >= SUSPICIOUS_LEVEL);
 }
 
-export const script: Inspector = {
+export const script = {
   name: "script",
   // Macros have an inspector of their own.
   accepts: (file) =>
@@ -84,4 +84,4 @@ export const script: Inspector = {
     if (file.type.group !== "script" && findings.length === 0) return {};
     return { findings, tags: ["script"], source: file.text };
   },
-};
+} satisfies Inspector;

@@ -104,7 +104,7 @@ async function* pool(values: { name: string; bytes: Buffer }[]): AsyncGenerator<
 }
 
 async function isActive(value: Sample): Promise<boolean> {
-  if (value.type.group === "email" || value.type.group === "compressed") return true;
+  if (["email", "compressed", "image"].includes(value.type.group)) return true;
   if (!isSearchableText(value)) return false;
   if (isPage(value)) return /<(?:script|form|iframe)\b|\son\w+=/i.test(value.text);
   return Boolean((await script.inspect(value)).findings?.length) || findPayloads(value).length > 0;

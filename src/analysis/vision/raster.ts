@@ -1,0 +1,73 @@
+import type { Sharp } from "sharp";
+import { loadSharp } from "./libraries.ts";
+
+/** Grey pixels, one byte each, row by row. */
+export interface Raster {
+  width: number;
+  height: number;
+  pixels: Uint8Array;
+}
+
+/** A rectangle, as shares of a picture's width and height, so that it holds at any size. */
+export interface Box {
+  left: number;
+  top: number;
+  right: number;
+  bottom: number;
+}
+
+export const WHITE = 255;
+
+export async function rasterOf(image: Sharp): Promise<Raster> {
+  const { data, info } = await image.toColourspace("b-w").raw({ depth: "uchar" }).toBuffer({ resolveWithObject: true });
+  return { width: info.width, height: info.height, pixels: data };
+}
+
+export async function edited({ width, height, pixels }: Raster, edit: (image: Sharp) => Sharp): Promise<Raster> {
+  const sharp = await loadSharp();
+  return rasterOf(edit(sharp(pixels, { raw: { width, height, channels: 1 } })));
+}
+
+export function scaled(raster: Raster, factor: number): Promise<Raster> {
+  const sized = (length: number) => Math.max(1, Math.round(length * factor));
+  return edited(raster, (image) => image.resize(sized(raster.width), sized(raster.height), { fit: "fill" }));
+}
+
+/** The rows of pixels inside a box. Writing to them changes the raster. */
+export function* rowsIn({ width, height, pixels }: Raster, box: Box): Generator<Uint8Array> {
+  const [left, right] = [Math.max(0, Math.floor(box.left * width)), Math.min(width, Math.ceil(box.right * width))];
+  const bottom = left < right ? Math.min(height, Math.ceil(box.bottom * height)) : 0;
+  for (let y = Math.max(0, Math.floor(box.top * height)); y < bottom; y++) {
+    yield pixels.subarray(y * width + left, y * width + right);
+  }
+}
+
+/** The difference between the lightest and the darkest pixel in a box. */
+export function contrastIn(raster: Raster, box: Box): number {
+  let [darkest, lightest] = [WHITE, 0];
+  for (const row of rowsIn(raster, box)) {
+    for (let x = 0; x < row.length; x++) {
+      const tone = row[x] as number;
+      if (tone < darkest) darkest = tone;
+      if (tone > lightest) lightest = tone;
+    }
+  }
+  return Math.max(0, lightest - darkest);
+}
+
+/** A copy in which each box has the tone of its first pixel. */
+export function erased(raster: Raster, boxes: Box[]): Raster {
+  const copy = { ...raster, pixels: Uint8Array.from(raster.pixels) };
+  for (const box of boxes) {
+    let tone: number | undefined;
+    for (const row of rowsIn(copy, box)) {
+      tone ??= row[0] as number;
+      row.fill(tone);
+    }
+  }
+  return copy;
+}
+
+/** As a PGM file, the simplest format that the readers of codes and words both take. */
+export const portableGreymap = ({ width, height, pixels }: Raster): Buffer =>
+  Buffer.concat([Buffer.from(`P5\n${width} ${height}\n255\n`), pixels]);
