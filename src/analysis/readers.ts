@@ -60,6 +60,7 @@ export interface InspectContext extends Pick<UnpackContext, "passwords"> {
   /** The files around it, from the outside in. */
   outer: readonly Sample[];
   pictures: PictureBudget;
+  trustedRoots: readonly Buffer[];
 }
 
 /** Reads facts and findings out of one format. Its name is the engine of its findings. */
@@ -98,4 +99,6 @@ export interface Detectors {
   engines: Engine[];
   /** Matches of a canonical URL, and of its host, in the URL and domain lists. */
   checkUrl(url: string): Sign[];
+  /** The certificates, as DER, under which a program's signer counts as verified. */
+  trustedRoots?: readonly Buffer[];
 }

@@ -109,7 +109,9 @@ class Examiner {
     const file = this.#file;
     const sightings: Sighting[] = [];
     const { outer } = this.#place;
-    const context = { outer, passwords: this.#scan.passwordsAt(this.#place), pictures: this.#scan.budget.pictures };
+    const { trustedRoots = [] } = this.#scan.options.detectors;
+    const { pictures } = this.#scan.budget;
+    const context = { outer, passwords: this.#scan.passwordsAt(this.#place), pictures, trustedRoots };
     for (const inspector of this.#scan.options.formats.inspectors) {
       const { name } = inspector;
       try {

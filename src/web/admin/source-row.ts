@@ -23,6 +23,7 @@ const UNITS = [
   ["urls", "URL", "URLs"],
   ["domains", "domain", "domains"],
   ["addresses", "address", "addresses"],
+  ["roots", "trusted root", "trusted roots"],
 ] as const;
 
 const ORIGINS: Record<Source["origin"], string> = {
