@@ -2,10 +2,13 @@ import { isIP } from "node:net";
 import ipaddr from "ipaddr.js";
 import { shorten } from "../../format.ts";
 import type { Sign } from "../report.ts";
+import { aboutOf } from "../url/about.ts";
 import { hostOf } from "../url/parse.ts";
 import { trailOf } from "../url/trail.ts";
 import { type EntryKind, HASH_KINDS, type IndexLayout, keyOf, type Label, ListIndex } from "./list-index.ts";
 import { isSharedHost, namesVouchingFor, siteOf } from "./shared-hosts.ts";
+
+export { aboutOf };
 
 export interface ListFile extends IndexLayout {
   path: string;
@@ -39,13 +42,6 @@ export function pageKey(url: URL, withQuery = true): string {
   const path = url.pathname.endsWith("/") ? url.pathname.slice(0, -1) : url.pathname;
   const rest = path + (withQuery ? url.search : "");
   return hostOf(url) + (url.port && `:${url.port}`) + (rest.includes("%") ? sameEscapes(rest) : rest);
-}
-
-/** A URL as a finding's `about`. What stands before its host may be a password. */
-export function aboutOf(url: URL): string {
-  return url.username || url.password
-    ? `${url.protocol}//${url.host}${url.pathname}${url.search}${url.hash}`
-    : url.href;
 }
 
 function sameEscapes(text: string): string {

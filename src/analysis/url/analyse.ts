@@ -1,11 +1,11 @@
 import { shorten } from "../../format.ts";
 import { messageOf } from "../../log.ts";
 import type { Settings } from "../../settings/index.ts";
-import { aboutOf } from "../engines/lists.ts";
 import type { Detectors } from "../readers.ts";
 import {
   type Evidence,
   type FileEvidence,
+  type Finding,
   joinPath,
   type Sign,
   type UrlAnalysis,
@@ -13,12 +13,14 @@ import {
 } from "../report.ts";
 import { deriveUrl } from "../verdict/derive.ts";
 import { NO_OVERRIDES, type Overrides } from "../verdict/overrides.ts";
+import { aboutOf } from "./about.ts";
 import { connectThrough } from "./connect.ts";
 import { parseStandard } from "./parse.ts";
 import { describeAddress, readAddress } from "./signs/address.ts";
 import { inspectAddress } from "./signs/index.ts";
 import { trailOf } from "./trail.ts";
 import { inspectSpelling } from "./typed.ts";
+import { unwrap } from "./unwrap.ts";
 import { type Hop, type VisitOptions, walk } from "./visit.ts";
 
 export { inspectTyped } from "./typed.ts";
@@ -54,9 +56,10 @@ export async function analyseUrl(url: string, context: UrlContext & { overrides?
 export async function gatherUrlEvidence(url: string, context: UrlContext): Promise<UrlEvidence> {
   const { lists, visit: options, signal } = context;
   const start = parseStandard(url);
-  const hops = options ? await walk(start, options, signal) : [{ url: start, spelling: url }];
+  const hops = options ? await walk(behindFilters(start), options, signal) : [{ url: start, spelling: url }];
   const gathered: Gathered = { findings: [], unscanned: [], engines: ["lists", "address"], bodies: [] };
   if (options) gathered.engines.push("visit");
+  if (hops[0]?.url.href !== start.href) hops.unshift({ url: start, spelling: url });
   for (const [index, hop] of hops.entries()) {
     const path = index === 0 ? "" : `redirect to ${shorten(hop.url.href, 200)}`;
     checkHop(hop, path, lists, gathered);
@@ -66,6 +69,12 @@ export async function gatherUrlEvidence(url: string, context: UrlContext): Promi
   const { tags, facts } = describeAddress(readAddress(start));
   if (visit && visit.chain.length > 1) tags.push("redirects");
   return { url, ...gathered, tags, facts, ...(visit && { visit }) };
+}
+
+/** A mail filter would answer a visit with a page of its own, or count it as the recipient's click. */
+function behindFilters(start: URL): URL {
+  const stop = trailOf(start.href).find(({ url, service }) => !service || !unwrap(url));
+  return stop && /^https?:$/.test(stop.url.protocol) && unwrap(start) ? stop.url : start;
 }
 
 function checkHop(hop: Hop, path: string, lists: UrlContext["lists"], { findings, unscanned }: Gathered): void {
@@ -124,6 +133,10 @@ function answerSigns({ url, answer }: Hop): Sign[] {
   return signs;
 }
 
+/** On its own site a page may well redirect or ask for a password. That is odd only in a file. */
+const holdsOnTheWeb = ({ name, path }: Finding) =>
+  path !== "" || !/^Html\.(?:Redirect|AsksForPassword|ScriptNotFollowed)$/.test(name);
+
 async function scanAnswer(
   bytes: Buffer,
   path: string,
@@ -131,7 +144,8 @@ async function scanAnswer(
   gathered: Gathered,
 ): Promise<void> {
   try {
-    gathered.bodies.push({ path, file: await scanBody(bytes) });
+    const file = await scanBody(bytes);
+    gathered.bodies.push({ path, file: { ...file, findings: file.findings.filter(holdsOnTheWeb) } });
   } catch (error) {
     signal?.throwIfAborted();
     gathered.unscanned.push({ path, reason: `It could not be scanned: ${messageOf(error)}`, cause: "engine" });

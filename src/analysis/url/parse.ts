@@ -61,7 +61,7 @@ export function readUrl(typed: string): { url: URL; spelling: string; notes: str
   let url = parseStandard(spelling);
   for (let depth = 0; depth < MAX_WRAPPERS; depth++) {
     const wrapped = unwrap(url);
-    if (!wrapped) break;
+    if (!wrapped?.isReplaced) break;
     try {
       const inner = tidy(wrapped.target, []);
       url = parseStandard(inner);

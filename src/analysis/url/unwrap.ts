@@ -5,6 +5,8 @@ interface Filter {
   host: RegExp;
   /** The address inside. Empty where the link is damaged, and undefined where it is one of the filter's own pages. */
   read: (url: URL) => string | undefined;
+  /** A submitted link is stored as the address inside. Stored ids depend on this, so it does not change. */
+  isReplaced?: boolean;
 }
 
 const BASE64_URL = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
@@ -16,13 +18,14 @@ const FILTERS: Filter[] = [
     service: "Microsoft Safe Links",
     host: /(?:^|\.)safelinks\.protection\.(?:outlook\.com|office365\.us|partner\.outlook\.cn)$/,
     read: (url) => (url.search ? (url.searchParams.get("url") ?? "") : undefined),
+    isReplaced: true,
   },
   {
     service: "Microsoft Safe Links",
     host: /(?:^|\.)(?:cdn\.office\.net|static\.microsoft|teams\.microsoft\.(?:com|us))$/,
     read: (url) => (url.pathname.includes("/safelinks/") ? parameter("url")(url) : undefined),
   },
-  { service: "Proofpoint", host: /^urldefense\.(?:proofpoint\.com|com|us)$/, read: fromProofpoint },
+  { service: "Proofpoint", host: /^urldefense\.(?:proofpoint\.com|com|us)$/, read: fromProofpoint, isReplaced: true },
   { service: "Cisco", host: /^secure-web\.cisco\.com$/, read: fromCisco },
   { service: "Barracuda", host: /^linkprotect\.cudasvc\.com$/, read: parameter("a") },
   { service: "Sophos", host: /\.protection\.sophos\.com$/, read: fromSophos },
@@ -34,10 +37,12 @@ const FILTERS: Filter[] = [
 ];
 
 /** `target` is empty where the link is a filter's but is damaged. */
-export function unwrap(url: URL): { service: string; target: string } | undefined {
+export function unwrap(url: URL): (Pick<Filter, "service" | "isReplaced"> & { target: string }) | undefined {
   const filter = FILTERS.find(({ host }) => host.test(url.hostname));
   const target = filter?.read(url);
-  return filter && target !== undefined ? { service: filter.service, target } : undefined;
+  return filter && target !== undefined
+    ? { service: filter.service, isReplaced: filter.isReplaced, target }
+    : undefined;
 }
 
 export const isFilterHost = (name: string): boolean => FILTERS.some(({ host }) => host.test(name));

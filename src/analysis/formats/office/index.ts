@@ -1,6 +1,7 @@
 import type { Formats } from "../../readers.ts";
 import { csvInspector } from "./inspectors/csv.ts";
 import { excelInspector } from "./inspectors/excel.ts";
+import { hyperlinkInspectors } from "./inspectors/hyperlinks.ts";
 import { metadataInspector } from "./inspectors/metadata.ts";
 import { officeXmlInspector } from "./inspectors/office-xml.ts";
 import { oleInspector } from "./inspectors/ole.ts";
@@ -33,6 +34,7 @@ export const officeFormats: Formats = {
     csvInspector,
     sylkInspector,
     ooxmlInspector,
+    ...hyperlinkInspectors,
     officeXmlInspector,
     metadataInspector,
     rtfInspector,

@@ -3,6 +3,7 @@
 import { shorten } from "../../../format.ts";
 import type { Inspection } from "../../readers.ts";
 import type { Sign } from "../../report.ts";
+import { absolute } from "../../url/written.ts";
 import { tagsThatHold } from "../common/tags.ts";
 import type { PdfDocument } from "./document.ts";
 import { type Action, type Survey, surveyOf, textOf } from "./survey.ts";
@@ -108,6 +109,8 @@ export function describePdf(document: PdfDocument): Inspection {
     .slice(0, MAX_LISTED)
     .map(({ type, target, isAutomatic }) => ({ type, target: shorten(target, MAX_TEXT), automatic: isAutomatic }));
   const names = [...attachments.values()].filter(Boolean).slice(0, MAX_LISTED);
+  const base = absolute(textOf(document.get(document.trailerEntry("Root"), "URI", "Base")));
+  const addresses = (some: Action[]) => [...new Set(some.flatMap((action) => addressOf(action, base)))];
   return {
     tags: tagsThatHold(holds),
     facts: {
@@ -121,12 +124,13 @@ export function describePdf(document: PdfDocument): Inspection {
         actions: notable,
       },
     },
-    urls: [...new Set(actions.flatMap(addressOf))],
+    urls: addresses(actions),
+    links: addresses(actions.filter(({ type }) => type === "URI")).map((url) => ({ url, role: "follow" })),
     findings: signsOf(document, survey),
   };
 }
 
-function addressOf({ type, target }: Action): string[] {
-  if (type === "URI" && /^www\./i.test(target)) return [`http://${target}`];
+function addressOf({ type, target }: Action, base: string | undefined): string[] {
+  if (type === "URI") return [absolute(target, base) ?? []].flat();
   return /^(?:https?|ftp):/i.test(target) ? [target] : [];
 }

@@ -69,7 +69,7 @@ export const shortcut: Inspector = {
     return {
       facts: { shortcut: Object.fromEntries(Object.entries(fields).filter(([, value]) => value)) },
       findings: signsOf(link, command),
-      urls: linksIn(command),
+      links: linksIn(command).map((url) => ({ url, role: "follow" })),
     };
   },
 };

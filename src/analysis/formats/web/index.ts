@@ -1,5 +1,6 @@
 import type { Formats } from "../../readers.ts";
+import { bookmark } from "./bookmark.ts";
 import { calendar, calendarAttachments } from "./calendar.ts";
 import { html } from "./html.ts";
 
-export const webFormats: Formats = { unpackers: [calendarAttachments], inspectors: [html, calendar] };
+export const webFormats: Formats = { unpackers: [calendarAttachments], inspectors: [html, calendar, bookmark] };

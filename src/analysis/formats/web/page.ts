@@ -4,6 +4,7 @@ import { linksInProse } from "../../links/prose.ts";
 import type { Link } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
 import { refreshTarget } from "../../url/page.ts";
+import { percentDecode } from "../../url/unwrap.ts";
 import { absolute } from "../../url/written.ts";
 import { isHidden, type Look, lookOf, PLAIN_LOOK } from "./look.ts";
 import { StyleSheets } from "./style-sheets.ts";
@@ -25,11 +26,17 @@ export interface Page {
   anchors: { href: string; text: string }[];
   /** Script elements, event handlers and script links. */
   scripts: string[];
+  /** The places in `scripts` of those that wait for the reader to do something. */
+  clickScripts: Set<number>;
   /** For each password field, where its form is sent; empty for nowhere. */
   passwordForms: string[];
   /** The attributes and the text of each element with an id, which scripts may read. */
   elements: Map<string, Attributes>;
   refresh?: string;
+  base?: string;
+  /** The address that it tells search engines is its own. */
+  canonical?: string;
+  hasDownloadLink: boolean;
   isApplication: boolean;
   /** It refers to other files of its site by relative addresses, which a lone attachment cannot. */
   isPartOfSite: boolean;
@@ -50,6 +57,7 @@ const FRAME = /^i?frame$/;
 const RUNS = /^(?:(?:\w+:)?script|object|embed|applet)$/;
 const BLOCK = /^(?:p|div|br|tr|li|h[1-6]|table|blockquote|pre|hr|center|section|text|button|textarea|d[dt])$/;
 const NOT_CODE = /json|template|text\/(?:plain|html)|importmap/i;
+const UNASKED_EVENT = /^on(?:load|pageshow|error|begin|toggle|animationstart|mousemove)$/;
 const CSS_ADDRESS = /(?:url\(|@import)\s{0,9}["']?((?:https?:)?\/\/[^\s"')]+)/gi;
 /** The parser's list of open elements costs time in proportion to its length, so it is begun afresh past this. */
 const DEEPEST_NESTING = 500;
@@ -65,6 +73,8 @@ class PageReader {
     urls: [],
     anchors: [],
     scripts: [],
+    clickScripts: new Set(),
+    hasDownloadLink: false,
     passwordForms: [],
     elements: new Map(),
     isApplication: false,
@@ -80,7 +90,6 @@ class PageReader {
   #inside: "script" | "title" | "style" | "unshown" | undefined;
   #anchor: Reference["anchor"];
   #action = "";
-  #base: string | undefined;
 
   constructor(html: string) {
     this.#sheets = new StyleSheets(html);
@@ -96,7 +105,9 @@ class PageReader {
     if (name === "script" || name.endsWith(":script")) {
       this.#inside = NOT_CODE.test(attributes.type ?? "") ? "unshown" : "script";
     } else if (name === "style" || name === "title") this.#inside = name;
-    else if (name === "base") this.#base ??= absolute(attributes.href ?? "");
+    else if (name === "base") page.base ??= absolute(attributes.href ?? "");
+    else if (name === "link" && attributes.rel === "canonical") page.canonical = attributes.href;
+    else if (name === "a" && attributes.download !== undefined) page.hasDownloadLink = true;
     else if (name === "form") this.#action = attributes.action?.trim() ?? "";
     else if (name === "hta:application") page.isApplication = true;
     else if (name === "input" && isPasswordField(attributes)) page.passwordForms.push(this.#action);
@@ -146,8 +157,7 @@ class PageReader {
     if (page.refresh) this.#references.push({ written: page.refresh, role: "follow" });
     for (const { written, role, anchor } of this.#references) {
       // Only a click makes a web address of a name with no scheme.
-      const url =
-        role === "follow" || this.#base || /:|^\/\//.test(written) ? absolute(written, this.#base) : undefined;
+      const url = role === "follow" || page.base || /:|^\/\//.test(written) ? absolute(written, page.base) : undefined;
       if (!url) {
         page.isPartOfSite ||= /^(?:\.{0,2}\/|[\w-]{1,80}\/)/.test(written);
         continue;
@@ -160,7 +170,7 @@ class PageReader {
       page.links.push(link);
       page.urls.push(link.url);
     }
-    if (this.#base) page.passwordForms = page.passwordForms.map((action) => absolute(action, this.#base) ?? action);
+    if (page.base) page.passwordForms = page.passwordForms.map((action) => absolute(action, page.base) ?? action);
     return page;
   }
 
@@ -176,15 +186,22 @@ class PageReader {
   #readAttributes(tag: string, attributes: Attributes): void {
     for (const [name, raw = ""] of Object.entries(attributes)) {
       const written = raw.trim();
-      if (name.startsWith("on")) this.page.scripts.push(written);
+      if (name.startsWith("on")) this.#addScript(written, !UNASKED_EVENT.test(name));
       else if (name === "style") this.#readCss(written);
       else if (name === "srcset") this.#readCss(written.replace(/(?:^|,\s*)(?=https?:|\/\/)/gi, " url("));
       else if (!URL_ATTRIBUTES.has(name) && !name.endsWith(":href")) continue;
-      else if (/^(?:java|vb)script:/i.test(written.replace(/[\t\r\n]/g, ""))) this.page.scripts.push(written);
+      else if (/^(?:java|vb)script:/i.test(written.replace(/[\t\r\n]/g, "")))
+        this.#addScript(written, CLICKED.test(tag));
+      else if (tag.endsWith("script") && /^data:/i.test(written)) this.#addScript(contentOf(written), false);
       else if (CLICKED.test(tag) && name.endsWith("href")) this.#beginAnchor(written);
       else if (CLICKED.test(tag) || FRAME.test(tag)) this.#references.push({ written, role: "follow" });
       else this.#references.push({ written, role: RUNS.test(tag) ? "code" : "embedded" });
     }
+  }
+
+  #addScript(code: string, waits: boolean): void {
+    if (waits) this.page.clickScripts.add(this.page.scripts.length);
+    this.page.scripts.push(code);
   }
 
   #beginAnchor(written: string): void {
@@ -197,6 +214,12 @@ class PageReader {
   #readCss(css: string): void {
     for (const [, written = ""] of css.matchAll(CSS_ADDRESS)) this.#references.push({ written, role: "embedded" });
   }
+}
+
+function contentOf(dataUrl: string): string {
+  const comma = dataUrl.indexOf(",");
+  const content = percentDecode(dataUrl.slice(comma + 1));
+  return /base64\s*$/i.test(dataUrl.slice(0, comma)) ? Buffer.from(content, "base64").toString() : content;
 }
 
 /** Kits also use a plain field, so that a browser gives no warning and a filter sees no password. */

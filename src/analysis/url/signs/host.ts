@@ -1,6 +1,7 @@
 import ipaddr from "ipaddr.js";
 import { percentDecode } from "../unwrap.ts";
 import { type Rule, sign, words } from "./address.ts";
+import { SHORTENERS } from "./services.ts";
 import { looksGenerated } from "./spelling.ts";
 
 /** Cheap or free to register, and far more common in abuse reports than in ordinary links. */
@@ -12,10 +13,6 @@ const ABUSED_SUFFIXES = new Set(
 const CHEAP_SUFFIXES = new Set(
   words(`xyz shop cc live life online site store fun club work world help support link space website info pro one asia
     cloud digital today ink ltd lat best pics cn ws`),
-);
-const SHORTENERS = new Set(
-  words(`bit.ly tinyurl.com t.co t.ly goo.gl is.gd v.gd ow.ly cutt.ly rebrand.ly rb.gy s.id shorturl.at tiny.cc buff.ly
-    qrco.de gg.gg u.to clck.ru lnkd.in bit.do`),
 );
 
 const HOSTING_LEVELS = { publishing: 5, storage: 15, sites: 25 };
@@ -72,7 +69,8 @@ export const falseEnding: Rule = ({ labels, host, domain }) => {
   ) {
     return sign("FalseEnding", /\.(?:com|gov)-|\.uk-/.test(chosen) ? 55 : 30, reason, evidence, "T1036");
   }
-  return /[.-](?:com|gov|co[.-](?:uk|jp))(?:[.-]|$)|^gov\./.test(chosen)
+  // Two letters before an ending are a language or a country, not a site's name.
+  return /(?<!^[a-z]{2})[.-](?:com|gov|co[.-](?:uk|jp))(?:[.-]|$)|^gov\./.test(chosen)
     ? sign("FalseEnding", 25, reason, evidence)
     : undefined;
 };

@@ -32,7 +32,7 @@ export const excelInspector: Inspector = {
     }
     const links = new Links();
     const sheets = readWorkbook(stream, links);
-    for (const target of urlMonikers(stream)) links.plain(target);
+    for (const target of urlMonikers(stream)) links.followed(target);
     return links.mergedWith(sheets ? judgeSheets(sheets) : {});
   },
 };

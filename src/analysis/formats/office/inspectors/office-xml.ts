@@ -42,6 +42,7 @@ function readLink({ name, attributes }: XmlElement, links: Links): void {
   if (name === "Relationship" && attributes.TargetMode?.toLowerCase() === "external") {
     if (/\/attachedTemplate$/i.test(Type)) links.loaded("template", Target);
     else if (/\/(oleObject|frame|subDocument)$/i.test(Type)) links.loaded("object", Target);
+    else if (/\/image$/i.test(Type) && /^https?:/i.test(Target)) links.embedded(Target);
     else links.clicked(Target);
   } else if (name === "attachedTemplate" && val) {
     links.loaded("template", val);
@@ -52,6 +53,9 @@ function readLink({ name, attributes }: XmlElement, links: Links): void {
   } else if (href && /^(object|object-ole|floating-frame)$/.test(name)) {
     links.loaded("object", href);
   } else {
-    links.plain(href ?? attributes.dest ?? "");
+    const target = href ?? attributes.dest ?? "";
+    links.plain(target);
+    if (/^(?:a|hlink|event-listener|button)$/.test(name) && target) links.followed(target);
+    if (name === "image") links.embedded(target);
   }
 }

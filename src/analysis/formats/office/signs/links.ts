@@ -1,7 +1,7 @@
 // What a document fetches or starts by itself: linked templates and objects, DDE, and Word's fields (ECMA-376, 17.16).
 
 import { shorten } from "../../../../format.ts";
-import type { Inspection } from "../../../readers.ts";
+import type { Inspection, Link } from "../../../readers.ts";
 import type { Sign } from "../../../report.ts";
 import { findUrls, SCRIPT_HOST } from "./macros.ts";
 
@@ -43,6 +43,7 @@ const REMOTE_SIGNS = {
 /** Gathers a document's links, and the findings about them. */
 export class Links {
   readonly #urls = new Set<string>();
+  readonly #links: Link[] = [];
   readonly #findings: Sign[] = [];
   /** A field that can fetch or start something was read only in part. */
   hasCutField = false;
@@ -55,10 +56,20 @@ export class Links {
   mergedWith(other: Inspection): Inspection {
     const urls = [...(other.urls ?? []), ...this.#urls];
     const findings = [...(other.findings ?? []), ...this.#findings];
-    return { ...other, urls, findings };
+    return { ...other, urls, links: [...(other.links ?? []), ...this.#links], findings };
   }
 
-  /** An address that is visited only on a click, or is only a picture. */
+  /** A hyperlink that the reader is invited to follow. */
+  followed(url: string): void {
+    this.#links.push({ url, role: "follow" });
+  }
+
+  /** A picture that is loaded from its address. */
+  embedded(url: string): void {
+    if (REMOTE.test(url)) this.#links.push({ url, role: "embedded" });
+  }
+
+  /** Any addresses in the text, for the lists. */
   plain(target: string): void {
     for (const url of findUrls([target])) this.#urls.add(url);
   }
@@ -111,6 +122,9 @@ export class Links {
     else if (/^link$/i.test(keyword)) this.loaded("object", target);
     else if (/^include(text)?$/i.test(keyword)) this.loaded("content", target);
     else this.plain(rest);
+    // A switch before the first quotes makes them a bookmark's name or a tip.
+    if (/^hyperlink$/i.test(keyword) && !/^\s*\\[lo]/.test(rest)) this.followed(target);
+    if (/^includepicture$/i.test(keyword)) this.embedded(target);
   }
 
   #add(sign: Sign, text: string): void {

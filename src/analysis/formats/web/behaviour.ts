@@ -1,0 +1,63 @@
+// A page together with what its scripts add to it.
+import type { Link } from "../../readers.ts";
+import { absolute } from "../../url/written.ts";
+import { type Page, parsePage } from "./page.ts";
+import { knownPart, traceScripts } from "./script/trace.ts";
+
+export interface Behaviour {
+  /** The page, then each piece that a script writes into it. */
+  pages: Page[];
+  /** The address is empty where it could not be worked out. */
+  redirects: { address: string; isUnasked: boolean }[];
+  requests: string[];
+  addresses: string[];
+  copied: string[];
+  /** Whether every script was followed to its end. */
+  isWhole: boolean;
+}
+
+const MOST_LAYERS = 5;
+/** An application's code takes long to follow. Past this, it is followed only in a page that may be a lure. */
+const LONGEST_ROUTINE_CODE = 100_000;
+const LONGEST_CODE = 4_000_000;
+const LONGEST_BARE_TEXT = 400;
+
+/** It has hardly anything to read: a line such as "Loading", or a form. */
+export const isBare = (page: Page): boolean => page.text.replace(/\s+/g, " ").length <= LONGEST_BARE_TEXT;
+
+export function behaviourOf(first: Page): Behaviour {
+  const found: Behaviour = { pages: [first], redirects: [], requests: [], addresses: [], copied: [], isWhole: true };
+  const web = (addresses: string[]) => addresses.flatMap((text) => absolute(knownPart(text) ?? "") ?? []);
+  for (const page of found.pages) {
+    const refresh = page.refresh && absolute(page.refresh, page.base);
+    if (refresh) found.redirects.push({ address: refresh, isUnasked: true });
+    const length = page.scripts.reduce((sum, code) => sum + code.length, 0);
+    const mayBeLure = isBare(page) || page.passwordForms.length > 0;
+    if (length > (mayBeLure ? LONGEST_CODE : LONGEST_ROUTINE_CODE)) found.isWhole = false;
+    else if (length > 0) {
+      const trace = traceScripts(page);
+      const redirects = trace.redirects.flatMap(({ address, isUnasked }) =>
+        (address ? web([address]) : [""]).map((known) => ({ address: known, isUnasked })),
+      );
+      found.redirects = found.redirects.concat(redirects);
+      found.requests = found.requests.concat(web(trace.requests));
+      found.addresses = found.addresses.concat(web(trace.addresses));
+      found.copied = found.copied.concat(trace.copied);
+      const markup = trace.written.join("").slice(0, LONGEST_CODE);
+      const isTooDeep = found.pages.length > MOST_LAYERS;
+      if (markup && !isTooDeep) found.pages.push(parsePage(markup));
+      found.isWhole &&= trace.isWhole && !isTooDeep;
+    }
+  }
+  return found;
+}
+
+export function linksOf({ pages, redirects }: Behaviour): Link[] {
+  const [first] = pages;
+  const shown = pages.flatMap(({ links }) => links);
+  const asShown = first?.isPartOfSite && !isBare(first) ? shown.map((link) => ({ ...link, isReference: true })) : shown;
+  return [
+    ...redirects.flatMap(({ address }): Link[] => (address ? [{ url: address, role: "follow" }] : [])),
+    ...asShown,
+  ];
+}
