@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, statfsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { freePort, startMongoServer } from "./mongo-server.mjs";
@@ -21,14 +21,24 @@ export function startMongos(port, configServers) {
   return startMongoServer("mongos", port, ["--configdb", configServers, ...NO_DIAGNOSTICS]);
 }
 
+/** Every write waits for the journal to reach the disk, so memory serves better, where there is room. */
+function quickestFolder() {
+  if (!existsSync("/dev/shm")) return tmpdir();
+  const { bavail, bsize } = statfsSync("/dev/shm");
+  return bavail * bsize > 4 * 1024 ** 3 ? "/dev/shm" : tmpdir();
+}
+
 /** Vitest's global set-up: leaves the address of a server in TEST_MONGODB_URL, if there can be one. */
 export default async function provideMongod() {
   if (process.env.TEST_MONGODB_URL || !findProgram("mongod")) return;
-  const folder = mkdtempSync(join(tmpdir(), "lazaret-mongod-"));
+  const folder = mkdtempSync(join(quickestFolder(), "lazaret-mongod-"));
   const mongod = await startMongod(folder, await freePort());
   process.env.TEST_MONGODB_URL = mongod.url;
-  return async () => {
-    await mongod.kill();
-    rmSync(folder, { recursive: true, force: true });
-  };
+  process.env.TEST_MONGODB_IS_TEMPORARY = "1";
+  // An interrupted run gets no tear-down, and its folder would go on taking memory.
+  process.once("exit", () => {
+    void mongod.kill();
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  });
+  return () => mongod.kill();
 }

@@ -8,7 +8,7 @@ import { checkAnswers } from "./answers.ts";
 import { apiClient } from "./api.ts";
 import { afterEachFile } from "./file-end.ts";
 import { shortcuts } from "./shortcuts.ts";
-import { storeEnv } from "./stores.ts";
+import { reusedStoreEnv } from "./stores.ts";
 
 export const PASSWORD = "correct horse battery";
 
@@ -22,7 +22,13 @@ afterEachFile(async () => {
  * Pass an earlier server's `env` to open the same installation again. With `work: false`, jobs stay queued.
  */
 export async function startServer(kind = "sqlite", more = {}, { work = true } = {}) {
-  const env = { FEEDS: "off", URL_FETCH: "off", RATE_LIMIT: "off", ...(more.DATA_DIR ? {} : storeEnv(kind)), ...more };
+  const env = {
+    FEEDS: "off",
+    URL_FETCH: "off",
+    RATE_LIMIT: "off",
+    ...(more.DATA_DIR ? {} : reusedStoreEnv(kind)),
+    ...more,
+  };
   const logger = pino({ level: process.env.TEST_LOG_LEVEL ?? "error" });
   const installation = await openInstallation(readSettings(env), logger, shortcuts);
   const app = await buildApp(installation.context, logger);

@@ -13,10 +13,19 @@ export const storeKinds = process.env.TEST_STORES.split(",").filter(
 
 const databases = [];
 const opened = [];
+/** Databases with the whole installation's indexes, which take mongod longer to make than most tests take. */
+const lent = [];
+const emptied = [];
 
 afterEachFile(async () => {
   for (const store of opened.splice(0)) await store.close();
   for (const url of databases.splice(0)) await withMongo(url, (database) => database.dropDatabase());
+  for (const url of lent.splice(0)) {
+    await withMongo(url, async (database) => {
+      await Promise.all((await database.collections()).map((collection) => collection.deleteMany({})));
+    });
+    emptied.push(url);
+  }
 });
 
 /** Hands `use` the driver's own view of a database. */
@@ -40,6 +49,15 @@ export function storeEnv(kind) {
   const MONGODB_URL = server.replace(/^([^/]+\/\/[^/?]+)[^?]*/, `$1/${name}`);
   databases.push(MONGODB_URL);
   return { DATA_DIR, MONGODB_URL };
+}
+
+/** As `storeEnv`, but a MongoDB database may be an earlier file's, emptied. Leave its indexes as they are. */
+export function reusedStoreEnv(kind) {
+  const env = storeEnv(kind);
+  if (kind === "sqlite" || !process.env.TEST_MONGODB_IS_TEMPORARY) return env;
+  const unused = databases.pop();
+  lent.push(emptied.pop() ?? unused);
+  return { ...env, MONGODB_URL: lent.at(-1) };
 }
 
 /** Opens the installation that `env` describes until the test file ends. */
