@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
+import { chooseConfinement } from "../analysis/confinement/index.ts";
 import { AnalysisPool } from "../analysis/pool/pool.ts";
 import { revealHidden } from "../format.ts";
 import { startIntel } from "../intel/intel.ts";
@@ -70,7 +71,8 @@ async function scanPaths(
   }
   const { targets, skipped } = findTargets(paths);
   const size = (env.WORKERS && settings.workers) || availableParallelism();
-  const pool = new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log });
+  const confinement = chooseConfinement(settings);
+  const pool = new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log, confinement });
   const intel = await startIntel({ settings, log });
   const snapshot = intel.snapshot();
   const items = targets.map(({ path, error }) => ({

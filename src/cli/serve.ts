@@ -1,6 +1,7 @@
 import type { AddressInfo } from "node:net";
 import { parseArgs } from "node:util";
 import type { FastifyInstance } from "fastify";
+import { describeConfinement } from "../analysis/confinement/index.ts";
 import { buildApp } from "../app.ts";
 import { offerSetup } from "../services/accounts/first-admin.ts";
 import { keepDiskTidy } from "../services/housekeeping.ts";
@@ -37,6 +38,7 @@ export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<numbe
     // Plain lines for the person at the terminal. The link is a secret, so it stays out of the structured log.
     const secret = await offerSetup(installation.context).catch(() => undefined);
     const site = settings.publicUrl?.replace(/\/+$/, "") ?? address;
+    console.log(describeConfinement(installation.context.pool.confinement));
     if (secret) console.log(`There is no administrator yet. Become one at ${site}/setup/${secret}`);
     console.log(`Lazaret is ready at ${address}`);
     await stopped;

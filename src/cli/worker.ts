@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import { describeConfinement } from "../analysis/confinement/index.ts";
 import { keepDiskTidy } from "../services/housekeeping.ts";
 import { openInstallation } from "../services/installation.ts";
 import { readSettings } from "../settings/index.ts";
@@ -12,6 +13,7 @@ export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<numbe
   const stopped = untilStopped();
   installation.work();
   const tidying = keepDiskTidy(installation.context);
+  console.log(describeConfinement(installation.context.pool.confinement));
   console.log("The Lazaret worker is ready");
   await stopped;
   await Promise.all([installation.drain(), tidying]);

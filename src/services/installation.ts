@@ -1,4 +1,5 @@
 import { EventEmitter, setMaxListeners } from "node:events";
+import { chooseConfinement } from "../analysis/confinement/index.ts";
 import { AnalysisPool } from "../analysis/pool/pool.ts";
 import { visitOptionsFrom } from "../analysis/url/analyse.ts";
 import { type IntelOptions, startIntel } from "../intel/intel.ts";
@@ -27,13 +28,14 @@ export interface Shortcuts {
 }
 
 export async function openInstallation(settings: Settings, log: Log, shortcuts: Shortcuts = {}): Promise<Installation> {
+  const confinement = chooseConfinement(settings);
   const store = await openStore(settings);
   const intel = await startIntel({ settings, log, store, ...shortcuts.intel }).catch(async (error: unknown) => {
     await store.close();
     throw error;
   });
   const newPool = (size: number, isBackground = false) =>
-    new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log, isBackground });
+    new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log, isBackground, confinement });
   const shutdown = new AbortController();
   setMaxListeners(0, shutdown.signal);
   const context: Context = {

@@ -1,6 +1,7 @@
 import { join, resolve } from "node:path";
 import { analysisSettings } from "./analysis.ts";
 import { backgroundSettings } from "./background.ts";
+import { confinementSettings } from "./confinement.ts";
 import { intelSettings } from "./intel.ts";
 import { readGroup, SettingError, type Values } from "./kinds.ts";
 import { peerSettings } from "./peers.ts";
@@ -11,6 +12,7 @@ import { urlSettings } from "./urls.ts";
 export const settingGroups = {
   Server: serverSettings,
   Analysis: analysisSettings,
+  Confinement: confinementSettings,
   "Rules, feeds and outside engines": intelSettings,
   URLs: urlSettings,
   "Hunts and re-checks": backgroundSettings,
@@ -20,6 +22,7 @@ export const settingGroups = {
 const allSettings = {
   ...serverSettings,
   ...analysisSettings,
+  ...confinementSettings,
   ...intelSettings,
   ...urlSettings,
   ...backgroundSettings,

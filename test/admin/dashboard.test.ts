@@ -42,7 +42,9 @@ describe.each(storeKinds)("on %s", (kind) => {
     await admin.upload(note);
     await member.submitUrl("https://example.test/");
     await vi.waitFor(async () => expect((await health(admin, "Workers")).state).toBe("ok"), 30_000);
-    const { days, storage } = await figures(admin);
+    const { days, storage, confinement } = await figures(admin);
+    expect(confinement).toBe(server.context.pool.confinement.kind);
+    expect((await admin.page("/admin")).html).toContain("Analysis is confined");
     expect(days).toHaveLength(30);
     expect(days.at(-1)).toMatchObject({ files: 3, urls: 1, malicious: 1, undetected: 3 });
     const bytes = note.length + eicar().length;

@@ -67,6 +67,7 @@ describe.each(storeKinds)("the log of lazaret serve, on %s", (kind) => {
     const lines = server.output.trimEnd().split("\n");
     const structured = lines.filter((line) => line.startsWith("{"));
     expect(lines.filter((line) => !structured.includes(line))).toEqual([
+      expect.stringMatching(/^Analysis is confined/),
       expect.stringMatching(/^There is no administrator yet/),
       expect.stringMatching(/^Lazaret is ready/),
     ]);

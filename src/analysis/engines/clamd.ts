@@ -12,11 +12,19 @@ export interface ClamdOptions {
   seconds: number;
 }
 
+/** Gives clamd's reply, or throws a Problem. */
+export type AskClamd = (bytes: Buffer, milliseconds: number) => Promise<string>;
+type Chunks = Iterable<Buffer> | AsyncIterable<Buffer>;
+
 const CHUNK_BYTES = 256 * 1024;
 const MAX_REPLY = 4096;
 const DEFAULT_PORT = 3310;
 
-export function clamdEngine({ url, seconds }: ClamdOptions): Engine {
+/** A confined process has no network, and passes an `ask` that goes through its parent. */
+export function clamdEngine(
+  { url, seconds }: ClamdOptions,
+  ask: AskClamd = (bytes, milliseconds) => streamToClamd(url, chunksOf(bytes), milliseconds),
+): Engine {
   // A daemon that hangs is waited for once in a scan, not once for each of a thousand inner files.
   let silence: Problem | undefined;
   return {
@@ -27,19 +35,20 @@ export function clamdEngine({ url, seconds }: ClamdOptions): Engine {
       if (silence) throw silence;
       // Half of what is left, so that the other engines still get to the files inside.
       const patience = Math.max(1, Math.min(seconds * 1000, (deadline - Date.now()) / 2));
-      try {
-        return readVerdict(await ask(url, file.bytes, patience));
-      } catch (error) {
-        if (error instanceof Silence) silence = error;
+      const reply = await ask(file.bytes, patience).catch((error: unknown) => {
+        if (error instanceof Problem && error.kind === "timeout") silence = error;
         throw error;
-      }
+      });
+      return readVerdict(reply);
     },
   };
 }
 
-class Silence extends Problem {}
+function* chunksOf(bytes: Buffer): Generator<Buffer> {
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) yield bytes.subarray(start, start + CHUNK_BYTES);
+}
 
-function ask(url: string, bytes: Buffer, patience: number): Promise<string> {
+export function streamToClamd(url: string, chunks: Chunks, patience: number): Promise<string> {
   const { protocol, hostname, port, pathname } = new URL(url);
   const socket =
     protocol === "unix:"
@@ -48,13 +57,13 @@ function ask(url: string, bytes: Buffer, patience: number): Promise<string> {
   let timer: NodeJS.Timeout;
   return new Promise<string>((resolve, reject) => {
     const waited = plural(Math.ceil(patience / 1000), "second");
-    timer = setTimeout(() => reject(new Silence("timeout", `ClamAV did not answer within ${waited}.`)), patience);
+    timer = setTimeout(() => reject(new Problem("timeout", `ClamAV did not answer within ${waited}.`)), patience);
     let reply = "";
     let isConnected = false;
     socket.on("connect", () => {
       isConnected = true;
-      // A failed write also ends in the socket's error event.
-      send(socket, bytes).catch(() => {});
+      // A failed write also ends in the socket's error event, and a stream that is cut short in the time limit.
+      send(socket, chunks).catch(() => {});
     });
     socket.on("data", (data) => {
       reply += data.toString("latin1");
@@ -72,10 +81,10 @@ function ask(url: string, bytes: Buffer, patience: number): Promise<string> {
   });
 }
 
-async function send(socket: Socket, bytes: Buffer): Promise<void> {
+async function send(socket: Socket, chunks: Chunks): Promise<void> {
   socket.write("zINSTREAM\0");
-  for (let start = 0; start < bytes.length && !socket.destroyed; start += CHUNK_BYTES) {
-    const chunk = bytes.subarray(start, start + CHUNK_BYTES);
+  for await (const chunk of chunks) {
+    if (socket.destroyed) return;
     const length = Buffer.alloc(4);
     length.writeUInt32BE(chunk.length);
     socket.write(length);

@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import type { HashAlgorithm } from "../sample.ts";
 
 const CHUNK_SIZE = 4 * 1024 ** 2;
@@ -14,34 +13,31 @@ export function submissionOf(bytes: Buffer, maxSize: number): Submission {
   return bytes.length > maxSize ? { bytes: bytes.subarray(0, maxSize), whole: measure([bytes]) } : { bytes };
 }
 
-/** Holds at most `maxSize` bytes of the file in memory. */
-export function readSubmission(path: Buffer, maxSize: number): Submission {
-  const descriptor = openSync(path, "r");
-  try {
-    const { size } = fstatSync(descriptor);
-    // Some files, such as those under /proc, hold more than their size says.
-    const bytes = fill(descriptor, Buffer.allocUnsafeSlow(Math.min(size || CHUNK_SIZE, maxSize)));
-    const next = fill(descriptor, Buffer.alloc(1));
-    return next.length === 0 ? { bytes } : { bytes, whole: measure(chunksAfter([bytes, next], descriptor)) };
-  } finally {
-    closeSync(descriptor);
-  }
+/** Fills part of the buffer with a file's next bytes and counts them: 0 at the end. */
+export type Read = (buffer: Buffer, offset: number, length: number) => number;
+
+/** Reads a file to its end, and holds at most `maxSize` bytes of it in memory. */
+export function receiveSubmission(read: Read, size: number, maxSize: number): Submission {
+  // Some files, such as those under /proc, hold more than their size says.
+  const bytes = fill(read, Buffer.allocUnsafeSlow(Math.min(size || CHUNK_SIZE, maxSize)));
+  const next = fill(read, Buffer.alloc(1));
+  return next.length === 0 ? { bytes } : { bytes, whole: measure(chunksAfter([bytes, next], read)) };
 }
 
-function fill(descriptor: number, buffer: Buffer): Buffer {
+function fill(read: Read, buffer: Buffer): Buffer {
   let length = 0;
   while (length < buffer.length) {
-    const count = readSync(descriptor, buffer, length, Math.min(buffer.length - length, CHUNK_SIZE), null);
+    const count = read(buffer, length, Math.min(buffer.length - length, CHUNK_SIZE));
     if (count === 0) break;
     length += count;
   }
   return buffer.subarray(0, length);
 }
 
-function* chunksAfter(first: Buffer[], descriptor: number): Generator<Buffer> {
+function* chunksAfter(first: Buffer[], read: Read): Generator<Buffer> {
   yield* first;
   const buffer = Buffer.alloc(CHUNK_SIZE);
-  for (let chunk = fill(descriptor, buffer); chunk.length > 0; chunk = fill(descriptor, buffer)) yield chunk;
+  for (let chunk = fill(read, buffer); chunk.length > 0; chunk = fill(read, buffer)) yield chunk;
 }
 
 function measure(chunks: Iterable<Buffer>): Submission["whole"] {

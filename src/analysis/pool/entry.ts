@@ -1,5 +1,16 @@
+import { clamdEngine } from "../engines/clamd.ts";
 import { loadDetectors } from "../engines/index.ts";
 import { compileYara } from "../engines/yara.ts";
+import { askParent } from "./parent.ts";
 import { serve } from "./serve.ts";
 
-serve({ loadDetectors, compileYara });
+const askClamd = async (bytes: Buffer, milliseconds: number) => askParent("clamd", { milliseconds }, bytes);
+
+serve({
+  compileYara,
+  async loadDetectors({ clamd, ...snapshot }) {
+    const detectors = await loadDetectors(snapshot);
+    if (clamd) detectors.engines.push(clamdEngine(clamd, askClamd));
+    return detectors;
+  },
+});

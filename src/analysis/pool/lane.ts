@@ -20,8 +20,15 @@ export class Lane {
     this.#options = options;
   }
 
-  /** Rejects if the signal aborts or the lane closes, either of which kills the process at work. */
-  async use<T>(signal: AbortSignal | undefined, work: (process: AnalysisProcess) => Promise<T>): Promise<T> {
+  /**
+   * Rejects if the signal aborts or the lane closes, either of which kills the process at work.
+   * `readable` names the files and folders that the process must be able to read.
+   */
+  async use<T>(
+    signal: AbortSignal | undefined,
+    work: (process: AnalysisProcess) => Promise<T>,
+    readable: string[] = [],
+  ): Promise<T> {
     this.#throwIfEnded(signal);
     await this.#takeTurn(signal);
     let process: AnalysisProcess | undefined;
@@ -29,7 +36,7 @@ export class Lane {
     signal?.addEventListener("abort", kill);
     try {
       this.#throwIfEnded(signal);
-      process = this.#reuse() ?? this.#start();
+      process = this.#reuse(readable) ?? this.#start(readable);
       const result = await work(process);
       this.#throwIfEnded(signal);
       return result;
@@ -80,14 +87,15 @@ export class Lane {
     }
   }
 
-  #reuse(): AnalysisProcess | undefined {
+  #reuse(readable: string[]): AnalysisProcess | undefined {
+    for (const idle of this.#idle.keys()) if (!idle.canRead(readable)) idle.kill();
     const process = [...this.#idle.keys()].findLast((idle) => idle.isUsable);
     if (process) this.#wake(process);
     return process;
   }
 
-  #start(): AnalysisProcess {
-    const process = new AnalysisProcess(this.#options);
+  #start(readable: string[]): AnalysisProcess {
+    const process = new AnalysisProcess(this.#options, readable);
     this.#all.add(process);
     void process.exited.then(() => {
       this.#all.delete(process);

@@ -1,11 +1,18 @@
 import type { IntelSnapshot } from "../engines/index.ts";
 import type { Note } from "../notes.ts";
 import type { Limits } from "../pipeline/budget.ts";
+import type { UnscannedCause } from "../report.ts";
 
 /** Replies are lines of JSON on this descriptor. */
 export const REPLY_DESCRIPTOR = 3;
 /** On standard error, from V8 or from the watchdog. */
 export const OUT_OF_MEMORY = "out of memory";
+
+/** A process's one argument, as JSON. */
+export interface Launch {
+  maxMemory: number;
+  parentId?: number;
+}
 
 export interface Ruleset {
   id: string;
@@ -18,8 +25,8 @@ export interface RulesCheck {
 }
 
 export interface FileRequest {
-  /** A name on disk need not be UTF-8. */
-  pathBytes: number[];
+  /** The sample's bytes follow the request. */
+  size: number;
   limits: Limits;
   passwords: readonly string[];
   skipStep?: number;
@@ -38,9 +45,24 @@ export interface Done {
   /** The process should not be used again: it could not load its rules, or holds on to much memory. */
   isSpent: boolean;
   check?: RulesCheck;
-  /** Why the path could not be read. */
-  unreadable?: { message: string; code?: string };
+  lacksRules?: boolean;
 }
 
+/** What a process may ask of its parent during a request. Each question comes with bytes. */
+export interface Questions {
+  /** ClamAV's reply to the bytes. */
+  clamd: { input: { milliseconds: number }; output: string };
+}
+
+export interface Question {
+  kind: "question";
+  name: keyof Questions;
+  input: unknown;
+  /** How many bytes follow its line. */
+  attached: number;
+}
+
+export type Answer = { output: unknown } | { problem: { kind: UnscannedCause; message: string } };
+
 /** `started` comes once the rules are compiled, which does not count towards a scan's time. */
-export type Reply = Note | { kind: "started" } | Done;
+export type Reply = Note | { kind: "started" } | Question | Done;

@@ -2,6 +2,7 @@ import { writeSync } from "node:fs";
 import { REPLY_DESCRIPTOR, type Reply } from "./messages.ts";
 
 const CAPACITY = 256 * 1024;
+const MAX_WRITE = 1024 ** 3;
 const HEADER_SIZE = 8;
 const LOCK = 0;
 const LENGTH = 1;
@@ -31,8 +32,12 @@ export class Outbox {
     });
   }
 
-  flush(): void {
-    this.#locked(() => this.#drain());
+  /** An attachment follows the last reply directly. */
+  flush(attachment?: Buffer): void {
+    this.#locked(() => {
+      this.#drain();
+      if (attachment) write(attachment);
+    });
   }
 
   get #length(): number {
@@ -54,7 +59,8 @@ export class Outbox {
 
 function write(bytes: Buffer): void {
   try {
-    for (let at = 0; at < bytes.length; ) at += writeSync(REPLY_DESCRIPTOR, bytes, at);
+    for (let at = 0; at < bytes.length; )
+      at += writeSync(REPLY_DESCRIPTOR, bytes, at, Math.min(bytes.length - at, MAX_WRITE));
   } catch {
     // Nobody is listening any more.
     process.kill(process.pid, "SIGKILL");

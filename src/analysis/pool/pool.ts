@@ -1,10 +1,13 @@
 import { stat } from "node:fs/promises";
+import { dirname } from "node:path";
 import { formatBytes } from "../../format.ts";
 import type { Log } from "../../log.ts";
 import { packagePath } from "../../package.ts";
+import { type Confinement, chooseConfinement, UNCONFINED } from "../confinement/index.ts";
+import { streamToClamd } from "../engines/clamd.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import { Notebook } from "../notes.ts";
-import { type Limits, timeLimitText } from "../pipeline/budget.ts";
+import { type Limits, limitsOf, timeLimitText } from "../pipeline/budget.ts";
 import { withNames } from "../pipeline/names.ts";
 import type { FileAnalysis, FileEvidence, Unscanned, UnscannedCause } from "../report.ts";
 import { deriveFile } from "../verdict/derive.ts";
@@ -12,7 +15,7 @@ import { NO_OVERRIDES } from "../verdict/overrides.ts";
 import { shownGaps } from "../verdict/shown.ts";
 import { Lane } from "./lane.ts";
 import type { Done, FileRequest, Request, RulesCheck, Ruleset } from "./messages.ts";
-import type { AnalysisProcess, Ending } from "./process.ts";
+import type { AnalysisProcess, Ending, Services } from "./process.ts";
 
 export type { RulesCheck, Ruleset } from "./messages.ts";
 
@@ -31,6 +34,8 @@ export interface PoolOptions {
   isBackground?: boolean;
   /** The module that each process runs, if not the usual one. */
   entry?: string;
+  /** By default the strongest that works here, or none for another `entry`, whose needs are unknown. */
+  confinement?: Confinement;
 }
 
 interface FileJob {
@@ -41,6 +46,15 @@ interface FileJob {
   signal?: AbortSignal;
 }
 
+/** One kind of work on a file. */
+interface Task {
+  lane: Lane;
+  requestFor(file: FileRequest, process: AnalysisProcess): Request;
+  /** Folders that its process has to see. The sample is not in one: it goes through a pipe. */
+  readable?: string[];
+  services?: Services;
+}
+
 export interface HuntResult {
   /** `path` and `sha256` are those of the file that matched, which may be an inner one. */
   matches: { rulesetId: string; rule: string; path: string; sha256: string }[];
@@ -48,32 +62,23 @@ export interface HuntResult {
 }
 
 /**
- * Runs analysis in child processes, so that a hang, a crash or a flood of memory costs one verdict and no more.
+ * Runs analysis in confined processes, so that a hang, a crash or a flood of memory costs one verdict and no more.
  * Calls reject only when they are aborted, when the pool closes, or when the path cannot be read.
  */
 export class AnalysisPool {
+  readonly confinement: Confinement;
   readonly #limits: Limits;
   readonly #workerMemory: number;
   readonly #log: Log;
   /** Users' rules have processes of their own: they neither hold up a scan nor share its memory. */
   readonly #lanes: Record<Request["kind"], Lane>;
 
-  constructor({ size, workerMemory, limits, log, isBackground, entry = USUAL_ENTRY }: PoolOptions) {
-    // Callers pass all their settings, secrets among them.
-    const { maxDepth, maxInnerFiles, maxInnerFileSize, maxExpandedBytes, maxExpansionRatio } = limits;
-    const { maxScanSize, scanSeconds } = limits;
-    this.#limits = {
-      maxDepth,
-      maxInnerFiles,
-      maxInnerFileSize,
-      maxExpandedBytes,
-      maxExpansionRatio,
-      maxScanSize,
-      scanSeconds,
-    };
+  constructor({ size, workerMemory, limits, log, isBackground, entry = USUAL_ENTRY, confinement }: PoolOptions) {
+    this.#limits = limitsOf(limits);
     this.#workerMemory = workerMemory;
     this.#log = log;
-    const shared = { entry, workerMemory, idleMs: IDLE_MS };
+    this.confinement = confinement ?? (entry === USUAL_ENTRY ? chooseConfinement({}) : UNCONFINED);
+    const shared = { entry, workerMemory, confinement: this.confinement, idleMs: IDLE_MS };
     this.#lanes = {
       scan: new Lane({
         ...shared,
@@ -91,21 +96,29 @@ export class AnalysisPool {
   }
 
   async gatherEvidence({ intel, ...job }: FileJob & { intel: IntelSnapshot }): Promise<FileEvidence> {
-    const notebook = await this.#analyse(this.#lanes.scan, job, (file, process) => {
-      const isCurrent = process.intelVersion === intel.version;
-      process.intelVersion = intel.version;
-      return { kind: "scan", ...file, intel: isCurrent ? undefined : intel };
+    const notebook = await this.#analyse(job, {
+      lane: this.#lanes.scan,
+      requestFor(file, process) {
+        const isCurrent = process.intelVersion === intel.version;
+        process.intelVersion = intel.version;
+        return { kind: "scan", ...file, intel: isCurrent ? undefined : intel };
+      },
+      readable: foldersOf(intel),
+      services: clamdService(intel),
     });
     return notebook.evidence();
   }
 
   /** Unpacks as a scan does, but runs only these rules. A rule set that fails is the `engine` of an unscanned line. */
   async hunt({ rulesets, ...job }: FileJob & { rulesets: Ruleset[] }): Promise<HuntResult> {
-    const notebook = await this.#analyse(this.#lanes.hunt, job, (file) => ({
-      kind: "hunt",
-      ...file,
-      rulesets: rulesets.map(({ id, source }) => ({ id, source })),
-    }));
+    const notebook = await this.#analyse(job, {
+      lane: this.#lanes.hunt,
+      requestFor: (file) => ({
+        kind: "hunt",
+        ...file,
+        rulesets: rulesets.map(({ id, source }) => ({ id, source })),
+      }),
+    });
     const matches = notebook.findings.map(({ finding: { engine, name, path }, file: { sha256 } }) => ({
       rulesetId: engine,
       rule: name,
@@ -133,38 +146,36 @@ export class AnalysisPool {
 
   /** A crash is tried again as it was, since it may be no fault of the file's, and then without the step that crashed. */
   async #analyse(
-    lane: Lane,
     { path, password, passwords: further = [], signal }: FileJob,
-    requestFor: (file: FileRequest, process: AnalysisProcess) => Request,
+    { lane, requestFor, readable, services }: Task,
   ): Promise<Notebook> {
     const status = await stat(path);
     if (!status.isFile()) throw new Error("It is not a regular file.");
+    const { size } = status;
     const limits = this.#limits;
     const passwords = password ? [password, ...further] : further;
     let best: Notebook | undefined;
     let crashedStep: number | undefined;
     for (let attempt = 1; ; attempt++) {
-      const notebook = new Notebook(status.size);
+      const notebook = new Notebook(size);
       const skipStep = attempt === MAX_ATTEMPTS ? crashedStep : undefined;
-      const ending = await lane.use(signal, (process) => {
-        const request = requestFor(
-          { pathBytes: [...Buffer.from(path)], passwords, limits, skipStep, isRetry: attempt > 1 },
-          process,
-        );
-        return process.run(request, limits.scanSeconds, (note) => notebook.add(note));
-      });
+      const file: FileRequest = { size, passwords, limits, skipStep, isRetry: attempt > 1 };
+      const options = { sample: { path, size }, services };
+      const work = (process: AnalysisProcess) =>
+        process.run(requestFor(file, process), limits.scanSeconds, (note) => notebook.add(note), options);
+      const ending = await lane.use(signal, work, readable);
       if (ending.kind !== "done") {
         this.#noteInterruption(notebook, ending);
         this.#log.warn(
           { path: String(path), attempt, ...ending, step: notebook.step?.name },
           "An analysis process was lost",
         );
-      } else if (ending.unreadable) {
-        throw Object.assign(new Error(ending.unreadable.message), { code: ending.unreadable.code });
       }
       const isWhole = ending.kind === "done" && skipStep === undefined;
       if (isWhole || !best || notebook.level >= best.level) best = notebook;
-      if (ending.kind !== "crash" || attempt === MAX_ATTEMPTS) return best;
+      // A confined process keeps its view of a cache folder that was deleted and made again; a new one sees the new.
+      const mayBeStale = ending.kind === "done" && ending.lacksRules && attempt === 1;
+      if (!mayBeStale && (ending.kind !== "crash" || attempt === MAX_ATTEMPTS)) return best;
       crashedStep = notebook.step?.number;
     }
   }
@@ -181,4 +192,16 @@ export class AnalysisPool {
     const engine = step?.role === "engine" || step?.role === "inspector" ? step.name : undefined;
     notebook.add({ kind: "unscanned", id: step?.id ?? 0, unscanned: { cause, reason, ...(engine && { engine }) } });
   }
+}
+
+/** Where the compiled rules and lists are kept. */
+function foldersOf({ ruleSets = [], lists = [] }: Partial<IntelSnapshot>): string[] {
+  return [...new Set([...ruleSets, ...lists.map((list) => list.path)].map((path) => dirname(path)))];
+}
+
+function clamdService({ clamd }: IntelSnapshot): Services {
+  if (!clamd) return {};
+  return {
+    clamd: ({ milliseconds }, bytes) => streamToClamd(clamd.url, bytes, Math.min(milliseconds, clamd.seconds * 1000)),
+  };
 }

@@ -1,13 +1,21 @@
-import { type ChildProcess, fork } from "node:child_process";
-import { getPriority, setPriority } from "node:os";
-import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
+import { messageOf } from "../../log.ts";
+import { type Confinement, type Started, startConfined, UNCONFINED } from "../confinement/index.ts";
 import type { Note } from "../notes.ts";
-import { type Done, OUT_OF_MEMORY, REPLY_DESCRIPTOR, type Reply, type Request } from "./messages.ts";
+import { Problem } from "../problems.ts";
+import { readReplies, type SampleFile, sendMessage, sendWithSample } from "./channel.ts";
+import {
+  type Answer,
+  type Done,
+  type Launch,
+  OUT_OF_MEMORY,
+  type Question,
+  type Questions,
+  REPLY_DESCRIPTOR,
+  type Reply,
+  type Request,
+} from "./messages.ts";
 
-/** Nothing else is passed on, so that a parser's flaw cannot reach the database's address or any key. */
-const HARMLESS_VARIABLES = ["TMPDIR", "TEMP", "TMP", "SystemRoot", "TZ", "LANG", "LD_LIBRARY_PATH"];
-const LOWEST_PRIORITY = 19;
 const MAX_STARTUP_MS = 300_000;
 /** The pipeline stops by itself between steps, if it gets the chance. */
 const GRACE_MS = 1000;
@@ -18,6 +26,18 @@ export interface ProcessOptions {
   workerMemory: number;
   /** How far below this process's CPU priority it runs. */
   niceness: number;
+  confinement?: Confinement;
+}
+
+/** The input and the bytes come from a process that a sample may have taken over. */
+export type Services = {
+  [Name in keyof Questions]?: (input: Questions[Name]["input"], bytes: Readable) => Promise<Questions[Name]["output"]>;
+};
+
+export interface RunOptions {
+  sample?: SampleFile;
+  /** The questions that it may ask during this request. */
+  services?: Services;
 }
 
 export type Ending = Done | { kind: "timeout" } | { kind: "memory" } | { kind: "crash"; how: string; output: string };
@@ -27,28 +47,36 @@ export class AnalysisProcess {
   /** The version of the rules and lists that it holds. */
   intelVersion: string | undefined;
   readonly exited: Promise<void>;
-  readonly #child: ChildProcess;
+  readonly #started: Started;
+  readonly #readable: string[];
   #isUsable = true;
   #errorOutput = "";
-  #onEvent: ((event: Reply | Ending) => void) | undefined;
+  #onEvent: ((event: Exclude<Reply, Question> | Ending) => void) | undefined;
+  /** Unset between requests, and while a question is open. */
+  #services: Services | undefined;
 
-  constructor({ entry, workerMemory, niceness }: ProcessOptions) {
-    const child = fork(entry, [String(process.pid), String(workerMemory)], {
-      env: Object.fromEntries(HARMLESS_VARIABLES.map((name) => [name, process.env[name]])),
-      execArgv: ["--expose-gc", `--max-old-space-size=${Math.ceil(workerMemory / 1024 ** 2)}`],
-      stdio: ["ignore", "ignore", "pipe", "pipe", "ipc"],
-    });
-    this.#child = child;
-    lowerPriority(child, niceness);
+  constructor({ entry, workerMemory, niceness, confinement = UNCONFINED }: ProcessOptions, readable: string[] = []) {
+    const launch: Launch = {
+      maxMemory: workerMemory,
+      parentId: confinement.kind === "bubblewrap" ? undefined : process.pid,
+    };
+    const heap = `--max-old-space-size=${Math.ceil(workerMemory / 1024 ** 2)}`;
+    const nodeArguments = ["--expose-gc", heap, entry, JSON.stringify(launch)];
+    this.#readable = readable;
+    this.#started = startConfined(confinement, { nodeArguments, readable: [entry, ...readable], niceness });
+    const { child } = this.#started;
+    // A pipe breaks when the process dies, which `close` reports.
+    child.stdin?.on("error", () => {});
     child.stderr?.on("data", (chunk) => {
       this.#errorOutput = (this.#errorOutput + chunk).slice(-KEPT_ERROR_OUTPUT);
     });
     const replies = child.stdio?.[REPLY_DESCRIPTOR] as Readable | undefined;
-    if (replies) {
-      createInterface({ input: replies })
-        .on("line", (line) => this.#receive(line))
-        .on("error", () => this.kill());
-    }
+    if (replies)
+      readReplies<Reply>(
+        replies,
+        (reply, bytes) => this.#receive(reply, bytes),
+        () => this.kill(),
+      );
     child.on("exit", () => {
       this.#isUsable = false;
     });
@@ -69,11 +97,25 @@ export class AnalysisProcess {
     return this.#isUsable;
   }
 
-  /** Resolves when the request is done or the process is gone, and after every note that it sent. */
-  run(request: Request, seconds: number, onNote: (note: Note) => void): Promise<Ending> {
+  canRead(paths: string[]): boolean {
+    return paths.every((path) => this.#readable.includes(path));
+  }
+
+  /**
+   * Resolves when the request is done or the process is gone, and after every note that it sent.
+   * Rejects if the sample cannot be read.
+   */
+  run(
+    request: Request,
+    seconds: number,
+    onNote: (note: Note) => void,
+    { sample, services = {} }: RunOptions = {},
+  ): Promise<Ending> {
     this.#errorOutput = "";
-    return new Promise((resolve) => {
+    this.#services = services;
+    return new Promise((resolve, reject) => {
       let isLate = false;
+      let hasStarted = false;
       const giveUp = (): void => {
         isLate = true;
         this.kill();
@@ -81,6 +123,8 @@ export class AnalysisProcess {
       let timer = setTimeout(giveUp, MAX_STARTUP_MS);
       this.#onEvent = (event) => {
         if (event.kind === "started") {
+          if (hasStarted) throw new Error("A request starts once.");
+          hasStarted = true;
           clearTimeout(timer);
           timer = setTimeout(giveUp, seconds * 1000 + GRACE_MS);
         } else if (
@@ -91,35 +135,52 @@ export class AnalysisProcess {
         ) {
           clearTimeout(timer);
           this.#onEvent = undefined;
-          if (event.kind === "done" && event.isSpent) this.kill();
+          this.#services = undefined;
+          if (event.kind !== "done" || event.isSpent) this.kill();
           resolve(isLate && event.kind === "crash" ? { kind: "timeout" } : event);
         } else {
           onNote(event);
         }
       };
-      if (this.#child.connected) this.#child.send(request);
+      const { stdin } = this.#started.child;
+      if (!stdin) return;
+      if (!sample) return sendMessage(stdin, request);
+      sendWithSample(stdin, request, sample).catch((error: unknown) => {
+        this.kill();
+        reject(error);
+      });
     });
   }
 
   kill(): void {
     this.#isUsable = false;
-    if (this.#child.pid !== undefined) this.#child.kill("SIGKILL");
+    this.#started.kill();
   }
 
-  #receive(line: string): void {
-    try {
-      this.#onEvent?.(JSON.parse(line));
-    } catch {
-      // A line that was cut short by the process's death, or nonsense from one that is damaged.
-      this.kill();
+  #receive(reply: Reply, bytes: Readable | undefined): void {
+    if (reply.kind !== "question") {
+      bytes?.destroy();
+      this.#onEvent?.(reply);
+    } else if (bytes && this.#services && Object.hasOwn(this.#services, reply.name)) {
+      void this.#answer(this.#services, reply, bytes);
+    } else {
+      throw new Error("The process may not ask this now.");
     }
   }
-}
 
-function lowerPriority({ pid }: ChildProcess, niceness: number): void {
-  try {
-    if (pid !== undefined) setPriority(pid, Math.min(getPriority() + niceness, LOWEST_PRIORITY));
-  } catch {
-    // Some sandboxes forbid it, and scans work all the same.
+  async #answer(services: Services, { name, input }: Question, bytes: Readable): Promise<void> {
+    const request = this.#onEvent;
+    this.#services = undefined;
+    let answer: Answer;
+    try {
+      answer = { output: await services[name]?.(input as never, bytes) };
+    } catch (error) {
+      answer = { problem: { kind: error instanceof Problem ? error.kind : "engine", message: messageOf(error) } };
+    }
+    bytes.destroy();
+    const { stdin } = this.#started.child;
+    if (this.#onEvent !== request || !stdin) return this.kill();
+    this.#services = services;
+    sendMessage(stdin, answer);
   }
 }

@@ -1,19 +1,19 @@
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../log.ts";
+import { settleWithinPermissions } from "../confinement/within-permissions.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import type { CompiledYara } from "../engines/yara.ts";
 import { runPipeline, type ScanOptions } from "../pipeline/index.ts";
-import { readSubmission, type Submission } from "../pipeline/submission.ts";
+import { receiveSubmission } from "../pipeline/submission.ts";
 import type { Detectors, Engine, Formats } from "../readers.ts";
-import type { Done, FileRequest, Reply, Request, Ruleset } from "./messages.ts";
-import { Outbox } from "./outbox.ts";
+import { receive, sampleReader } from "./inbox.ts";
+import type { Done, FileRequest, Launch, Reply, Request, Ruleset } from "./messages.ts";
+import { outbox, reply } from "./parent.ts";
 
 /** WebAssembly and native code never give memory back, so a process that has grown this much is replaced. */
 const SPENT_GROWTH = 256 * 1024 ** 2;
 const LONG_STEP_MS = 200;
 const SPARE_RULESETS = 16;
-
-const outbox = new Outbox();
 
 export interface Tools {
   loadDetectors(snapshot: IntelSnapshot): Promise<Detectors>;
@@ -23,19 +23,18 @@ export interface Tools {
 
 /** Makes this process one of an AnalysisPool's. */
 export function serve(tools: Tools): void {
-  const [parentId, maxMemory] = process.argv.slice(2).map(Number);
+  const { maxMemory, parentId }: Launch = JSON.parse(process.argv[2] ?? "");
   const workerData = { parentId, maxMemory, memory: outbox.memory };
   new Worker(new URL("./watchdog.js", import.meta.url), { workerData, execArgv: [] }).unref();
   // A terminal or a service manager signals the whole group, and the parent needs its scans to finish.
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});
-  process.on("disconnect", () => process.exit());
+  if ("permission" in process) settleWithinPermissions();
   const server = new Server(tools);
-  process.on("message", async (request: Request) => reply({ kind: "done", ...(await server.answer(request)) }));
-}
-
-function reply(message: Reply): void {
-  outbox.add(message);
-  outbox.flush();
+  const answerNext = async (): Promise<void> => {
+    reply({ kind: "done", ...(await server.answer(receive<Request>())) });
+    setImmediate(answerNext);
+  };
+  setImmediate(answerNext);
 }
 
 const withEngines = (engines: Engine[]): Detectors => ({
@@ -72,8 +71,8 @@ class Server {
     const detectors = request.kind === "hunt" ? this.#huntWith(request.rulesets) : this.#detectors;
     this.#restingMemory ||= process.memoryUsage.rss();
     outbox.add({ kind: "started" });
-    const unreadable = await this.#scan(request, { detectors, enginesOnly: request.kind === "hunt" });
-    return { isSpent: !isLoaded || this.#isSpent(), unreadable };
+    await this.#scan(request, { detectors, enginesOnly: request.kind === "hunt" });
+    return { isSpent: !isLoaded || this.#isSpent(), lacksRules: !isLoaded };
   }
 
   async #load(intel: IntelSnapshot): Promise<boolean> {
@@ -108,17 +107,10 @@ class Server {
   }
 
   async #scan(
-    { pathBytes, limits, passwords, skipStep, isRetry }: FileRequest,
+    { size, limits, passwords, skipStep, isRetry }: FileRequest,
     options: Pick<ScanOptions, "detectors" | "enginesOnly">,
-  ): Promise<Done["unreadable"]> {
-    let file: Submission;
-    try {
-      file = readSubmission(Buffer.from(pathBytes), limits.maxScanSize);
-    } catch (error) {
-      const { message, code, syscall } = error as NodeJS.ErrnoException;
-      if (syscall) return { message, code };
-      throw error;
-    }
+  ): Promise<void> {
+    const file = receiveSubmission(sampleReader(), size, limits.maxScanSize);
     let lastStepAt = Date.now();
     const send = (note: Reply): void => {
       outbox.add(note);
@@ -129,7 +121,6 @@ class Server {
       lastStepAt = Date.now();
     };
     await runPipeline(file, { ...options, limits, passwords, skipStep, formats: this.#tools.formats }, send);
-    return undefined;
   }
 
   #isSpent(): boolean {

@@ -6,13 +6,15 @@ import { Outbox } from "./outbox.ts";
 
 const INTERVAL_MS = 50;
 const { parentId, maxMemory, memory } = workerData as {
-  parentId: number;
+  /** Not given under bubblewrap, which ends an orphan itself. */
+  parentId?: number;
   maxMemory: number;
   memory: SharedArrayBuffer;
 };
 const outbox = new Outbox(memory);
 
 function isOrphan(): boolean {
+  if (parentId === undefined) return false;
   // Windows keeps the id of a dead parent; elsewhere an orphan gets a new one.
   if (process.platform !== "win32") return process.ppid !== parentId;
   try {

@@ -1,4 +1,5 @@
 import Type from "typebox";
+import { CONFINEMENTS } from "../../analysis/confinement/index.ts";
 import { auditedActions, readAuditLog } from "../../services/admin/audit-log.ts";
 import { dashboard } from "../../services/admin/dashboard.ts";
 import { HEALTH_STATES } from "../../services/admin/health.ts";
@@ -33,6 +34,7 @@ const Dashboard = Type.Object({
     disk: nullable(Type.Object({ free: count, total: count })),
   }),
   engines: Type.Array(Type.Object({ name: Type.String(), state: Type.Enum(HEALTH_STATES), detail: Type.String() })),
+  confinement: Type.Enum(CONFINEMENTS, { description: "Of analysis in the process that answers" }),
 });
 
 const policy = {

@@ -1,3 +1,4 @@
+import type { Confinement } from "../../analysis/confinement/index.ts";
 import type { Context } from "../context.ts";
 import { badInput } from "../refusal.ts";
 import { asAdmin, type Caller } from "../visibility.ts";
@@ -13,6 +14,7 @@ export interface Dashboard {
   queue: LaneLoad[];
   storage: Storage;
   engines: EngineHealth[];
+  confinement: Confinement["kind"];
 }
 
 export async function dashboard(context: Context, caller: Caller, dayCount = 30): Promise<Dashboard> {
@@ -25,5 +27,5 @@ export async function dashboard(context: Context, caller: Caller, dayCount = 30)
     storageOf(context),
     engineHealth(context),
   ]);
-  return { days, queue, storage, engines };
+  return { days, queue, storage, engines, confinement: context.pool.confinement.kind };
 }

@@ -1,3 +1,4 @@
+import { type Confinement, describeConfinement } from "../../analysis/confinement/index.ts";
 import { VERDICTS, type Verdict } from "../../analysis/report.ts";
 import { allow } from "../../http/access.ts";
 import { type Dashboard, dashboard } from "../../services/admin/dashboard.ts";
@@ -55,7 +56,12 @@ function totalOf(days: Day[], name: Counted, label: string): Total {
   return { name, label, total: days.reduce((sum, day) => sum + day[name], 0), today: days.at(-1)?.[name] ?? 0 };
 }
 
-function dashboardPage({ days, storage, engines, queue }: Dashboard): DashboardPage {
+function confinementRow(confinement: Confinement): Engine {
+  const states = { bubblewrap: "ok", permissions: "degraded", none: "off" } as const;
+  return { name: "Confinement", state: states[confinement.kind], detail: describeConfinement(confinement) };
+}
+
+function dashboardPage({ days, storage, engines, queue }: Dashboard, confinement: Confinement): DashboardPage {
   const kinds = [totalOf(days, "files", "Files"), totalOf(days, "urls", "URLs")];
   const verdicts = VERDICTS.map((verdict) => totalOf(days, verdict, helpers.verdictWord(verdict)));
   return {
@@ -67,7 +73,10 @@ function dashboardPage({ days, storage, engines, queue }: Dashboard): DashboardP
     chart: chartOf(days),
     inAll: verdicts.map(({ name, total }) => `${helpers.number(total)} ${name}`).join(", "),
     storage,
-    engines: engines.map((engine) => ({ ...engine, look: ENGINE_LOOKS[engine.state] })),
+    engines: [...engines, confinementRow(confinement)].map((engine) => ({
+      ...engine,
+      look: ENGINE_LOOKS[engine.state],
+    })),
     queue: queue.map((load) => ({
       ...load,
       label: LANES[load.lane],
@@ -80,6 +89,6 @@ export const dashboardPages: Pages = (app, context) => {
   app.get("/admin", allow("admin"), async (request, reply) => {
     const days = queryText(request, "days");
     const figures = await dashboard(context, request.caller, days ? Number(days) : undefined);
-    return render(context, reply, DASHBOARD, dashboardPage(figures));
+    return render(context, reply, DASHBOARD, dashboardPage(figures, context.pool.confinement));
   });
 };
