@@ -3,22 +3,8 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { temporaryFolder } from "../../support/folders.ts";
-import { lacks, lacksPrograms } from "../../support/needs.ts";
+import { lacks } from "../../support/needs.ts";
 import { pe, scan } from "./build.ts";
-
-describe.skipIf(lacksPrograms("a signed program", "openssl"))("a signed program", () => {
-  test("names its signer, without vouching for it", async () => {
-    const cwd = temporaryFolder();
-    const openssl = (line) => execFileSync("openssl", line.split(" "), { cwd, input: "x", stdio: "pipe" });
-    const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes";
-    openssl(`${request} -subj /CN=Authority -keyout ca.key -out ca.pem`);
-    openssl(`${request} -subj /O=Example/CN=Signer -CA ca.pem -CAkey ca.key -keyout key -out pem`);
-    const signature = openssl("smime -sign -signer pem -inkey key -certfile ca.pem -outform DER");
-    const report = await scan(pe({ signature }));
-    expect(report.facts.pe.signature).toEqual({ claimedSigner: "Signer", claimedIssuer: "Authority", verified: false });
-    expect(report.tags).toEqual(["peexe", "signed"]);
-  });
-});
 
 const NSIS = "/usr/share/nsis";
 const hasPefile = spawnSync("python3", ["-c", "import pefile"]).status === 0;

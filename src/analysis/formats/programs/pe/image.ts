@@ -52,9 +52,14 @@ export class Image extends Fields {
     return { offset, bytes: this.bytes.subarray(offset, size > 0 && address > offset ? address : undefined) };
   }
 
-  directory(name: keyof typeof DIRECTORIES): { address: number; size: number } {
+  /** Where the headers keep a directory's address and size. */
+  directoryAt(name: keyof typeof DIRECTORIES): number {
     const table = this.optionalHeader + (this.is64Bit ? 112 : 96);
-    const at = DIRECTORIES[name] < this.u32(table - 4) ? table + 8 * DIRECTORIES[name] : NOWHERE;
+    return DIRECTORIES[name] < this.u32(table - 4) ? table + 8 * DIRECTORIES[name] : NOWHERE;
+  }
+
+  directory(name: keyof typeof DIRECTORIES): { address: number; size: number } {
+    const at = this.directoryAt(name);
     return { address: this.u32(at), size: this.u32(at + 4) };
   }
 

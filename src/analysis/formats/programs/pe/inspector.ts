@@ -2,12 +2,12 @@
 import { entropyOf } from "../../../hashes/entropy.ts";
 import type { Inspector } from "../../../readers.ts";
 import { tagsThatHold } from "../../common/tags.ts";
+import { signatureOf } from "../authenticode/check.ts";
 import { entropyMeter, MAX_LISTED, MAX_SECTIONS_LISTED } from "../common.ts";
 import { hex } from "../fields.ts";
 import { type Image, imageOf, isPe } from "./image.ts";
 import { exportsOf, type Import, imphash, importsOf } from "./linking.ts";
 import { resourcesOf, versionInfoOf } from "./resources.ts";
-import { signatureOf } from "./signature.ts";
 import { EXECUTABLE, packerOf, signsOf, WRITABLE } from "./signs.ts";
 
 const MACHINES = new Map([
@@ -33,13 +33,13 @@ const READABLE = 0x4000_0000;
 export const peInspector: Inspector = {
   name: "pe",
   accepts: isPe,
-  inspect(file) {
+  inspect(file, context) {
     const image = file.once(imageOf);
     const sections = sectionsOf(image);
     const imports = importsOf(image);
     const { resources } = resourcesOf(image);
     const versionInfo = versionInfoOf(resources);
-    const signature = signatureOf(image);
+    const signature = signatureOf(file, context.trustedRoots);
     const packer = packerOf(
       image,
       sections.map(({ entropy }) => entropy),
@@ -59,7 +59,11 @@ export const peInspector: Inspector = {
           packer,
           dotnet: isDotnet ? dotnetRuntime(image) : undefined,
           debugFile: debugFile(image),
-          signature,
+          signature: signature && {
+            claimedSigner: signature.signer,
+            claimedIssuer: signature.issuer,
+            verified: signature.status === "trusted",
+          },
           versionInfo,
           overlay: overlay.length > 0 ? { offset, size: overlay.length, entropy: entropyOf(overlay) } : undefined,
           resources: resources.length,
@@ -70,7 +74,6 @@ export const peInspector: Inspector = {
       },
       tags: tagsThatHold({
         "64bits": image.is64Bit,
-        signed: signature,
         overlay: overlay.length > 0,
         assembly: isDotnet,
         native: SUBSYSTEMS[subsystem] === "native",
@@ -79,7 +82,7 @@ export const peInspector: Inspector = {
         packed: packer,
         ...(packer && packer !== "unknown" && { [packer.toLowerCase()]: true }),
       }),
-      findings: signsOf(image, { imports, packer, company: versionInfo.CompanyName, isSigned: Boolean(signature) }),
+      findings: signsOf(image, { imports, packer, company: versionInfo.CompanyName, signature }),
     };
   },
 };

@@ -1,5 +1,6 @@
 // What a Windows program's layout and imports give away. Being a program is no sign in itself.
 import type { Sign } from "../../../report.ts";
+import type { SignatureFacts } from "../authenticode/facts.ts";
 import { packedSign } from "../common.ts";
 import { hex } from "../fields.ts";
 import type { Image } from "./image.ts";
@@ -83,13 +84,14 @@ function abilitySigns(imports: Import[]): Sign[] {
 
 export function signsOf(
   image: Image,
-  program: { imports: Import[]; packer?: string; company?: string; isSigned: boolean },
+  program: { imports: Import[]; packer?: string; company?: string; signature?: SignatureFacts },
 ): Sign[] {
-  const { imports, packer, company, isSigned } = program;
+  const { imports, packer, company, signature } = program;
+  const isMicrosofts = signature?.status === "trusted" && /^Microsoft\b/.test(signature.signer ?? "");
   const signs = abilitySigns(imports);
   if (packer) signs.push(packedSign(packer));
-  if (packer && !isSigned && /^Microsoft Corp/i.test(company ?? "")) {
-    const reason = "The program claims to be Microsoft's, yet it is packed and unsigned.";
+  if (packer && !isMicrosofts && /^Microsoft Corp/i.test(company ?? "")) {
+    const reason = "The program claims to be Microsoft's, yet it is packed and has no verified signature of theirs.";
     signs.push({ name: "Program.FalseVendor", level: 55, reason, evidence: company, technique: "T1036" });
   }
   if (image.entryPoint !== 0 && !image.isCut && !image.sectionAt(image.entryPoint)) {
