@@ -1,5 +1,5 @@
 // Authenticode, for Windows programs and installers. A good signature is a fact: it lowers no finding.
-import type { Inspector } from "../../../readers.ts";
+import type { Inspection, Inspector } from "../../../readers.ts";
 import type { Sign } from "../../../report.ts";
 import { tagsThatHold } from "../../common/tags.ts";
 import { isPe } from "../pe/image.ts";
@@ -9,7 +9,7 @@ import { signedFileOf } from "./signed-file.ts";
 export const authenticode: Inspector = {
   name: "authenticode",
   accepts: (file) => isPe(file) || file.type.tag === "msi",
-  inspect(file, context) {
+  inspect(file, context): Inspection {
     const signature = signatureOf(file, context.trustedRoots);
     if (!signature) return isPe(file) ? {} : { facts: { msi: { signed: false } } };
     const isAltered = signature.status === "altered";
