@@ -7,12 +7,14 @@ import { template } from "./render.ts";
 import { type EntropyPlot, entropyPlotOf } from "./report/entropy.ts";
 import { type FileFrame, showFileSummary, showFileTab } from "./report/file-tabs.ts";
 import { type Particulars, particularsOf } from "./report/particulars.ts";
+import { type Software, softwareOf } from "./report/software.ts";
 import { type Tree, treeOf } from "./report/tree.ts";
 
 interface InnerPage extends Particulars, Pick<FileView, "findings" | "unscanned"> {
   file: InnerFile;
   /** The inner files that hold it, the outermost first. */
   holders: { name: string; href: string }[];
+  software: Software;
   tree: Tree;
 }
 
@@ -40,6 +42,7 @@ function innerPage({ report, base }: FileFrame, position: string): InnerPage {
   return {
     ...particularsOf(file),
     file,
+    software: softwareOf(file),
     holders: trail.slice(0, -1).map(({ name }, depth) => ({ name, href: hrefAt(depth) })),
     findings: report.findings.filter(isWithin),
     unscanned: report.unscanned.filter(isWithin),

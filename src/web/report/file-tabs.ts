@@ -8,6 +8,7 @@ import { type PageState, render, type Template, template } from "../render.ts";
 import { headingOf, type ReportFrame } from "./heading.ts";
 import { type Identity, identityOf } from "./particulars.ts";
 import { type Sidebar, sidebarOf } from "./sidebar.ts";
+import { type Software, softwareOf } from "./software.ts";
 import { countInnerFiles, type Tree, treeOf } from "./tree.ts";
 
 /** Most scans end within this, and then the first page that loads already has the verdict. */
@@ -22,6 +23,7 @@ export interface FileFrame extends ReportFrame<FileView> {
 
 interface Summary {
   mayUnlock: boolean;
+  software: Software;
   tree: Tree;
   identity: Identity;
   sidebar: Sidebar;
@@ -45,6 +47,7 @@ function tabsOf(report: FileView, base: string, shown: string): Tab[] {
 function summaryOf({ report, base }: FileFrame): Summary {
   return {
     mayUnlock: report.downloadable === true && report.unscanned.some((gap) => gap.cause === "locked"),
+    software: softwareOf(report),
     tree: treeOf(report.children ?? [], `${base}/inside/`, SUMMARY_TREE_ROWS),
     identity: identityOf(report),
     sidebar: sidebarOf(report),
