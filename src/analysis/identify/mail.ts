@@ -6,14 +6,24 @@ const KNOWN_FIELD =
 /** Before the first field: blank lines, Apple Mail's byte count, or a mailbox's separator. */
 export const LEAD_IN = /^\s{0,64}(?:\d{1,12} {0,12}\r?\n|>?From [^\r\n]{0,200}[\r\n]{1,2})?/;
 
+const FIRST_FIELD = /^[\w-]+[ \t]*:/;
+const BLANK_LINE = /\n\r?\n|\r\r(?!\n)/;
+/** Fields and their continuations, as opposed to a log or a table that happens to begin like one. */
+const OTHER_LINE = /[\r\n](?![\r\n \t]|[\w.$*-]+[ \t]*:|.*$)/;
+
+/** The header fields that a text begins with, however long they are. */
+export function headerBlock(file: Sample): string {
+  const head = file.headText.replace(LEAD_IN, "");
+  if (!FIRST_FIELD.test(head)) return "";
+  const goesOn = !BLANK_LINE.test(head) && !OTHER_LINE.test(head);
+  return (goesOn ? file.text.replace(LEAD_IN, "") : head).split(BLANK_LINE, 1)[0] ?? "";
+}
+
 export function isMime(file: Sample): boolean {
   if (file.once(isMailbox)) return false;
-  const head = file.headText.replace(LEAD_IN, "");
-  if (!/^[\w-]{1,100}[ \t]*:/.test(head)) return false;
-  const [block = ""] = head.split(/\n\r?\n|\r\r(?!\n)/, 1);
+  const block = file.once(headerBlock);
   const names = new Set(Array.from(block.matchAll(KNOWN_FIELD), (match) => match[1]?.toLowerCase()));
-  const fillsHead = names.size > 0 && block.length > 4000 && block.length === head.length;
-  return names.size >= 2 || fillsHead || /^content-type[ \t]*:\s*(?:multipart|message)\//im.test(block);
+  return names.size >= 2 || /^content-type[ \t]*:\s*(?:multipart|message)\//im.test(block);
 }
 
 /** With only one message, it is read as that message. */

@@ -1,5 +1,6 @@
 import { HEAD_BYTES, type Sample } from "../sample.ts";
 import { languageTag } from "./languages.ts";
+import { headerBlock } from "./mail.ts";
 
 const MAX_PARSED_JSON = 256 * 1024;
 const MAIL_HEADERS =
@@ -28,14 +29,14 @@ export function textTag(file: Sample): string {
   // Blanks may fill the head.
   const head = /^\s{1024}/.test(file.headText) ? file.text.trimStart().slice(0, HEAD_BYTES) : file.headText.trimStart();
   if (/^From \S/.test(head) && hasMailHeaders(head.slice(head.indexOf("\n") + 1))) return "mbox";
-  if (hasMailHeaders(head)) return "email";
+  if (hasMailHeaders(head) || hasMailHeaders(file.once(headerBlock))) return "email";
   if (head.startsWith("{\\rt")) return "rtf";
   if (/^<\?php\b/i.test(head)) return "php";
   return (head.startsWith("<") && markupTag(head)) || (isJson(file, head) && "json") || languageTag(head) || "text";
 }
 
 function hasMailHeaders(text: string): boolean {
-  if (!/^[\w-]{1,76}[ \t]*:/.test(text)) return false;
+  if (!/^[\w-]+[ \t]*:/.test(text)) return false;
   const [headers = ""] = text.split(/\r?\n\r?\n|\r\r/, 1);
   const names = new Set(headers.match(MAIL_HEADERS)?.map((name) => name.toLowerCase()));
   return names.size >= 2;

@@ -4,8 +4,9 @@ import { decodeText } from "../../text.ts";
 import { decodePercent } from "../common/transfer-encodings.ts";
 import { decodeCharset, type Header, type Mailbox } from "./message.ts";
 
-const FIELD = /^([\w.$*-]{1,100})[ \t]*:/;
-const PARAMETER = /[;\s]([\w-]{1,40})(?:\*(\d{1,3}))?(\*)?\s{0,9}=\s{0,9}(?:"((?:[^"\\]|\\.){0,2000})"|([^;]*))/g;
+const FIELD = /^([\w.$*-]+)[ \t]*:/;
+const PARAMETER = /[;\s]([\w-]{1,40})(?:\*(\d{1,9}))?(\*)?\s*=\s*(?:"([^"\\]*(?:\\.[^"\\]*)*)"|([^;]*))/g;
+/** The address parser is slow on long input, so a longer field is read by its two ends, where padding is not. */
 const LONGEST_ADDRESS_LIST = 20_000;
 
 /** Mailers fold lines badly, so stray lines between fields are passed over. Those after the last field are body. */
@@ -15,7 +16,7 @@ export function splitHeaders(bytes: Buffer): { headers: Header[]; body: Buffer }
   let at = 0;
   while (at < bytes.length) {
     const next = bytes.indexOf(0x0a, at) + 1 || bytes.length;
-    const line = decodeText(bytes.subarray(at, Math.min(next, at + 65_536))).trimEnd();
+    const line = decodeText(bytes.subarray(at, next)).trimEnd();
     const field = FIELD.exec(line);
     const last = headers.at(-1);
     const isIndented = bytes[at] === 0x20 || bytes[at] === 0x09;
@@ -39,10 +40,24 @@ export function headerValue(headers: Header[], name: string): string {
 }
 
 export function mailboxes(headers: Header[], name: string): Mailbox[] {
-  return addressParser(headerValue(headers, name).slice(0, LONGEST_ADDRESS_LIST), { flatten: true }).map((entry) => ({
-    name: entry.name,
-    address: entry.address ?? "",
-  }));
+  const value = headerValue(headers, name).replace(/\s+/g, " ");
+  const read = (text: string) =>
+    addressParser(text, { flatten: true }).map((entry) => ({ name: entry.name, address: entry.address ?? "" }));
+  if (value.length <= LONGEST_ADDRESS_LIST) return read(value);
+  const first = read(value.slice(0, LONGEST_ADDRESS_LIST));
+  const last = /<([^<>]+)>[^<>]*$/.exec(value)?.[1];
+  const isOnePadded = first.length === 1 && last !== undefined;
+  return isOnePadded ? [{ name: decodeWords(value.slice(0, 500)), address: last }] : first;
+}
+
+/** Mail programs show a name with an unquoted comma as one sender, where the grammar makes it two. */
+export function senderIn(headers: Header[]): Mailbox | undefined {
+  const all = mailboxes(headers, "from");
+  const at = all.findIndex(({ address }) => address.includes("@"));
+  const found = all[at];
+  if (!found) return all[0];
+  const names = all.slice(0, at + 1).map(({ name }) => name);
+  return { name: names.filter(Boolean).join(", "), address: found.address };
 }
 
 /** One parameter of a field such as Content-Type, put together from its sections and decoded. */

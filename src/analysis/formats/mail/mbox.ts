@@ -4,7 +4,7 @@ import type { Unpacker } from "../../readers.ts";
 import { mailBytes } from "./mime.ts";
 
 /** Not every writer quotes "From " in bodies, so a separator must have a header field after it. */
-const SEPARATOR = /^From [^\n]{0,200}\n(?=>?[\w-]{1,100}[ \t]*:)/;
+const SEPARATOR = /^From [^\n]*\n(?=>?[\w-]+[ \t]*:)/;
 
 export const mbox: Unpacker = {
   name: "mbox",
@@ -23,7 +23,8 @@ export const mbox: Unpacker = {
 
 function findSeparator(bytes: Buffer, from: number): { end: number; next: number } {
   for (let at = bytes.indexOf("\nFrom ", from); at >= 0; at = bytes.indexOf("\nFrom ", at + 1)) {
-    const line = SEPARATOR.exec(bytes.toString("latin1", at + 1, at + 320))?.[0];
+    const secondLineEnd = bytes.indexOf("\n", bytes.indexOf("\n", at + 1) + 1) + 1;
+    const line = SEPARATOR.exec(bytes.toString("latin1", at + 1, secondLineEnd > at ? secondLineEnd : undefined))?.[0];
     if (line && /\d:\d\d|^From (?:-|\S+@\S+)?\s*$/.test(line)) return { end: at + 1, next: at + 1 + line.length };
   }
   return { end: bytes.length, next: bytes.length };

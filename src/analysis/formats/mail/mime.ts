@@ -7,7 +7,7 @@ import type { Sample } from "../../sample.ts";
 import { utf16Order } from "../../text.ts";
 import { decodeBase64, decodeQuotedPrintable } from "../common/transfer-encodings.ts";
 import { unflow } from "./flowed.ts";
-import { headerValue, mailboxes, parameter, splitHeaders } from "./headers.ts";
+import { headerValue, parameter, senderIn, splitHeaders } from "./headers.ts";
 import { bodyPart, type Header, type Message } from "./message.ts";
 import { uuencodedFiles } from "./uuencoded-blocks.ts";
 
@@ -28,7 +28,7 @@ export function readMime(file: Sample): Message {
   const bytes = mailBytes(file);
   const { headers, body } = splitHeaders(bytes.subarray(LEAD_IN.exec(bytes.toString("latin1", 0, 300))?.[0].length));
   const subject = decodeWords(headerValue(headers, "subject"));
-  const message: Message = { headers, subject, from: mailboxes(headers, "from")[0], parts: [], failures: [] };
+  const message: Message = { headers, subject, from: senderIn(headers), parts: [], failures: [] };
   try {
     addEntity(message, { headers, body, isOpenEnded: false }, 0);
   } catch (error) {
@@ -69,7 +69,7 @@ function splitMultipart(
 ): { parts: Buffer[]; outside: Buffer[]; isClosed: boolean } | undefined {
   const declared = `--${parameter(contentType, "boundary")}`;
   // Mail programs fall back on the first line that looks like a boundary, so an attachment behind one still opens.
-  const guessed = () => /^(--\S{1,200})[ \t]*\r?\ncontent-/im.exec(body.toString("latin1", 0, 65_536))?.[1];
+  const guessed = () => /^(--\S{1,200})[ \t]*\r?\ncontent-/im.exec(body.toString("latin1"))?.[1];
   const delimiter = declared.length > 2 && body.includes(declared) ? declared : guessed();
   if (!delimiter) return undefined;
   const width = Buffer.byteLength(delimiter);
@@ -79,7 +79,8 @@ function splitMultipart(
   let isInside = false;
   for (let at = body.indexOf(delimiter); at >= 0; at = body.indexOf(delimiter, at + width)) {
     if (at > 0 && body[at - 1] !== 0x0a) continue;
-    const rest = /^(--)?[ \t]*(?:\r?\n|\r?$)/.exec(body.toString("latin1", at + width, at + width + 200));
+    const lineEnd = body.indexOf(0x0a, at) + 1 || body.length;
+    const rest = /^(--)?[ \t]*(?:\r?\n|\r?$)/.exec(body.toString("latin1", at + width, lineEnd));
     if (!rest) continue;
     // The line break before a boundary belongs to it. In a file with bare LFs, a CR before that is content.
     const isCrlf = body[at - 2] === 0x0d && body[start - 2] === 0x0d;
