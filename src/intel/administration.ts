@@ -3,9 +3,16 @@ import { rm } from "node:fs/promises";
 import { basename } from "node:path";
 import type { RuleError } from "../analysis/engines/yara-runtime.ts";
 import { hostOf, InvalidUrl, readUrl } from "../analysis/url/parse.ts";
+import { readDomain } from "../domains.ts";
 import { messageOf } from "../log.ts";
 import type { Settings } from "../settings/index.ts";
-import { feedRecords, type OverrideRecord, overrideRecords, savedRuleRecords } from "../store/records/intel.ts";
+import {
+  feedRecords,
+  type OverrideRecord,
+  orgDomainRecords,
+  overrideRecords,
+  savedRuleRecords,
+} from "../store/records/intel.ts";
 import { type Store, StoreFull, StoreUnavailable } from "../store/store.ts";
 import type { Builder } from "./build/builder.ts";
 import { type Cache, fingerprintOf } from "./cache.ts";
@@ -48,6 +55,9 @@ export interface Administration {
   /** A hash, or a domain (with its subdomains) or IP address. */
   allow(value: string, reason: string, by: string): Promise<void>;
   unallow(value: string): Promise<void>;
+  /** One of the organisation's own domains, with its subdomains. */
+  addOrgDomain(domain: string, by: string): Promise<void>;
+  removeOrgDomain(domain: string): Promise<void>;
 }
 
 export interface AdministrationParts {
@@ -105,6 +115,17 @@ export function administration(
     switchOnRule: (name) => deleteOverride("rule", name.trim()),
     allow: async (value, reason, by) => putOverride(...readAllowed(value), shortText(reason, "reason", 500), by),
     unallow: async (value) => deleteOverride(...readAllowed(value)),
+    addOrgDomain: (domain, by) =>
+      change(({ store }) =>
+        store.collection(orgDomainRecords).put({ _id: readOrgDomain(domain), by, createdAt: Date.now() }),
+      ),
+    removeOrgDomain: (typed) =>
+      change(async ({ store, settings }) => {
+        const domain = readOrgDomain(typed);
+        const wasAdded = await store.collection(orgDomainRecords).delete({ _id: domain });
+        if (!wasAdded && settings.orgDomains.includes(domain))
+          refuse(`${domain} comes from ORG_DOMAINS. Take it out of that setting.`);
+      }),
   };
 }
 
@@ -113,6 +134,9 @@ export function refuse(message: string, ruleErrors?: RuleError[]): never {
 }
 
 const overrideId = (kind: string, value: string) => `${kind}:${value.toLowerCase()}`;
+
+const readOrgDomain = (typed: string) =>
+  readDomain(typed) ?? refuse("Give a domain such as example.com, without a path.");
 
 function shortText(typed: string, what: string, limit: number): string {
   const text = typed.replace(/[\s\p{Cc}]+/gu, " ").trim();

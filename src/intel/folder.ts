@@ -20,17 +20,19 @@ const RULES = /\.yara?$/i;
 const LIST =
   /\.(?:h[ds][bu]|txt|[ct]sv|json|lst|list|iocs?|md5|sha(?:1|256|512)|hosts|hashes|urls|domains|netset|ipset|adblock)$|^[^.]+$/i;
 const ROOTS = /\.(?:pem|crt|cer|der)$/i;
+const LURES = /\.(?:words|brands)$/i;
 const ARCHIVE = /\.(?:zip|gz|tgz|tar|xz|bz2|7z)$/i;
 const PROSE = /^(?:readme|licen[cs]e|copying|notice|changelog|authors|makefile|requirements)(?:\.|$)/i;
 const GOOD_THINGS = /(?:allow|white)[-_ ]?list|false[-_ ]?positive|\.s?fp$/i;
 
 /** What a file is read as, by its name. */
-export function roleOf(name: string): "rules" | "list" | "roots" | "archive" | undefined {
+export function roleOf(name: string): "rules" | "list" | "roots" | "lures" | "archive" | undefined {
   const parts = name.split("/");
   const base = parts.at(-1) ?? "";
   if (parts.some((part) => /^(?:\.[^.]|~\$|__MACOSX$)/.test(part))) return undefined;
   if (RULES.test(base)) return "rules";
   if (ROOTS.test(base)) return "roots";
+  if (LURES.test(base)) return "lures";
   if (PROSE.test(base) || GOOD_THINGS.test(base)) return undefined;
   if (ARCHIVE.test(base)) return "archive";
   return LIST.test(base) ? "list" : undefined;

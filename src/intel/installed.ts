@@ -2,7 +2,9 @@ import { readFile } from "node:fs/promises";
 import {
   type FeedRecord,
   feedRecords,
+  type OrgDomainRecord,
   type OverrideRecord,
+  orgDomainRecords,
   overrideRecords,
   type SavedRuleRecord,
   savedRuleRecords,
@@ -18,6 +20,7 @@ export interface Installed {
   feeds: FeedRecord[];
   savedRules: SavedRuleRecord[];
   overrides: OverrideRecord[];
+  orgDomains: OrgDomainRecord[];
 }
 
 export interface Installation {
@@ -26,7 +29,7 @@ export interface Installation {
   fetchDigest(sha256: string): Promise<void>;
 }
 
-const NOTHING_INSTALLED: Installed = { feeds: [], savedRules: [], overrides: [] };
+const NOTHING_INSTALLED: Installed = { feeds: [], savedRules: [], overrides: [], orgDomains: [] };
 const INSTALLED_FILE = "installed.json";
 
 /** Also leaves a copy in the cache, for commands that do not open the store. */
@@ -39,19 +42,20 @@ export function storedInstallation(store: Store, builder: Builder): Installation
     records.map((rule) => `${rule._id} ${rule.fingerprint}`).join();
   return {
     async read() {
-      const [records, current, overrides] = await Promise.all([
+      const [records, current, overrides, orgDomains] = await Promise.all([
         store.collection(feedRecords).find({}, { order: ["_id"] }),
         rules.select(["_id", "fingerprint"], {}, { order: ["_id"] }),
         store.collection(overrideRecords).find({}, { order: ["_id"] }),
+        store.collection(orgDomainRecords).find({}, { order: ["_id"] }),
       ]);
       if (versionOf(current) !== versionOf(savedRules)) savedRules = await rules.find({}, { order: ["_id"] });
       const feeds = records.map((feed) => ({ ...feed, url: feed.url && maskUrl(feed.url) }));
-      const state = fingerprintOf(feeds, versionOf(savedRules), overrides);
+      const state = fingerprintOf(feeds, versionOf(savedRules), overrides, orgDomains);
       if (state !== written || !(await cache.keep([INSTALLED_FILE]))) {
-        await cache.write(INSTALLED_FILE, JSON.stringify({ feeds, savedRules, overrides }));
+        await cache.write(INSTALLED_FILE, JSON.stringify({ feeds, savedRules, overrides, orgDomains }));
         written = state;
       }
-      return { feeds, savedRules, overrides };
+      return { feeds, savedRules, overrides, orgDomains };
     },
     async fetchDigest(sha256) {
       const copy = await store.feeds.localCopy(sha256);
@@ -66,7 +70,7 @@ export function cachedInstallation(dataDir: string, builder: Builder): Installat
   return {
     async read() {
       await theirs.keep([INSTALLED_FILE]);
-      return (await theirs.readJson<Installed>(INSTALLED_FILE)) ?? NOTHING_INSTALLED;
+      return { ...NOTHING_INSTALLED, ...(await theirs.readJson<Installed>(INSTALLED_FILE)) };
     },
     async fetchDigest(sha256) {
       const names = digestFiles(digestKey(sha256, true, builder.settings.yara));

@@ -1,3 +1,4 @@
+import { readDomain } from "../domains.ts";
 import { byteSize, custom, integer, optionalText, optionalUrl } from "./kinds.ts";
 
 export const DEFAULT_FEEDS = [
@@ -33,7 +34,25 @@ function parseFeeds(value: string): FeedChoice[] | "off" {
   });
 }
 
+function parseDomains(value: string): string[] {
+  return value
+    .split(/[\s,;]+/)
+    .filter(Boolean)
+    .map((typed) => {
+      const domain = readDomain(typed);
+      if (!domain) throw new Error(`a list of domains such as example.com, which ${typed} is not`);
+      return domain;
+    });
+}
+
 export const intelSettings = {
+  orgDomains: custom(
+    "ORG_DOMAINS",
+    "",
+    "The organisation's own domains, comma-separated, so that mail which forges or imitates them is noticed.",
+    parseDomains,
+  ),
+  freeMailDomains: custom("FREE_MAIL_DOMAINS", "", "Free-mail providers beyond the built-in ones.", parseDomains),
   feeds: custom(
     "FEEDS",
     "default",

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { addressEngine } from "../links/follow.ts";
+import { brandsWith, type LureSettings, NO_LURE_SETTINGS } from "../lures/knowledge.ts";
 import type { Detectors } from "../readers.ts";
 import type { Overrides } from "../verdict/overrides.ts";
 import { type ClamdOptions, clamdEngine } from "./clamd.ts";
@@ -21,15 +22,17 @@ export interface IntelSnapshot extends ListSet {
   /** The path of the roots that programs' signers are trusted under: one certificate a line, in base64. */
   trustedRoots?: string;
   clamd?: ClamdOptions;
+  lures?: LureSettings;
 }
 
 export async function loadDetectors(snapshot: IntelSnapshot): Promise<Detectors & { trustedRoots: Buffer[] }> {
   const lists = new Lists(snapshot);
+  const { lures = NO_LURE_SETTINGS } = snapshot;
   return {
     engines: [
       hashEngine(lists),
       linkEngine(lists),
-      addressEngine,
+      addressEngine(brandsWith(lures.brands)),
       yaraEngine(snapshot.ruleSets, snapshot.yara),
       ...(snapshot.clamd ? [clamdEngine(snapshot.clamd)] : []),
     ],

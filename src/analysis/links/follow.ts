@@ -4,6 +4,7 @@ import { aboutOf } from "../engines/lists.ts";
 import { siteOf } from "../engines/shared-hosts.ts";
 import type { Engine, Link } from "../readers.ts";
 import type { Sign } from "../report.ts";
+import type { Brands } from "../url/signs/brands.ts";
 import { inspectAddress } from "../url/signs/index.ts";
 import { type Stop, trailOf } from "../url/trail.ts";
 import { inspectSpelling } from "../url/typed.ts";
@@ -15,12 +16,12 @@ const FEW_SITES = 12;
 const UNMISTAKABLE = /^Url\.(?:BrandAsSubdomain|BrandHomoglyph|MixedAlphabets|DecoyUserInfo|DisguisedProgram)$/;
 const NOTE_LEVEL = 30;
 
-export const addressEngine: Engine = {
+export const addressEngine = (brands?: Brands): Engine => ({
   name: "address",
-  scan: (_file, { links }) => judgeLinks(links),
-};
+  scan: (_file, { links }) => judgeLinks(links, brands),
+});
 
-export function judgeLinks(links: Link[]): Sign[] {
+export function judgeLinks(links: Link[], brands?: Brands): Sign[] {
   const followed = links.filter(({ role }) => role === "follow");
   const stops = new Map<string, Stop>();
   const invited = new Set<string>();
@@ -36,7 +37,7 @@ export function judgeLinks(links: Link[]): Sign[] {
   const noted = new Set<string>();
   return [...stops.values()].flatMap(({ url, spelling }) => {
     const standsOut = codes.has(url.href) || (sites.size <= FEW_SITES && invited.has(url.href));
-    const found = [...inspectAddress(url), ...inspectSpelling(spelling, url)];
+    const found = [...inspectAddress(url, brands), ...inspectSpelling(spelling, url)];
     const signs = standsOut ? found : found.flatMap(amongMany);
     const isAlarming = signs.some(({ level }) => level >= SUSPICIOUS_LEVEL);
     // A newsletter's fifty links to one click counter need one note, not fifty.

@@ -57,9 +57,10 @@ function keep(set: Set<string>, value: string): void {
   if (!set.has(value)) set.add(Buffer.from(value).toString());
 }
 
-/** The links, domains and addresses in any file: all of `urls`, which its readers found, and the first of the others. */
-export function findIndicators(file: Sample, urls: string[]): Indicators {
+/** The links, domains and addresses in any file: all that its readers found, and the first of the others. */
+export function findIndicators(file: Sample, urls: string[], hosts: string[] = []): Indicators {
   const found = new Collector();
+  for (const host of hosts) found.host(host);
   for (const url of urls) found.link(url);
   for (const _piece of searchInPieces(file, found)) if (found.size >= MOST) break;
   return found.indicators;

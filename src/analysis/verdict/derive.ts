@@ -1,4 +1,5 @@
 // Evidence is stored, and the verdict is derived: every surface gets its verdict from these pure functions.
+import { withStories } from "../lures/story.ts";
 import {
   type Evidence,
   type FileAnalysis,
@@ -17,7 +18,8 @@ import { type Node, nodesOf, outwardFrom } from "./tree.ts";
 
 export function deriveFile(evidence: FileEvidence, overrides: Overrides): FileAnalysis {
   const nodes = nodesOf(evidence);
-  const findings = standingFindings(evidence.findings, nodes, overrides);
+  const standing = standingFindings(evidence.findings, nodes, overrides);
+  const findings = withStories(standing, nodes).filter((finding) => stands(overrides, finding));
   const { shown, leftOut } = shownFindings(findings);
   const allowed = allowedFile(overrides, evidence);
   const { sha512: _sha512, ...details } = evidence;

@@ -2,6 +2,7 @@ import { hash } from "node:crypto";
 import { readFileSync, realpathSync } from "node:fs";
 import { join, sep } from "node:path";
 import { installedYara, type YaraBuild } from "../../analysis/engines/yara-runtime.ts";
+import { builtInEntries } from "../../analysis/lures/sections.ts";
 import { decodeText } from "../../analysis/text.ts";
 import { messageOf } from "../../log.ts";
 import { cacheKey, fingerprintOf } from "../cache.ts";
@@ -9,6 +10,7 @@ import { type Folder, roleOf } from "../folder.ts";
 import { holdsCertificates } from "../lists/certificates.ts";
 import { type Digest, type DigestOptions, digest } from "./digest.ts";
 import { type BuildInputs, type Built, type BuiltSource, digestFiles, digestKey } from "./job.ts";
+import { readLureFiles } from "./lure-files.ts";
 import { type CheckedRules, checkRuleFiles, type RuleFile, ruleText } from "./rule-files.ts";
 
 type Source = Pick<BuiltSource, "id" | "name" | "origin" | "modifiedAt">;
@@ -18,16 +20,18 @@ const SHORTAGES = ["ENOSPC", "EDQUOT", "EROFS", "EMFILE", "ENFILE", "ENOMEM"];
 /** Compiles and indexes whatever the cache lacks. Feeds are a rule set apart, so a local edit does not recompile them. */
 export async function build(inputs: BuildInputs, yara: YaraBuild, options: DigestOptions): Promise<Built> {
   const { cache, runtime } = options;
+  const { problems: badLines, ...lures } = readLureFiles(inputs.folder);
   const built: Omit<Built, "fingerprint"> = {
     yara: runtime.build,
     ruleSets: [],
     lists: [],
+    lures,
     sources: [],
     problems: [],
     ignored: inputs.folder.files.filter((file) => !file.error && !roleOf(file.name)).map((file) => file.name),
     files: [],
   };
-  const contents: unknown[] = [];
+  const contents: unknown[] = [lures, builtInEntries(".words"), builtInEntries(".brands")];
   const ruleSets: Record<"local" | "feeds", RuleFile[]> = { local: [], feeds: [] };
 
   function addRules(source: Source, { files, count, problems }: CheckedRules, digested?: Digest): void {
@@ -63,14 +67,16 @@ export async function build(inputs: BuildInputs, yara: YaraBuild, options: Diges
   addRules({ id: "starter", name: "Starter rules", origin: "starter" }, checkFolder(inputs.starter, options));
   const ruleFiles = inputs.folder.files.filter((file) => roleOf(file.name) === "rules");
   const modifiedAt = ruleFiles.reduce((latest, file) => Math.max(latest, file.modifiedAt), 0);
-  addRules({ id: "folder", name: "Rules folder", origin: "folder", modifiedAt }, checkFolder(inputs.folder, options));
+  const checked = checkFolder(inputs.folder, options);
+  checked.problems.push(...badLines);
+  addRules({ id: "folder", name: "Rules folder", origin: "folder", modifiedAt }, checked);
   const saved = new Map(inputs.savedRules.map((rule) => [rule.name, rule.source]));
   addRules(
     { id: "saved", name: "Saved rules", origin: "saved" },
     checkRuleFiles([...saved.keys()], (name, isInclude) => (isInclude ? undefined : saved.get(name)), options),
   );
   for (const { name, modifiedAt, error } of inputs.folder.files) {
-    if (roleOf(name) === "rules" || !(error || roleOf(name))) continue;
+    if (roleOf(name) === "rules" || (roleOf(name) === "lures" && !error) || !(error || roleOf(name))) continue;
     const source: Source = { id: `folder/${name}`, name, origin: "folder", modifiedAt };
     try {
       if (error) throw new Error(error);

@@ -5,6 +5,7 @@ import { cacheKey } from "../cache.ts";
 import type { Folder } from "../folder.ts";
 import type { Digest } from "./digest.ts";
 import type { RuleProblem } from "./includes.ts";
+import type { LureFiles } from "./lure-files.ts";
 import type { RuleFile } from "./rule-files.ts";
 
 export interface FeedCopy {
@@ -39,6 +40,7 @@ export interface Built {
   lists: ListFile[];
   /** The path of all trusted roots, if there are any. */
   trustedRoots?: string;
+  lures: LureFiles;
   sources: BuiltSource[];
   problems: (RuleProblem & { source: string })[];
   /** Files in the rules folder that are neither rules nor lists. */

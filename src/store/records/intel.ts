@@ -50,6 +50,14 @@ export interface OverrideRecord {
   createdAt: number;
 }
 
+/** One of the organisation's own domains, beyond those in ORG_DOMAINS. */
+export interface OrgDomainRecord {
+  /** The domain, in ASCII. */
+  _id: string;
+  by: string;
+  createdAt: number;
+}
+
 export interface UpstreamAnswerRecord {
   /** The upstream's host and a SHA-256. */
   _id: string;
@@ -73,10 +81,18 @@ export interface UpstreamQuotaRecord {
 export const feedRecords: CollectionSpec<FeedRecord> = { name: "feedSources" };
 export const savedRuleRecords: CollectionSpec<SavedRuleRecord> = { name: "savedRules" };
 export const overrideRecords: CollectionSpec<OverrideRecord> = { name: "overrides" };
+export const orgDomainRecords: CollectionSpec<OrgDomainRecord> = { name: "orgDomains" };
 export const upstreamAnswers: CollectionSpec<UpstreamAnswerRecord> = {
   name: "upstreamAnswers",
   indexes: [["expiresAt"]],
 };
 export const upstreamQuotas: CollectionSpec<UpstreamQuotaRecord> = { name: "upstreamQuotas" };
 
-export const intelCollections = [feedRecords, savedRuleRecords, overrideRecords, upstreamAnswers, upstreamQuotas];
+export const intelCollections = [
+  feedRecords,
+  savedRuleRecords,
+  overrideRecords,
+  orgDomainRecords,
+  upstreamAnswers,
+  upstreamQuotas,
+];

@@ -1,4 +1,5 @@
 import iconv from "iconv-lite";
+import { BODY_NAMES } from "../../lures/letter.ts";
 import { decodeText } from "../../text.ts";
 
 export interface Header {
@@ -41,7 +42,7 @@ export function decodeCharset(bytes: Buffer, charset = ""): string {
 
 export function bodyPart(format: "text" | "html", bytes: Buffer, charset?: string): Part {
   return {
-    name: format === "html" ? "body.html" : "body.txt",
+    name: BODY_NAMES[format],
     bytes,
     body: { format, text: decodeCharset(bytes, charset) },
   };

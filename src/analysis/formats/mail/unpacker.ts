@@ -1,3 +1,4 @@
+import { isBodyName } from "../../lures/letter.ts";
 import type { Unpacked, Unpacker } from "../../readers.ts";
 import { parsePage } from "../web/page.ts";
 import { messageReaders } from "./formats.ts";
@@ -10,7 +11,9 @@ function* contentsOf(message: Message): Generator<Unpacked> {
   );
   const passwords = passwordCandidates([message.subject, ...shown]);
   yield* message.failures;
-  for (const { name, bytes } of message.parts) yield { name, bytes, passwords };
+  for (const { name, bytes, body } of message.parts) {
+    yield { name: !body && isBodyName(name) ? `attached ${name}` : name, bytes, passwords };
+  }
 }
 
 export const mailUnpackers: Unpacker[] = messageReaders.map(({ name, accepts, read }) => ({

@@ -5,6 +5,7 @@ import type { Facts, Sign } from "../../report.ts";
 import { hostOf } from "../parse.ts";
 import { trailOf } from "../trail.ts";
 import { percentDecode } from "../unwrap.ts";
+import { type Brands, BUILT_IN_BRANDS } from "./brands.ts";
 import { type Hosting, hostingOf } from "./hosting.ts";
 
 /** An address taken apart once, for every rule that reads its text. */
@@ -21,13 +22,15 @@ export interface Address {
   /** Decoded and in lower case, as is `file`, its last segment. */
   path: string;
   file: string;
+  /** Whom it might imitate. */
+  brands: Brands;
 }
 
 /** Keeps the work for one address small, whatever its length. DNS allows no longer name. */
 const MAX_HOST = 253;
 const MAX_PATH = 2000;
 
-export function readAddress(url: URL): Address {
+export function readAddress(url: URL, brands = BUILT_IN_BRANDS): Address {
   const host = hostOf(url).slice(-MAX_HOST);
   const parts = parse(host, { extractHostname: false, validateHostname: false });
   const isIp = parts.isIp === true || host.startsWith("[");
@@ -46,6 +49,7 @@ export function readAddress(url: URL): Address {
     labels: labels.map((label) => (label.startsWith("xn--") && domainToUnicode(label)) || label),
     path,
     file: path.slice(path.lastIndexOf("/") + 1),
+    brands,
   };
 }
 

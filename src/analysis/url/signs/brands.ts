@@ -1,136 +1,99 @@
+// Who is imitated, and where they really are, as `*.brands` files give it. docs/mail.md describes the format.
+import { builtInEntries, type Entry } from "../../lures/sections.ts";
+import { plainWords } from "../../lures/text.ts";
+import { skeleton } from "./spelling.ts";
+
 export interface Brand {
   name: string;
+  /** What it and its products are called, as plain words. */
+  names: string[];
   /** How the brand is spelled in host names. */
   keywords: string[];
   /** Its own registered domains. `name.*` stands for that name under any country's suffix. */
   domains: string[];
-  /** `guarded`: others have no ordinary reason to use the name. `discussed`: fan sites and tools use it too. */
-  use: "guarded" | "discussed";
+  /**
+   * `guarded`: others have no ordinary reason to use the name. `discussed`: fan sites and tools use it too.
+   * `named`: it counts in mail and documents only.
+   */
+  use: "guarded" | "discussed" | "named";
 }
 
-// A row is: name | keywords | domains besides KEYWORD.com.
-const GUARDED = `
-  PayPal | paypal | paypal.* paypalobjects.com paypal-community.com paypal-corp.com paypalcredit.com
-  Apple | icloud appleid | apple.com icloud.com.cn icloud-content.com
-  Microsoft | microsoftonline | microsoftonline.cn microsoftonline.us microsoftonline-p.com
-  DocuSign | docusign | docusign.* docusign.net
-  WeTransfer | wetransfer | wetransfer.net
-  Steam | steamcommunity steampowered | steamstatic.com steamgames.com
-  American Express | americanexpress amex | americanexpress.*
-  Bank of America | bankofamerica bofa |
-  Wells Fargo | wellsfargo | wellsfargoadvisors.com wellsfargojobs.com
-  Chase | chase chasebank jpmorgan | jpmorganchase.com chase.co.uk
-  Citibank | citibank | citibank.* citi.com citibankonline.com
-  Capital One | capitalone | capitalone.* capitalonecareers.com capitaloneshopping.com
-  Navy Federal | navyfederal | navyfederal.org
-  USAA | usaa |
-  Fidelity | fidelity | fidelity.* fidelityinternational.com fidelitycharitable.org
-  Venmo | venmo |
-  HSBC | hsbc | hsbc.*
-  Barclays | barclays | barclays.* barclaysus.com
-  Lloyds Bank | lloydsbank | lloydsbank.co.uk lloydsbankinggroup.com
-  NatWest | natwest | natwestgroup.com
-  Santander | santander | santander.* santanderbank.com bancosantander.es
-  BBVA | bbva | bbva.*
-  Crédit Agricole | creditagricole | credit-agricole.* credit-agricole.com
-  Société Générale | societegenerale | societegenerale.*
-  La Banque Postale | labanquepostale | labanquepostale.fr
-  Intesa Sanpaolo | intesasanpaolo |
-  Commerzbank | commerzbank | commerzbank.*
-  Rabobank | rabobank | rabobank.*
-  Nordea | nordea | nordea.*
-  Scotiabank | scotiabank | scotiabank.*
-  Desjardins | desjardins |
-  CommBank | commbank | commbank.com.au
-  Westpac | westpac | westpac.*
-  Bradesco | bradesco | bradesco.com.br
-  Itaú | itau | itau.*
-  Bancolombia | bancolombia | grupobancolombia.com
-  SMBC | smbc | smbc.co.jp smbc-card.com
-  Coinbase | coinbase |
-  Binance | binance | binance.us binance.org
-  MetaMask | metamask | metamask.io
-  Trust Wallet | trustwallet |
-  WalletConnect | walletconnect | walletconnect.org walletconnect.network
-  Trezor | trezor | trezor.io
-  Ledger | ledger ledgerlive |
-  KuCoin | kucoin |
-  OpenSea | opensea | opensea.io
-  Uniswap | uniswap | uniswap.org
-  PancakeSwap | pancakeswap | pancakeswap.finance
-  USPS | usps | usps.gov uspsoig.gov
-  UPS | ups |
-  FedEx | fedex |
-  DHL | dhl | dhl.*
-  DPD | dpd | dpd.*
-  Royal Mail | royalmail | royalmailgroup.com
-  Canada Post | canadapost | canadapost.ca canadapost-postescanada.ca
-  Australia Post | auspost | auspost.com.au
-  Swiss Post | swisspost | swisspost.ch post.ch
-  Correos | correos | correos.* correosexpress.com
-  Chronopost | chronopost | chronopost.fr
-  InPost | inpost | inpost.*
-  E-ZPass | ezpass | e-zpassny.com ezpassnj.com ezpassva.com e-zpassiag.com
-  HMRC | hmrc |
-  myGov | mygov | mygov.in mygov.scot`;
-
-const DISCUSSED = `
-  Google | google gmail | google.* googleapis.com googleusercontent.com googleblog.com googlesource.com withgoogle.com googlemail.com googlevideo.com googletagmanager.com googleadservices.com googlesyndication.com google-analytics.com
-  YouTube | youtube | youtube.* youtube-nocookie.com
-  Microsoft | microsoft office365 outlook hotmail onedrive sharepoint | microsoft.* live.com office.com office.net microsoft365.com office365.us sharepoint.us
-  Apple | apple itunes | apple.* cdn-apple.com
-  Amazon | amazon | amazon.* amazonaws.com amazon.jobs amazon.science aboutamazon.com media-amazon.com amazontrust.com
-  Meta | facebook meta | facebook.net facebookmail.com fb.com messenger.com
-  Instagram | instagram | cdninstagram.com
-  WhatsApp | whatsapp | whatsapp.net
-  Telegram | telegram | telegram.org telegram.me
-  TikTok | tiktok | tiktokcdn.com
-  Twitter | twitter | x.com
-  LinkedIn | linkedin | linkedin.cn
-  Discord | discord discordapp | discord.gg discord.gift discordapp.net
-  GitHub | github | github.io github.blog github.dev githubusercontent.com githubassets.com githubstatus.com
-  Netflix | netflix | netflix.net
-  Spotify | spotify |
-  Roblox | roblox |
-  Steam | steam | steampowered.com steamcommunity.com
-  Dropbox | dropbox | dropboxusercontent.com dropbox.tech
-  Adobe | adobe | adobe.io adobelogin.com
-  Yahoo | yahoo | yahoo.* yahoo.net
-  eBay | ebay | ebay.*
-  Alibaba | alibaba aliexpress | aliexpress.* alibabacloud.com
-  Rakuten | rakuten | rakuten.*
-  Allegro | allegro allegrolokalnie | allegro.* allegrolokalnie.pl
-  Leboncoin | leboncoin | leboncoin.fr
-  Booking.com | booking |
-  Airbnb | airbnb | airbnb.*
-  Walmart | walmart | walmart.*
-  Mastercard | mastercard | mastercard.*
-  T-Mobile | tmobile | t-mobile.* t-mobile.com
-  Xfinity | xfinity | comcast.net
-  Verizon | verizon | verizon.net verizonwireless.com`;
-
-/** Keywords that are also ordinary words or names: only a whole word counts, and a near miss is no typo. */
-export const PLAIN_WORDS = new Set(
-  "apple chase meta steam outlook booking fidelity ledger discord allegro correos santander desjardins ups".split(" "),
-);
-
-/** Words and other companies that happen to be one slip away from a keyword. */
-export const NEIGHBOURS = new Set(
-  `paypay goggle googly googol twister twitcher titter twittee barclay telegraph telegrama microvolt microsort
-   amazone amazons tiktak ticktok dropbot linkedit impost inport input trevor tremor unisnap opensee openssa opensem
-   commbanks citybank netfix nordel norden nordex nordeo westpak alibabe verizons vertizon rakuen`.split(/\s+/),
-);
-
-function readRows(table: string, use: Brand["use"]): Brand[] {
-  return table
-    .trim()
-    .split("\n")
-    .map((row) => {
-      const [name = "", spellings = "", others = ""] = row.split("|").map((cell) => cell.trim());
-      const keywords = spellings.split(" ");
-      const domains = [...keywords.map((keyword) => `${keyword}.com`), ...others.split(" ").filter(Boolean)];
-      return { name, keywords, domains, use };
-    });
+export interface Keyword {
+  text: string;
+  shape: string;
+  brand: Brand;
+  /** Long and unusual enough to count inside a longer word. */
+  isDistinct: boolean;
 }
 
-export const BRANDS = [...readRows(GUARDED, "guarded"), ...readRows(DISCUSSED, "discussed")];
+export interface Brands {
+  all: Brand[];
+  keywords: Keyword[];
+  /** The domains of the brands that have keywords. */
+  ownDomains: Set<string>;
+  /** Names that are also ordinary words: only a whole word counts, and a near miss is no typo. */
+  plainWords: Set<string>;
+  /** Words and other companies that happen to be one slip away from a keyword. */
+  neighbours: Set<string>;
+  freeMail: string[];
+}
+
+const USES = ["guarded", "discussed", "named"] as const;
+const WORD_LISTS = ["plain", "neighbours", "free-mail"];
+const DOMAIN = /^[a-z\d][a-z\d*-]*(?:\.[a-z\d-]+)*\.(?:[a-z\d-]+|\*)$/;
+
+const itemsOf = (cell = "") =>
+  cell
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .filter(Boolean);
+
+function readRow({ section, text }: Entry): Brand | undefined {
+  const use = USES.find((each) => each === section);
+  if (!use) return undefined;
+  const [called = "", ...cells] = text.split("|");
+  const names = called.split(",").map((name) => name.trim());
+  const keywords = use === "named" ? [] : itemsOf(cells.shift());
+  const domains = [...keywords.map((keyword) => `${keyword}.com`), ...itemsOf(cells.join(" "))];
+  return { name: names[0] ?? "", names: names.map(plainWords), keywords, domains, use };
+}
+
+/** Why this line of a `*.brands` file cannot be used. */
+export function brandProblem(entry: Entry): string | undefined {
+  const brand = readRow(entry);
+  if (!brand && !WORD_LISTS.includes(entry.section)) {
+    return `It is under no known heading. They are: ${[...USES, ...WORD_LISTS].join(", ")}.`;
+  }
+  if (brand && (brand.names.includes("") || brand.domains.length === 0)) {
+    return `A row here is: names | ${brand.use === "named" ? "" : "spellings in host names | "}domains.`;
+  }
+  const keyword = brand?.keywords.find((each) => !/^[a-z\d]{3,}$/.test(each));
+  if (keyword) return `A spelling has three or more letters and digits, unlike ${keyword}.`;
+  const domains = brand?.domains ?? (entry.section === "free-mail" ? itemsOf(entry.text) : []);
+  const wrong = domains.find((domain) => !DOMAIN.test(domain));
+  return wrong && `${wrong} is not a domain.`;
+}
+
+export function brandsFrom(entries: Entry[]): Brands {
+  const listed = (name: string) => entries.flatMap(({ section, text }) => (section === name ? itemsOf(text) : []));
+  const all = entries.flatMap((entry) => readRow(entry) ?? []);
+  const plain = new Set(listed("plain"));
+  const keywords = all.flatMap((brand) =>
+    brand.keywords.map((text) => ({
+      text,
+      shape: skeleton(text),
+      brand,
+      isDistinct: text.length >= 6 && !plain.has(text),
+    })),
+  );
+  return {
+    all,
+    keywords,
+    ownDomains: new Set(all.flatMap(({ use, domains }) => (use === "named" ? [] : domains))),
+    plainWords: plain,
+    neighbours: new Set(listed("neighbours")),
+    freeMail: listed("free-mail"),
+  };
+}
+
+export const BUILT_IN_BRANDS = brandsFrom(builtInEntries(".brands"));

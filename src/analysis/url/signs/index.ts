@@ -1,6 +1,7 @@
 import type { Sign } from "../../report.ts";
 import { SUSPICIOUS_LEVEL, strongestFirst } from "../../verdict/levels.ts";
 import { type Rule, readAddress, sign } from "./address.ts";
+import type { Brands } from "./brands.ts";
 import * as host from "./host.ts";
 import { brandInName, brandInPath, isEstablished, mixedAlphabets } from "./impersonation.ts";
 import * as path from "./path.ts";
@@ -32,8 +33,8 @@ const MAX_COMBINED_LEVEL = 60;
 const NOTEWORTHY_LEVEL = 20;
 
 /** What the text of an address shows. That is never proof, so no level here reaches `malicious`. */
-export function inspectAddress(url: URL): Sign[] {
-  const address = readAddress(url);
+export function inspectAddress(url: URL, brands?: Brands): Sign[] {
+  const address = readAddress(url, brands);
   const rules = isEstablished(address) ? RULES_FOR_ALL : RULES;
   const signs = strongestFirst(rules.flatMap((rule) => rule(address) ?? []));
   const total = signs.reduce((sum, { level }) => sum + level, 0);

@@ -1,0 +1,49 @@
+// The signs of a lure in a document, a picture, a page or an invitation, which have no sender to go by.
+import type { Link } from "../readers.ts";
+import type { Sign } from "../report.ts";
+import { type Knowledge, labelOf } from "./knowledge.ts";
+import { about, disguisedLinks, imitatingLinks, oneForEachSite, routesOf } from "./routes.ts";
+import { sign } from "./signs.ts";
+import { plainWords, withoutAddresses, wordCount } from "./text.ts";
+import { pressureIn, READ_CHARACTERS, requestsIn, Wording } from "./wording.ts";
+
+/** Past this, a document has something of its own to say beside its link. */
+const MOST_WORDS_AROUND_BUTTON = 60;
+const MOST_SITES = 2;
+
+export function documentSigns(text: string, links: Link[], knowledge: Knowledge): Sign[] {
+  const routes = routesOf(links, knowledge);
+  const signs = imitatingLinks(routes, knowledge);
+  const shown = withoutAddresses(text).replace(/\s+/g, " ");
+  // Manuals, contracts and reports speak of passwords and payments without asking for any.
+  if (shown.length > READ_CHARACTERS) return signs;
+  const wording = new Wording(text, knowledge);
+  const foreign = routes.filter(({ owner }) => owner === "stranger" || owner === "counter");
+  const strangers = oneForEachSite(foreign.filter(({ host }) => !wording.names(labelOf(host))));
+  const leads =
+    strangers.length > 0 ? "elsewhere" : foreign.length > 0 ? "sender" : routes.length > 0 ? "known" : "nowhere";
+  const requests = requestsIn(wording, { leads, isStrangersWord: false });
+  const bankChange = wording.says("bank-change");
+  if (bankChange) requests.push(sign("Lure.NewBankDetails", 25, bankChange));
+  const pretext = wording.says("pretext");
+  signs.push(...requests, ...(requests.length > 0 || strangers.length > 0 ? pressureIn(wording, requests) : []));
+
+  const words = plainWords(shown);
+  const mention = knowledge.brandsIn(words).find(({ isPlain, words: name }) => !isPlain || words.startsWith(name));
+  const borrowed = (more: { about?: string }) =>
+    mention ? [sign("Lure.BorrowsBrand", 20, mention.words, { ...more, brand: mention.brand.name })] : [];
+  if (requests.some(({ name }) => name === "Lure.AsksToCall")) signs.push(...borrowed({}));
+  if (strangers.length > MOST_SITES) return signs;
+
+  const asks = requests.some(({ level }) => level >= 20);
+  const isBare = wordCount(words) <= MOST_WORDS_AROUND_BUTTON && (asks || pretext || wording.says("open"));
+  for (const route of strangers) {
+    const isCode = foreign.some(({ link, host }) => link.isCode && host === route.host);
+    if (isCode) signs.push(sign("Lure.LinkInCode", isBare && (asks || pretext) ? 30 : 20, route.host, about(route)));
+    else if (isBare && !text.includes(route.host)) signs.push(sign("Lure.OnlyAButton", 30, route.host, about(route)));
+    else if (asks || pretext) signs.push(sign("Lure.LinkLeadsAway", 15, route.host, about(route)));
+    if (pretext) signs.push(sign("Lure.Pretext", isBare ? 20 : 15, pretext, about(route)));
+    if (asks || pretext) signs.push(...borrowed(about(route)));
+  }
+  return [...signs, ...disguisedLinks(foreign, knowledge, true)];
+}

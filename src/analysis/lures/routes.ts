@@ -1,0 +1,79 @@
+// Where a mail or a document sends its reader.
+import { parse } from "tldts";
+import { aboutOf } from "../engines/lists.ts";
+import type { Link } from "../readers.ts";
+import type { Sign } from "../report.ts";
+import { hostOf } from "../url/parse.ts";
+import { hostingOf } from "../url/signs/hosting.ts";
+import { destinationsOf } from "../url/trail.ts";
+import { imitationOfOwn } from "./imitation.ts";
+import { type Knowledge, ownerOf } from "./knowledge.ts";
+import { sign } from "./signs.ts";
+
+export interface Route {
+  link: Link;
+  url: URL;
+  host: string;
+  /** `counter` is a mailing service's click counter, which does not show where it leads. */
+  owner: "organisation" | "brand" | "sender" | "counter" | "stranger";
+}
+
+/** Pages on a brand's site that anyone can fill with a form or a text of their own. */
+const OPEN_PAGES =
+  /^(?:(?:sites|script)\.google\.com|docs\.google\.com\/(?:forms|drawings)|forms\.(?:office|microsoft)\.com|[\w.-]+\.(?:amazonaws|googleapis|googleusercontent)\.com|(?:express|acrobat)\.adobe\.com\/(?:page|id)|(?:www\.)?canva\.com\/design|(?:www\.)?notion\.so)\b/;
+const COUNTER_HOST =
+  /^(?:clicks?|links?|track(?:ing)?|trk|url\d+|e?mail|em|go|[ertl])\d*\.|\.(?:list-manage\.com|sendgrid\.net)$/;
+const COUNTER_PATH = /^\/(?:(?:ls|wf|track|tr)\/(?:click|cl)|c|click|e3t|ss\/c)\b/;
+const SHOWN_SITE = /^(?:https?:\/\/)?((?:[\p{L}\d-]{1,63}\.){1,9}[a-z]{2,24})(?:[/?#]\S*)?$/iu;
+
+export function routesOf(links: Link[], knowledge: Knowledge, sendersSites: string[] = []): Route[] {
+  function ownerAt(host: string, { pathname }: URL): Route["owner"] {
+    if (knowledge.isOwn(host)) return "organisation";
+    if (hostingOf(host) || OPEN_PAGES.test(host + pathname)) return "stranger";
+    if (sendersSites.includes(ownerOf(host))) return "sender";
+    if (knowledge.isBrands(host)) return "brand";
+    return COUNTER_HOST.test(host) && COUNTER_PATH.test(pathname) ? "counter" : "stranger";
+  }
+  return links
+    .filter(({ role }) => role === "follow")
+    .flatMap((link) =>
+      destinationsOf(link.url).map((url) => ({ link, url, host: hostOf(url), owner: ownerAt(hostOf(url), url) })),
+    );
+}
+
+export function oneForEachSite(routes: Route[]): Route[] {
+  return [...new Map(routes.toReversed().map((route) => [ownerOf(route.host), route])).values()].reverse();
+}
+
+export const about = ({ url }: Route) => ({ about: aboutOf(url) });
+
+export function imitatingLinks(routes: Route[], knowledge: Knowledge): Sign[] {
+  return oneForEachSite(routes).flatMap((route) => {
+    const imitation = imitationOfOwn(route.host, knowledge);
+    if (!imitation) return [];
+    const level = imitation.kind === "disguised" ? 55 : 20;
+    return [sign("Mail.LinkImitatesOwnDomain", level, `${route.host} for ${imitation.of}`, about(route))];
+  });
+}
+
+/** Newsletters count clicks in just this way, so it weighs only where the site shown is one that people trust. */
+export function disguisedLinks(routes: Route[], knowledge: Knowledge, isBulk: boolean): Sign[] {
+  const reached = new Map<Link, Set<string>>();
+  for (const { link, host } of routes) reached.set(link, (reached.get(link) ?? new Set<string>()).add(ownerOf(host)));
+  const shownBy = ({ link }: Route) => SHOWN_SITE.exec(link.text?.trim() ?? "")?.[1]?.toLowerCase() ?? "";
+  const disguised = routes.filter((route) => {
+    const shown = shownBy(route);
+    if (!shown || route.owner === "organisation" || route.owner === "brand") return false;
+    const isSite = parse(shown).isIcann || /\.(?:example|test)$/.test(shown);
+    return isSite && !reached.get(route.link)?.has(ownerOf(URL.parse(`http://${shown}`)?.hostname ?? shown));
+  });
+  const levelOf = (route: Route) => {
+    const isTrusted = knowledge.isOwn(shownBy(route)) || knowledge.isBrands(shownBy(route));
+    if (route.owner === "stranger") return isTrusted && !isBulk ? 35 : 20;
+    return isTrusted && !isBulk && route.owner === "sender" ? 25 : 0;
+  };
+  const weighty = disguised.filter(levelOf).sort((a, b) => levelOf(b) - levelOf(a));
+  return oneForEachSite(weighty).map((route) =>
+    sign("Mail.LinkShowsAnotherSite", levelOf(route), `Shows ${shownBy(route)}, leads to ${route.host}`, about(route)),
+  );
+}

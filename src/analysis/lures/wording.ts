@@ -1,0 +1,120 @@
+// What a text asks of its reader, and how it presses.
+import type { Sign } from "../report.ts";
+import type { Knowledge } from "./knowledge.ts";
+import { type SignName, sign } from "./signs.ts";
+import { plainWords, sentencesOf } from "./text.ts";
+import type { Topic } from "./vocabulary.ts";
+
+/** A lure comes to its point at once. Further down, long newsletters and small print say everything. */
+export const READ_CHARACTERS = 2500;
+
+const PHONE = /(?<![\w/.,-])(?:\+|\(|0|1[ .-]?\(?8|8\d\d)[\d\s().\u2010-\u2015-]{7,20}\d/g;
+const IBAN = /\b[A-Z]{2}\d{2} ?[A-Z\d]{4}(?: ?\d{4}){2}/;
+const CRYPTOCURRENCY = /bitcoin|\bbtc\b|monero|\busdt\b|\bbc1[a-z\d]{20}/i;
+
+export class Wording {
+  readonly text: string;
+  readonly sentences: string[];
+  /** It goes on past the part that is read. */
+  readonly isLong: boolean;
+  readonly #knowledge: Knowledge;
+  readonly #found = new Map<Topic, string | undefined>();
+
+  constructor(text: string, knowledge: Knowledge) {
+    // Padding must not push the message out of the part that is read.
+    const compact = text.replace(/(?:https?:\/\/)\S+|\p{Cf}+/gu, "").replace(/[^\S\n]+/g, " ");
+    const whole = compact.replace(/ ?\n[\n ]+/g, "\n\n");
+    this.text = whole.slice(0, READ_CHARACTERS);
+    this.isLong = whole.length > READ_CHARACTERS;
+    this.#knowledge = knowledge;
+    this.sentences = sentencesOf(this.text).filter((sentence) => !knowledge.words.find("denial", sentence));
+  }
+
+  says(topic: Topic): string | undefined {
+    if (!this.#found.has(topic)) this.#found.set(topic, this.#knowledge.words.find(topic, ...this.sentences));
+    return this.#found.get(topic);
+  }
+
+  /** Whether one sentence, or the one after it, follows the first topic with the second. */
+  saysTogether(first: Topic, second: Topic): string | undefined {
+    if (!this.says(first) || !this.says(second)) return undefined;
+    const { words } = this.#knowledge;
+    return this.sentences.find(
+      (sentence, at) => words.find(first, sentence) && words.find(second, ...this.sentences.slice(at, at + 2)),
+    );
+  }
+
+  /** Whether it names the owner of a site, as a firm's own letters do. */
+  names(label: string): boolean {
+    const name = plainWords(label);
+    const distinctive = this.#knowledge.words.without(name, "service", "department", "filler");
+    if (distinctive.length < 3) return false;
+    const words = ` ${sentencesOf(this.text).join(" ")} `;
+    const joined = name.replaceAll(" ", "");
+    return joined.length < 6 ? words.includes(` ${name} `) : words.replaceAll(" ", "").includes(joined);
+  }
+}
+
+export interface Circumstances {
+  /** Where its links lead. `known` is the organisation's sites and the brands' own. */
+  leads: "nowhere" | "known" | "sender" | "elsewhere";
+  /** It is one person's word to another, from someone whom nothing vouches for. */
+  isStrangersWord: boolean;
+}
+
+/** Requests that need no link, because the reader is to act on the mail's word alone. */
+const ON_TRUST: [Topic, SignName, number][] = [
+  ["bank-change", "Lure.NewBankDetails", 35],
+  ["gift-cards", "Lure.AsksForGiftCards", 35],
+  ["transfer", "Lure.AsksForTransfer", 25],
+  ["windfall", "Lure.Windfall", 20],
+  ["opener", "Lure.AsksForFavour", 15],
+];
+
+export const isOnTrust = ({ name }: Sign): boolean =>
+  name === "Lure.Extortion" || ON_TRUST.some(([, each]) => each === name);
+
+function signFor(wording: Wording, topic: Topic, name: SignName, level: number): Sign[] {
+  const phrase = wording.says(topic);
+  return phrase ? [sign(name, level, phrase)] : [];
+}
+
+export function requestsIn(wording: Wording, { leads, isStrangersWord }: Circumstances): Sign[] {
+  const signs: Sign[] = [];
+  if (leads !== "known") {
+    const level = leads === "sender" ? 15 : 20;
+    signs.push(
+      ...signFor(wording, "sign-in", "Lure.AsksToSignIn", level),
+      ...signFor(wording, "card", "Lure.AsksForCard", level),
+      ...signFor(wording, "payment", "Lure.AsksForPayment", 10),
+      ...signFor(wording, "command", "Lure.AsksToRunCode", 25),
+    );
+  }
+  if (leads === "nowhere" || leads === "known") signs.push(...callBack(wording));
+  if (isStrangersWord) {
+    signs.push(...ON_TRUST.flatMap((row) => signFor(wording, ...row)));
+    if (CRYPTOCURRENCY.test(wording.text)) signs.push(...signFor(wording, "extortion", "Lure.Extortion", 35));
+  }
+  return signs;
+}
+
+function callBack(wording: Wording): Sign[] {
+  const phone = wording.text.match(PHONE)?.find((number) => number.replace(/\D/g, "").length >= 9);
+  if (!phone || IBAN.test(wording.text) || !wording.says("charge")) return [];
+  const disowned = wording.saysTogether("disown", "call");
+  const sentence = disowned ?? wording.saysTogether("cancel", "call") ?? wording.saysTogether("call", "cancel");
+  return sentence ? [sign("Lure.AsksToCall", disowned ? 35 : 25, `${phone.trim()}: ${sentence}`)] : [];
+}
+
+export function pressureIn(wording: Wording, requests: Sign[]): Sign[] {
+  const signs = signFor(wording, "threat", "Lure.Threat", 15);
+  if (requests.some(isOnTrust)) {
+    signs.push(...signFor(wording, "secrecy", "Lure.Secrecy", 15));
+    // Any meeting or favour is wanted soon; haste about money is another matter.
+    const level = requests.some((request) => isOnTrust(request) && request.level >= 35) ? 15 : 10;
+    return [...signs, ...signFor(wording, "deadline", "Lure.Deadline", level)];
+  }
+  // Every invoice has a date by which to pay it.
+  const isInvoice = requests.length > 0 && requests.every(({ name }) => name === "Lure.AsksForPayment");
+  return isInvoice ? signs : [...signs, ...signFor(wording, "deadline", "Lure.Deadline", 10)];
+}
