@@ -10,6 +10,7 @@ import { rtfInspector } from "./inspectors/rtf.ts";
 import { sylkInspector } from "./inspectors/sylk.ts";
 import { vbaInspector } from "./inspectors/vba.ts";
 import { wordInspector } from "./inspectors/word.ts";
+import { shownTextInspector } from "./shown/index.ts";
 import { activeMimeUnpacker } from "./unpackers/active-mime.ts";
 import { officeXmlUnpacker } from "./unpackers/office-xml.ts";
 import { oleUnpacker } from "./unpackers/ole.ts";
@@ -39,5 +40,6 @@ export const officeFormats: Formats = {
     metadataInspector,
     rtfInspector,
     vbaInspector,
+    shownTextInspector,
   ],
 };

@@ -5,6 +5,7 @@ import { rebuild } from "../../../containers/compound-writer.ts";
 import { Locked } from "../../../problems.ts";
 import type { UnpackContext, Unpacked, Unpacker } from "../../../readers.ts";
 import { attempt } from "../attempt.ts";
+import { blipsOf } from "../blips.ts";
 import { extensionOf, mayBeOffice } from "../documents.ts";
 import { legacyLock } from "../locks/legacy.ts";
 import { decryptPackage } from "../locks/ooxml.ts";
@@ -28,6 +29,7 @@ export const oleUnpacker: Unpacker = {
       }
       yield* encryptedPackage(root, context);
       yield* slideObjects(root, context);
+      yield* blipsOf(root);
     } catch (error) {
       // Macros and embedded objects lie outside the lock and outside the main stream.
       yield { name: "", error };
