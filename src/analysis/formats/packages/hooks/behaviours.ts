@@ -17,7 +17,7 @@ const DECODES = any(
 const EVALUATES = any(
   /(?<![\w.$])(?:eval|exec|Function) ?\(|\(0, ?eval\)\(|\b(?:window|global|globalThis|self|builtins)\.(?:eval|exec)\(/,
   /\b(?:runIn(?:This|New)?Context|vm\.Script|\._compile)\(/,
-  /.{0,300}\| *(?:sudo +)?(?:\/\w+\/)*(?:(?:ba|da|z)?sh|node|python3?|perl)(?: +-s?)? *(?:$|[;&"'`)>]|2>|-- )/,
+  /\| *(?:sudo +)?(?:\/\w+\/)*(?:(?:ba|da|z)?sh|node|python3?|perl)(?: +-s?)? *(?:$|[;&"'`)>]|2>|-- )/,
   /\b(?:eval|(?:ba|da|z)?sh +-c|(?:ba)?sh|source) +["']?(?:[$<]\(|\$\{?\w|`).{0,300}/,
 );
 const STARTS = any(
@@ -47,7 +47,7 @@ const SENDS = any(
   /\b(?:req\w{0,8}|conn\w{0,8}|sock\w{0,8}|client|xhr|ws)\.(?:write|end|send|sendall|request)\(|\)\s*\.(?:end|write)\(/,
   /\b(?<line>\w+)\.(?:write|end|send|sendall)\((?<=\b\k<line> ?= ?[^;\n]{0,60}(?:equest|onnect(?:ion)?|ocket)\([\s\S]{0,2000})/,
   /\bdns\.(?:resolve\w{0,4}|lookup)\(|\bgethostbyname\(/,
-  /.{0,300}\b(?:curl|wget|nc|ncat|nslookup) .{0,300}/,
+  /\b(?:curl|wget|nc|ncat|nslookup) .{0,300}/,
 );
 const USES_NETWORK =
   /\b(?:https?|fetch|axios|net|dns|socket|requests|urllib\d?|httpx|curl|wget|nc|ncat|nslookup|WebSocket)\b/;

@@ -4,7 +4,7 @@
 export interface Flow {
   /** Where the value comes from. Both patterns are global. */
   source: RegExp;
-  /** A match that ends in a bracket is a call, and uses its arguments. Any other uses what it matched. */
+  /** A match that ends in a bracket is a call, and uses its arguments. Any other uses its whole statement. */
   sink: RegExp;
   /** What else has to hold of the code around the source. */
   context?: (near: string) => boolean;
@@ -34,7 +34,6 @@ const FUNCTION_OR_RETURN =
 
 /** The text at which the value is used, if it is. */
 export function findFlow(code: string, { source, sink, context }: Flow): string | undefined {
-  if (code.search(sink) < 0) return undefined;
   let covered = 0;
   for (const { index } of code.matchAll(source)) {
     if (index < covered) continue;
@@ -63,8 +62,8 @@ function useOf(code: string, source: RegExp, sink: RegExp): string | undefined {
   }
   for (const { 0: text, index } of code.matchAll(sink)) {
     const isCall = text.endsWith("(");
-    const used = isCall ? expressionAt(code, index + text.length - 1, true) : text;
-    if (carries(used)) return isCall ? text + used.slice(1) : text;
+    const used = isCall ? expressionAt(code, index + text.length - 1, true) : statementBefore(code, index) + text;
+    if (carries(used)) return isCall ? text + used.slice(1) : used;
   }
   return undefined;
 }
@@ -78,8 +77,7 @@ function* handoversIn(code: string): Generator<[string, string]> {
   }
   for (const pattern of LATE_RECEIVERS) {
     for (const { 1: name = "", index } of code.matchAll(pattern)) {
-      const before = code.slice(Math.max(0, index - MAX_EXPRESSION), index);
-      yield [name, before.slice(Math.max(before.lastIndexOf("\n"), before.lastIndexOf(";")) + 1)];
+      yield [name, statementBefore(code, index)];
     }
   }
   let current: string | undefined;
@@ -87,6 +85,11 @@ function* handoversIn(code: string): Generator<[string, string]> {
     if (text !== "return") current = declared ?? assigned;
     else if (current) yield [current, expressionAt(code, index + text.length)];
   }
+}
+
+function statementBefore(code: string, end: number): string {
+  const before = code.slice(Math.max(0, end - MAX_EXPRESSION), end);
+  return before.slice(Math.max(before.lastIndexOf("\n"), before.lastIndexOf(";")) + 1);
 }
 
 /** Up to the end of the statement, or with `isBracketed` of the bracket that it begins with. */
