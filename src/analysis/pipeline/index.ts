@@ -3,6 +3,7 @@ import { allFormats } from "../formats/index.ts";
 import { identified } from "../identify/index.ts";
 import { assembleEvidence, type Note } from "../notes.ts";
 import { Problem } from "../problems.ts";
+import type { Unpacker } from "../readers.ts";
 import type { FileAnalysis, FileEvidence } from "../report.ts";
 import { Sample } from "../sample.ts";
 import { deriveFile } from "../verdict/derive.ts";
@@ -28,9 +29,17 @@ export async function analyseBytes(
   return deriveFile(await gatherEvidence(bytes, options), options.overrides ?? NO_OVERRIDES);
 }
 
-export async function runPipeline(file: Submission, options: ScanOptions, send: (note: Note) => void): Promise<void> {
+/** `lastUnpackers` run after the formats' own. */
+export async function runPipeline(
+  file: Submission,
+  options: ScanOptions,
+  send: (note: Note) => void,
+  lastUnpackers: Unpacker[] = [],
+): Promise<void> {
   const { bytes, whole } = file;
-  const scan = new Scan({ ...options, formats: options.formats ?? allFormats }, bytes.length, send);
+  const { unpackers, inspectors } = options.formats ?? allFormats;
+  const formats = { unpackers: [...unpackers, ...lastUnpackers], inspectors };
+  const scan = new Scan({ ...options, formats }, bytes.length, send);
   if (whole) {
     const share = `${bytes.length.toLocaleString("en-US")} of its ${whole.size.toLocaleString("en-US")} bytes`;
     const reason = `Only the first ${share} were examined: the limit is ${formatBytes(bytes.length)} (MAX_SCAN_SIZE).`;

@@ -1,4 +1,5 @@
 import { AnalysisProcess, type ProcessOptions } from "./process.ts";
+import { Turns } from "./turns.ts";
 
 export interface LaneOptions extends ProcessOptions {
   size: number;
@@ -12,12 +13,12 @@ export class Lane {
   readonly #options: LaneOptions;
   readonly #all = new Set<AnalysisProcess>();
   readonly #idle = new Map<AnalysisProcess, NodeJS.Timeout>();
-  readonly #waiting = new Set<() => void>();
-  #busy = 0;
+  readonly #turns: Turns;
   #isClosed = false;
 
   constructor(options: LaneOptions) {
     this.#options = options;
+    this.#turns = new Turns(options.size);
   }
 
   /**
@@ -30,21 +31,21 @@ export class Lane {
     readable: string[] = [],
   ): Promise<T> {
     this.#throwIfEnded(signal);
-    await this.#takeTurn(signal);
-    let process: AnalysisProcess | undefined;
-    const kill = (): void => process?.kill();
-    signal?.addEventListener("abort", kill);
-    try {
-      this.#throwIfEnded(signal);
-      process = this.#reuse(readable) ?? this.#start(readable);
-      const result = await work(process);
-      this.#throwIfEnded(signal);
-      return result;
-    } finally {
-      signal?.removeEventListener("abort", kill);
-      if (process?.isUsable) this.#rest(process);
-      this.#passTurn();
-    }
+    return this.#turns.take(signal, async () => {
+      let process: AnalysisProcess | undefined;
+      const kill = (): void => process?.kill();
+      signal?.addEventListener("abort", kill);
+      try {
+        this.#throwIfEnded(signal);
+        process = this.#reuse(readable) ?? this.#start(readable);
+        const result = await work(process);
+        this.#throwIfEnded(signal);
+        return result;
+      } finally {
+        signal?.removeEventListener("abort", kill);
+        if (process?.isUsable) this.#rest(process);
+      }
+    });
   }
 
   async close(): Promise<void> {
@@ -56,35 +57,6 @@ export class Lane {
   #throwIfEnded(signal: AbortSignal | undefined): void {
     signal?.throwIfAborted();
     if (this.#isClosed) throw new Error("The analysis pool is closed.");
-  }
-
-  async #takeTurn(signal: AbortSignal | undefined): Promise<void> {
-    if (this.#busy < this.#options.size) {
-      this.#busy++;
-      return;
-    }
-    await new Promise<void>((resolve, reject) => {
-      const proceed = (): void => {
-        signal?.removeEventListener("abort", leave);
-        resolve();
-      };
-      const leave = (): void => {
-        this.#waiting.delete(proceed);
-        reject(signal?.reason);
-      };
-      signal?.addEventListener("abort", leave, { once: true });
-      this.#waiting.add(proceed);
-    });
-  }
-
-  #passTurn(): void {
-    const [next] = this.#waiting;
-    if (next) {
-      this.#waiting.delete(next);
-      next();
-    } else {
-      this.#busy--;
-    }
   }
 
   #reuse(readable: string[]): AnalysisProcess | undefined {

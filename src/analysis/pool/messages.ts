@@ -1,3 +1,4 @@
+import type { Sighting } from "../browser/sighting.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import type { Note } from "../notes.ts";
 import type { Limits } from "../pipeline/budget.ts";
@@ -36,7 +37,7 @@ export interface FileRequest {
 
 export type Request =
   /** `intel` is left out when the process already has that version. */
-  | ({ kind: "scan"; intel?: IntelSnapshot } & FileRequest)
+  | ({ kind: "scan"; intel?: IntelSnapshot; hasBrowser?: boolean; isVisited?: boolean } & FileRequest)
   | ({ kind: "hunt"; rulesets: Ruleset[] } & FileRequest)
   | { kind: "check"; source: string };
 
@@ -52,6 +53,8 @@ export interface Done {
 export interface Questions {
   /** ClamAV's reply to the bytes. */
   clamd: { input: { milliseconds: number }; output: string };
+  /** What the bytes do when a browser opens them. */
+  browser: { input: { extension: "html" | "svg" }; output: Sighting };
 }
 
 export interface Question {

@@ -11,7 +11,7 @@ const LENGTH = 1;
  * Replies on their way to the parent. A write for each would cost more than scanning a small file does, so they
  * gather in memory that the watchdog thread shares, and that thread sends what a stuck main thread left behind.
  */
-export class Outbox {
+export class Outbox<Message = Reply> {
   readonly memory: SharedArrayBuffer;
   readonly #header: Int32Array;
   readonly #bytes: Buffer;
@@ -22,7 +22,7 @@ export class Outbox {
     this.#bytes = Buffer.from(memory, HEADER_SIZE);
   }
 
-  add(reply: Reply): void {
+  add(reply: Message): void {
     const line = `${JSON.stringify(reply)}\n`;
     const size = Buffer.byteLength(line);
     this.#locked(() => {

@@ -3,8 +3,8 @@ import { dirname } from "node:path";
 import { formatBytes } from "../../format.ts";
 import type { Log } from "../../log.ts";
 import { packagePath } from "../../package.ts";
+import type { Browser } from "../browser/browser.ts";
 import { type Confinement, chooseConfinement, UNCONFINED } from "../confinement/index.ts";
-import { streamToClamd } from "../engines/clamd.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import { Notebook } from "../notes.ts";
 import { type Limits, limitsOf, timeLimitText } from "../pipeline/budget.ts";
@@ -16,6 +16,7 @@ import { shownGaps } from "../verdict/shown.ts";
 import { Lane } from "./lane.ts";
 import type { Done, FileRequest, Request, RulesCheck, Ruleset } from "./messages.ts";
 import type { AnalysisProcess, Ending, Services } from "./process.ts";
+import { browserService, clamdService } from "./services.ts";
 
 export type { RulesCheck, Ruleset } from "./messages.ts";
 
@@ -36,6 +37,8 @@ export interface PoolOptions {
   entry?: string;
   /** By default the strongest that works here, or none for another `entry`, whose needs are unknown. */
   confinement?: Confinement;
+  /** Opens the pages that scans meet. */
+  browser?: Browser;
 }
 
 interface FileJob {
@@ -70,13 +73,24 @@ export class AnalysisPool {
   readonly #limits: Limits;
   readonly #workerMemory: number;
   readonly #log: Log;
+  readonly #browser: Browser | undefined;
   /** Users' rules have processes of their own: they neither hold up a scan nor share its memory. */
   readonly #lanes: Record<Request["kind"], Lane>;
 
-  constructor({ size, workerMemory, limits, log, isBackground, entry = USUAL_ENTRY, confinement }: PoolOptions) {
+  constructor({
+    size,
+    workerMemory,
+    limits,
+    log,
+    isBackground,
+    entry = USUAL_ENTRY,
+    confinement,
+    browser,
+  }: PoolOptions) {
     this.#limits = limitsOf(limits);
     this.#workerMemory = workerMemory;
     this.#log = log;
+    this.#browser = browser;
     this.confinement = confinement ?? (entry === USUAL_ENTRY ? chooseConfinement({}) : UNCONFINED);
     const shared = { entry, workerMemory, confinement: this.confinement, idleMs: IDLE_MS };
     this.#lanes = {
@@ -95,16 +109,22 @@ export class AnalysisPool {
     return deriveFile(withNames(await this.gatherEvidence(job), names), job.intel.overrides ?? NO_OVERRIDES);
   }
 
-  async gatherEvidence({ intel, ...job }: FileJob & { intel: IntelSnapshot }): Promise<FileEvidence> {
+  /** `isVisited`: the file is a site's page, which its visit runs, so it is not opened as an attachment. */
+  async gatherEvidence({
+    intel,
+    isVisited,
+    ...job
+  }: FileJob & { intel: IntelSnapshot; isVisited?: boolean }): Promise<FileEvidence> {
+    const hasBrowser = this.#browser !== undefined;
     const notebook = await this.#analyse(job, {
       lane: this.#lanes.scan,
       requestFor(file, process) {
         const isCurrent = process.intelVersion === intel.version;
         process.intelVersion = intel.version;
-        return { kind: "scan", ...file, intel: isCurrent ? undefined : intel };
+        return { kind: "scan", ...file, intel: isCurrent ? undefined : intel, hasBrowser, isVisited };
       },
       readable: foldersOf(intel),
-      services: clamdService(intel),
+      services: { ...clamdService(intel.clamd), ...browserService(this.#browser) },
     });
     return notebook.evidence();
   }
@@ -197,11 +217,4 @@ export class AnalysisPool {
 /** Where the compiled rules and lists are kept. */
 function foldersOf({ ruleSets = [], lists = [] }: Partial<IntelSnapshot>): string[] {
   return [...new Set([...ruleSets, ...lists.map((list) => list.path)].map((path) => dirname(path)))];
-}
-
-function clamdService({ clamd }: IntelSnapshot): Services {
-  if (!clamd) return {};
-  return {
-    clamd: ({ milliseconds }, bytes) => streamToClamd(clamd.url, bytes, Math.min(milliseconds, clamd.seconds * 1000)),
-  };
 }

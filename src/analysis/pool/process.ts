@@ -29,9 +29,13 @@ export interface ProcessOptions {
   confinement?: Confinement;
 }
 
-/** The input and the bytes come from a process that a sample may have taken over. */
+/** The input and the bytes come from a process that a sample may have taken over. `ended` aborts if it is lost. */
 export type Services = {
-  [Name in keyof Questions]?: (input: Questions[Name]["input"], bytes: Readable) => Promise<Questions[Name]["output"]>;
+  [Name in keyof Questions]?: (
+    input: Questions[Name]["input"],
+    bytes: Readable,
+    ended: AbortSignal,
+  ) => Promise<Questions[Name]["output"]>;
 };
 
 export interface RunOptions {
@@ -49,6 +53,7 @@ export class AnalysisProcess {
   readonly exited: Promise<void>;
   readonly #started: Started;
   readonly #readable: string[];
+  readonly #ended = new AbortController();
   #isUsable = true;
   #errorOutput = "";
   #onEvent: ((event: Exclude<Reply, Question> | Ending) => void) | undefined;
@@ -83,6 +88,7 @@ export class AnalysisProcess {
     this.exited = new Promise((resolve) => {
       const end = (how: string): void => {
         this.#isUsable = false;
+        this.#ended.abort();
         const output = this.#errorOutput;
         this.#onEvent?.(output.includes(OUT_OF_MEMORY) ? { kind: "memory" } : { kind: "crash", how, output });
         resolve();
@@ -173,7 +179,7 @@ export class AnalysisProcess {
     this.#services = undefined;
     let answer: Answer;
     try {
-      answer = { output: await services[name]?.(input as never, bytes) };
+      answer = { output: await services[name]?.(input as never, bytes, this.#ended.signal) };
     } catch (error) {
       answer = { problem: { kind: error instanceof Problem ? error.kind : "engine", message: messageOf(error) } };
     }

@@ -1,5 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../log.ts";
+import { type OpenFile, pageOpener } from "../browser/attachments.ts";
 import { settleWithinPermissions } from "../confinement/within-permissions.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import type { CompiledYara } from "../engines/yara.ts";
@@ -7,8 +8,8 @@ import { runPipeline, type ScanOptions } from "../pipeline/index.ts";
 import { receiveSubmission } from "../pipeline/submission.ts";
 import type { Detectors, Engine, Formats } from "../readers.ts";
 import { receive, sampleReader } from "./inbox.ts";
-import type { Done, FileRequest, Launch, Reply, Request, Ruleset } from "./messages.ts";
-import { outbox, reply } from "./parent.ts";
+import type { Done, Launch, Reply, Request, Ruleset } from "./messages.ts";
+import { askParent, outbox, reply } from "./parent.ts";
 
 /** WebAssembly and native code never give memory back, so a process that has grown this much is replaced. */
 const SPENT_GROWTH = 256 * 1024 ** 2;
@@ -36,6 +37,8 @@ export function serve(tools: Tools): void {
   };
   setImmediate(answerNext);
 }
+
+const openFile: OpenFile = (bytes, extension) => askParent("browser", { extension }, bytes);
 
 const withEngines = (engines: Engine[]): Detectors => ({
   engines,
@@ -107,10 +110,15 @@ class Server {
   }
 
   async #scan(
-    { size, limits, passwords, skipStep, isRetry }: FileRequest,
+    request: Exclude<Request, { kind: "check" }>,
     options: Pick<ScanOptions, "detectors" | "enginesOnly">,
   ): Promise<void> {
+    const { size, limits, passwords, skipStep, isRetry } = request;
     const file = receiveSubmission(sampleReader(), size, limits.maxScanSize);
+    const opener =
+      request.kind === "scan"
+        ? [pageOpener(request.hasBrowser ? openFile : undefined, request.isVisited ? file.bytes : undefined)]
+        : [];
     let lastStepAt = Date.now();
     const send = (note: Reply): void => {
       outbox.add(note);
@@ -120,7 +128,7 @@ class Server {
       if (Date.now() - lastStepAt > LONG_STEP_MS) this.#collectGarbage();
       lastStepAt = Date.now();
     };
-    await runPipeline(file, { ...options, limits, passwords, skipStep, formats: this.#tools.formats }, send);
+    await runPipeline(file, { ...options, limits, passwords, skipStep, formats: this.#tools.formats }, send, opener);
   }
 
   #isSpent(): boolean {

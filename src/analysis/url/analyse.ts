@@ -1,6 +1,10 @@
 import { shorten } from "../../format.ts";
 import { messageOf } from "../../log.ts";
 import type { Settings } from "../../settings/index.ts";
+import type { Browser } from "../browser/browser.ts";
+import type { Sighting } from "../browser/sighting.ts";
+import { furtherHops, isShown, listedRequests, pageSigns, withContacts, withDownload } from "../browser/visit.ts";
+import { withNames } from "../pipeline/names.ts";
 import type { Detectors } from "../readers.ts";
 import {
   type Evidence,
@@ -30,7 +34,10 @@ export interface UrlContext {
   lists: Pick<Detectors, "checkUrl">;
   /** Without it, only the text and the lists are consulted. */
   visit?: VisitOptions;
-  scanBody: (bytes: Buffer) => Promise<FileEvidence>;
+  /** With it, a visit also runs the page. */
+  browser?: Pick<Browser, "visit">;
+  /** `isVisited`: it is a page that the browser runs on its site. */
+  scanBody: (bytes: Buffer, isVisited?: boolean) => Promise<FileEvidence>;
   /** Aborting it makes the analysis reject. */
   signal?: AbortSignal;
 }
@@ -38,6 +45,7 @@ export interface UrlContext {
 type Gathered = Evidence & Required<Pick<UrlEvidence, "bodies">>;
 
 const BODY = "response body";
+const FINAL_PAGE = "page after its scripts";
 
 export function visitOptionsFrom(settings: Settings): VisitOptions {
   return {
@@ -54,22 +62,28 @@ export async function analyseUrl(url: string, context: UrlContext & { overrides?
 }
 
 export async function gatherUrlEvidence(url: string, context: UrlContext): Promise<UrlEvidence> {
-  const { lists, visit: options, signal } = context;
+  const { lists, visit: options, browser, signal } = context;
   const start = parseStandard(url);
   const hops = options ? await walk(behindFilters(start), options, signal) : [{ url: start, spelling: url }];
   const gathered: Gathered = { findings: [], unscanned: [], engines: ["lists", "address"], bodies: [] };
   if (options) gathered.engines.push("visit");
   if (hops[0]?.url.href !== start.href) hops.unshift({ url: start, spelling: url });
   for (const [index, hop] of hops.entries()) {
-    const path = index === 0 ? "" : `redirect to ${shorten(hop.url.href, 200)}`;
+    const path = index === 0 ? "" : pathOf(hop);
     checkHop(hop, path, lists, gathered);
-    if (hop.answer?.body?.length) await scanAnswer(hop.answer.body, joinPath(path, BODY), context, gathered);
+    const body = hop.answer?.body;
+    if (body?.length) await addBody(joinPath(path, BODY), body, isShown(hop), context, gathered);
+  }
+  if (browser && options && hops.some(isShown)) {
+    await addSighting(await browser.visit(behindFilters(start).href, options, signal), hops, context, gathered);
   }
   const visit = summarise(hops);
   const { tags, facts } = describeAddress(readAddress(start));
   if (visit && visit.chain.length > 1) tags.push("redirects");
   return { url, ...gathered, tags, facts, ...(visit && { visit }) };
 }
+
+const pathOf = ({ url }: Hop): string => `redirect to ${shorten(url.href, 200)}`;
 
 /** A mail filter would answer a visit with a page of its own, or count it as the recipient's click. */
 function behindFilters(start: URL): URL {
@@ -137,19 +151,65 @@ function answerSigns({ url, answer }: Hop): Sign[] {
 const holdsOnTheWeb = ({ name, path }: Finding) =>
   path !== "" || !/^Html\.(?:Redirect|AsksForPassword|ScriptNotFollowed)$/.test(name);
 
-async function scanAnswer(
-  bytes: Buffer,
+async function addBody(
   path: string,
-  { scanBody, signal }: UrlContext,
+  bytes: Buffer,
+  isVisited: boolean,
+  context: UrlContext,
   gathered: Gathered,
 ): Promise<void> {
+  const file = await scanned(path, () => context.scanBody(bytes, isVisited), context, gathered);
+  if (file) gathered.bodies.push({ path, file: { ...file, findings: file.findings.filter(holdsOnTheWeb) } });
+}
+
+async function scanned(
+  path: string,
+  scan: () => Promise<FileEvidence>,
+  { signal }: UrlContext,
+  { unscanned }: Gathered,
+): Promise<FileEvidence | undefined> {
   try {
-    const file = await scanBody(bytes);
-    gathered.bodies.push({ path, file: { ...file, findings: file.findings.filter(holdsOnTheWeb) } });
+    return await scan();
   } catch (error) {
     signal?.throwIfAborted();
-    gathered.unscanned.push({ path, reason: `It could not be scanned: ${messageOf(error)}`, cause: "engine" });
+    unscanned.push({ path, reason: `It could not be scanned: ${messageOf(error)}`, cause: "engine" });
+    return undefined;
   }
+}
+
+/** Adds to `hops` those that only the browser made. */
+async function addSighting(sighting: Sighting, hops: Hop[], context: UrlContext, gathered: Gathered): Promise<void> {
+  const { findings, unscanned, engines, bodies } = gathered;
+  engines.push("browser");
+  for (const hop of furtherHops(sighting, hops)) {
+    hops.push(hop);
+    checkHop(hop, pathOf(hop), context.lists, gathered);
+  }
+  findings.push(...pageSigns(sighting).map((sign) => ({ ...sign, engine: "browser", path: "" })));
+  findings.push(
+    ...listedRequests(sighting, hops, context.lists).map((sign) => ({ ...sign, engine: "lists", path: "" })),
+  );
+  unscanned.push(...sighting.problems.map((problem) => ({ ...problem, engine: "browser", path: "" })));
+  const keyOf = ({ name, level, path, evidence }: Finding) => JSON.stringify([name, level, path, evidence]);
+  const known = new Set(bodies.flatMap(({ file }) => file.findings.map(keyOf)));
+  if (sighting.markup?.length) await addBody(FINAL_PAGE, sighting.markup, true, context, gathered);
+  // A page that hung left no markup, so the last that was served stands for it.
+  const last = bodies.pop();
+  if (!last) return;
+  const isRepeated = (finding: Finding) => last.path === FINAL_PAGE && known.has(keyOf(finding));
+  let file = withContacts(
+    { ...last.file, findings: last.file.findings.filter((finding) => !isRepeated(finding)) },
+    sighting,
+  );
+  for (const { name, bytes } of sighting.downloads) {
+    const download = await scanned(joinPath(last.path, name), () => context.scanBody(bytes), context, gathered);
+    if (download) file = withDownload(file, name, withNames(download, [name]));
+  }
+  bodies.push({
+    path: last.path,
+    file,
+    ...(sighting.screenshot && { screenshot: sighting.screenshot.toString("base64") }),
+  });
 }
 
 function summarise(hops: Hop[]): UrlEvidence["visit"] {

@@ -7,10 +7,11 @@ import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw }
 import { shorten } from "../../format.ts";
 import { Problem, TooLarge } from "../problems.ts";
 
-// Sites that hide from scanners show their real page to a browser.
+/** Sites that hide from scanners show their real page to a browser. */
+export const USER_AGENT =
+  "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36";
 const HEADERS = {
-  "User-Agent":
-    "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36",
+  "User-Agent": USER_AGENT,
   Accept: "text/html,application/xhtml+xml,*/*;q=0.8",
   "Accept-Language": "en-US,en;q=0.9",
   "Accept-Encoding": "gzip, deflate, br",

@@ -108,13 +108,22 @@ function nextHop(from: URL, { redirect, body }: Answer): Hop | undefined {
   return isReload ? undefined : { url, spelling: target.trim() };
 }
 
-async function fetchOne(url: URL, options: VisitOptions, maxBytes: number, signal: AbortSignal): Promise<Answer> {
+/** Every connection that a submitted address leads to is made here, the browser's too. */
+export async function connectChecked(
+  url: URL,
+  options: VisitOptions,
+  signal: AbortSignal,
+): Promise<{ socket: Socket; address: string }> {
   signal.throwIfAborted();
   const { allow, resolve = resolveWithSystem, connect = connectDirectly } = options;
   const addresses = await unlessAborted(checkedAddresses(url, allow, resolve), signal);
   const port = Number(url.port || (url.protocol === "https:" ? 443 : 80));
   if (NON_WEB_PORTS.has(port)) throw new Problem("limit", `The visit was refused: port ${port} is not for the web.`);
-  const { socket, address } = await connectToAny(addresses, port, connect, signal);
+  return connectToAny(addresses, port, connect, signal);
+}
+
+async function fetchOne(url: URL, options: VisitOptions, maxBytes: number, signal: AbortSignal): Promise<Answer> {
+  const { socket, address } = await connectChecked(url, options, signal);
   let channel: Socket = socket;
   try {
     const encrypted = url.protocol === "https:" ? await secure(socket, bareHost(url), signal) : undefined;
@@ -170,7 +179,7 @@ async function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<
   return Promise.race([work, aborted]).finally(() => settled.abort());
 }
 
-function explain(error: unknown, url: URL, options: VisitOptions, isLate: boolean): Problem {
+export function explain(error: unknown, url: URL, options: VisitOptions, isLate: boolean): Problem {
   if (error instanceof TooLarge) {
     const limit = formatBytes(options.maxBytes);
     return new Problem("limit", `Only the first ${limit} that the visit met were examined (URL_FETCH_MAX_SIZE).`);
