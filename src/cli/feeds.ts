@@ -16,6 +16,7 @@ const UNITS: Record<keyof Counts, [string, string?]> = {
   domains: ["domain"],
   addresses: ["address", "addresses"],
   roots: ["trusted root"],
+  popular: ["popular host"],
 };
 
 /** What the loader would log is in the status, which `list` prints. */

@@ -6,7 +6,7 @@ import type { Built, BuiltSource } from "./build/job.ts";
 import type { Skipped } from "./lists/collector.ts";
 import type { Loaded } from "./loader.ts";
 
-export type Counts = Record<"rules" | "hashes" | "urls" | "domains" | "addresses" | "roots", number>;
+export type Counts = Record<"rules" | "hashes" | "urls" | "domains" | "addresses" | "roots" | "popular", number>;
 
 export interface SourceStatus extends Skipped {
   id: string;
@@ -52,8 +52,13 @@ export function countsOf({ rules, counts, roots }: Pick<Digest, "rules" | "count
     domains: sum("domain", "host"),
     addresses: sum("address", "network"),
     roots: roots?.length ?? 0,
+    popular: sum("popular"),
   };
 }
+
+/** The entries that can condemn something. */
+export const listedIn = ({ counts }: Pick<SourceStatus, "counts">): number =>
+  counts.hashes + counts.urls + counts.domains + counts.addresses;
 
 export function kindsIn(counts: Counts): (keyof Counts)[] {
   return (Object.keys(counts) as (keyof Counts)[]).filter((kind) => counts[kind] > 0);
@@ -109,13 +114,13 @@ const STALE_DAYS = 7;
 const DAY = 86_400_000;
 
 function protectionOf(local: SourceStatus[], feeds: SourceStatus[], outside: string[]): string {
-  const loaded = feeds.filter((feed) => feed.count > feed.counts.roots);
+  const loaded = feeds.filter((feed) => feed.counts.rules + listedIn(feed) > 0);
   const newest = Math.max(...loaded.map((feed) => feed.checkedAt ?? 0));
   const days = Math.floor((Date.now() - newest) / DAY);
   const own = local.filter((source) => source.origin !== "starter");
   const ownKinds = [
     ...(own.some((source) => source.counts.rules > 0) ? ["rules"] : []),
-    ...(own.some((source) => source.count > source.counts.rules + source.counts.roots) ? ["lists"] : []),
+    ...(own.some((source) => listedIn(source) > 0) ? ["lists"] : []),
   ];
   const parts = [
     ...ownKinds.map((kind) => `local ${kind}`),

@@ -6,6 +6,8 @@ export const DEFAULT_FEEDS = [
   "signature-base-hashes",
   "phishing-domains",
   "phishing-links",
+  "popular-sites",
+  "link-shorteners",
 ] as const;
 export const ABUSE_CH_FEEDS = [
   "malwarebazaar",

@@ -12,3 +12,6 @@ export function unfolded({ bytes }: Sample): string {
     ? unfold(decodeText(bytes))
     : decodeText(Buffer.from(unfold(bytes.toString("latin1")), "latin1"));
 }
+
+export const unescaped = (text: string): string =>
+  text.replace(/\\([nN,;:\\])/g, (_, mark: string) => (/n/i.test(mark) ? "\n" : mark));

@@ -3,6 +3,7 @@ import { domainToASCII } from "node:url";
 import type { Indicators } from "../report.ts";
 import type { Sample } from "../sample.ts";
 import { trailOf } from "../url/trail.ts";
+import { INVISIBLE } from "../url/written.ts";
 import { searchInPieces } from "./pieces.ts";
 import { search } from "./search.ts";
 
@@ -82,6 +83,6 @@ export function* everyIndicator(file: Sample, found: Indicators): Generator<Indi
 /** The canonical links in a command or other text that nobody is invited to click. */
 export function linksIn(text: string): string[] {
   const found = new Collector();
-  search(text, "text", found);
+  search(text.replace(INVISIBLE, ""), "text", found);
   return found.indicators.urls;
 }

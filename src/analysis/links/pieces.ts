@@ -1,6 +1,6 @@
 // A file's own text, a piece at a time, so that searching takes the same memory at any size.
 import { isUtf8 } from "node:buffer";
-import { isCalendar, unfolded } from "../identify/calendar.ts";
+import { isCalendar, unescaped, unfolded } from "../identify/calendar.ts";
 import { isTextMail } from "../identify/mail.ts";
 import type { Sample } from "../sample.ts";
 import { utf16Order } from "../text.ts";
@@ -17,7 +17,7 @@ export function* searchInPieces(file: Sample, finder: Finder): Generator<void> {
   // A mail's raw text breaks links across lines. Its reader gave the links, and its parts are searched on their own.
   if (file.type.tag === "outlook" || isTextMail(file)) return;
   const { type } = file;
-  const bytes = isCalendar(file) ? Buffer.from(file.once(unfolded).replace(/\\n/gi, "\n")) : file.bytes;
+  const bytes = isCalendar(file) ? Buffer.from(unescaped(file.once(unfolded))) : file.bytes;
   const isText = type.group === "text" || type.group === "script";
   const order = isText ? utf16Order(bytes) : undefined;
   const isMarkup = /^(?:html|svg|xml)$/.test(type.tag);

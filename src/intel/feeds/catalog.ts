@@ -8,6 +8,8 @@ export interface Feed {
   id: string;
   name: string;
   url: string;
+  /** The same file on another host, for when the first fails. */
+  mirror?: string;
   everyHours: number;
   /** Whom a match in its lists has to credit. */
   author?: string;
@@ -24,7 +26,19 @@ const forge = (tier: string) => ({
 const phishing = (what: string, file = what) => ({
   name: `Phishing.Database ${what}`,
   url: `https://phish.co.za/latest/phishing-${file}-ACTIVE.txt`,
+  mirror: `https://raw.githubusercontent.com/Phishing-Database/Phishing.Database/master/phishing-${file}-ACTIVE.txt`,
   everyHours: 12,
+});
+
+const onGitHub = (repository: string, branch: string, path: string) => ({
+  url: `https://raw.githubusercontent.com/${repository}/${branch}/${path}`,
+  mirror: `https://cdn.jsdelivr.net/gh/${repository}@${branch}/${path}`,
+});
+
+const warningList = (name: string, folder: string) => ({
+  name: `MISP ${name}`,
+  ...onGitHub("MISP/misp-warninglists", "main", `lists/${folder}/list.json`),
+  everyHours: 72,
 });
 
 // A recent export covers 48 hours or more, so with a full one every 36 nothing falls between them.
@@ -41,13 +55,15 @@ const CATALOG: Record<(typeof KNOWN_FEEDS)[number], Omit<Feed, "id">> = {
   "yara-forge-full": forge("full"),
   "signature-base-hashes": {
     name: "signature-base hashes",
-    url: "https://raw.githubusercontent.com/Neo23x0/signature-base/master/iocs/hash-iocs.txt",
+    ...onGitHub("Neo23x0/signature-base", "master", "iocs/hash-iocs.txt"),
     everyHours: 24,
     author: "Florian Roth and contributors",
   },
   "phishing-domains": phishing("domains"),
   "phishing-links": phishing("links"),
   "phishing-addresses": phishing("addresses", "IPs"),
+  "popular-sites": warningList("popular sites", "tranco10k"),
+  "link-shorteners": warningList("link shorteners", "url-shortener"),
   malwarebazaar: abuseCh("MalwareBazaar", "mb-api"),
   "malwarebazaar-full": abuseCh("MalwareBazaar", "mb-api", true),
   urlhaus: abuseCh("URLhaus", "urlhaus-api"),
@@ -62,11 +78,21 @@ export function configuredFeeds({ feeds, abuseChKey, feedMinutes }: Settings): F
   for (const { name, url } of feeds === "off" ? [] : feeds) {
     const defaults = [...DEFAULT_FEEDS, ...(abuseChKey ? ABUSE_CH_FEEDS : [])];
     for (const id of name === "default" && !url ? defaults : [name ?? `url-${fingerprintOf(url).slice(0, 8)}`]) {
-      const feed = known.get(id) ?? { name: name ?? nameOf(url ?? ""), url: "", everyHours: feedMinutes / 60 };
-      if (url || !chosen.has(id)) chosen.set(id, { ...feed, id, url: url ?? feed.url });
+      const feed = known.get(id) ?? {
+        name: name ?? nameOf(addressesIn(url ?? "").url),
+        url: "",
+        everyHours: feedMinutes / 60,
+      };
+      if (url || !chosen.has(id)) chosen.set(id, { ...feed, id, ...(url && addressesIn(url)) });
     }
   }
   return [...chosen.values()];
+}
+
+/** `URL` or `URL|MIRROR`. A publisher's mirror never stands in for an address that the operator chose. */
+function addressesIn(text: string): Pick<Feed, "url" | "mirror"> {
+  const [url = text, mirror] = text.split(/\|(?=https?:\/\/)/i);
+  return { url, mirror };
 }
 
 /** Findings show it to everyone, so it has only the host and the file's name. */

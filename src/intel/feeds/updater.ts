@@ -104,7 +104,7 @@ export class Updater {
     const renewal = setInterval(() => this.#records.updateOne(mine, lease()).catch(() => {}), LEASE / 4);
     let change: Partial<FeedRecord> = {};
     try {
-      change = { ...(await this.#download(record, url)), error: null, failures: 0, checkedAt: Date.now() };
+      change = { ...(await this.#downloadFromEither(record, url)), error: null, failures: 0, checkedAt: Date.now() };
       change.dueAt = Date.now() + interval;
     } catch (cause) {
       signal.throwIfAborted();
@@ -120,7 +120,22 @@ export class Updater {
     return { id, name: record.name, outcome: change.sha256 ? "updated" : "unchanged" };
   }
 
-  async #download(record: FeedRecord, url: string): Promise<Partial<FeedRecord>> {
+  /** If both fail, the first address's fault is the one to tell. */
+  async #downloadFromEither(record: FeedRecord, url: string): Promise<Partial<FeedRecord>> {
+    const mirror = record.origin === "settings" ? this.#configured.get(record._id)?.mirror : undefined;
+    try {
+      return await this.#download(record, url);
+    } catch (cause) {
+      if (!mirror || this.#parts.signal.aborted) throw cause;
+      // One host's validators mean nothing to another.
+      const change = await this.#download({ ...record, ...NO_VALIDATORS }, url, mirror).catch(() => {
+        throw cause;
+      });
+      return { ...change, ...NO_VALIDATORS };
+    }
+  }
+
+  async #download(record: FeedRecord, url: string, from = url): Promise<Partial<FeedRecord>> {
     const { settings, store, cache, copies } = this.#parts;
     if (url.includes(KEY_MARK)) throw new Error("it needs ABUSE_CH_KEY");
     const copiedFrom = fingerprintOf(url);
@@ -131,7 +146,7 @@ export class Updater {
     const path = await cache.temporaryPath();
     try {
       const found = await within(settings.feedTimeout * TIMEOUTS_PER_DOWNLOAD, this.#parts.signal, (signal) =>
-        (isMisp(url) ? downloadMisp : downloadFile)(url, known, path, { settings, signal }, readCopy),
+        (isMisp(from) ? downloadMisp : downloadFile)(from, known, path, { settings, signal }, readCopy),
       );
       if (!found) return {};
       const { sha256, ...validators } = found;

@@ -1,4 +1,5 @@
-// Lists in JSON: MISP events (the MISP core format, draft-dulaunoy-misp-core-format), ThreatFox, and plain arrays.
+// Lists in JSON: MISP events (the MISP core format, draft-dulaunoy-misp-core-format), MISP's warning lists,
+// ThreatFox, and plain arrays.
 import { decodeText } from "../../analysis/text.ts";
 import { messageOf } from "../../log.ts";
 import type { Collector } from "./collector.ts";
@@ -10,6 +11,8 @@ type Json = Record<string, unknown>;
 
 const MISP_TYPES =
   /^(?:(?:filename\|)?(?:md5|sha1|sha256|sha512)|url|domain(?:\|ip)?|hostname|ip-(?:src|dst)(?:\|port)?)$/;
+
+const WARNING_TYPES = /^(?:hostname|string|substring|cidr|regex)$/;
 
 const isObject = (value: unknown): value is Json => typeof value === "object" && value !== null;
 const objectsIn = (value: unknown) => (Array.isArray(value) ? value.filter(isObject) : []);
@@ -33,6 +36,16 @@ export function readJsonList(content: Buffer, collector: Collector): Map<string,
     }
   }
 
+  /** A warning list names what is known to be ordinary, so none of it is an accusation. */
+  function readWarningList(list: unknown[]): void {
+    for (const value of list) {
+      const entry = readEntry(String(value).trim());
+      item++;
+      if (entry?.kind === "domain") collector.add({ kind: "popular", value: entry.value }, item);
+      else collector.bad(item, String(value), "Only host names are taken from a warning list.");
+    }
+  }
+
   function visit(value: unknown, inArray: boolean): void {
     if (typeof value === "string" && inArray) {
       const entry = readEntry(value.trim());
@@ -43,6 +56,13 @@ export function readJsonList(content: Buffer, collector: Collector): Map<string,
     if (!isObject(value)) return;
     if (isObject(value.Event)) {
       readEvent(value.Event);
+      return;
+    }
+    if (
+      Array.isArray(value.list) &&
+      (Array.isArray(value.matching_attributes) || WARNING_TYPES.test(`${value.type}`))
+    ) {
+      readWarningList(value.list);
       return;
     }
     // An object that stands alone is more likely a server's complaint than an entry.

@@ -24,6 +24,7 @@ const UNITS = [
   ["domains", "domain", "domains"],
   ["addresses", "address", "addresses"],
   ["roots", "trusted root", "trusted roots"],
+  ["popular", "popular host", "popular hosts"],
 ] as const;
 
 const ORIGINS: Record<Source["origin"], string> = {

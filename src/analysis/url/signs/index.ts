@@ -5,6 +5,7 @@ import type { Brands } from "./brands.ts";
 import * as host from "./host.ts";
 import { brandInName, brandInPath, isEstablished, mixedAlphabets } from "./impersonation.ts";
 import * as path from "./path.ts";
+import { CLICK_COUNTERS } from "./services.ts";
 
 /** These hold on any site: a well-known one can be broken into, or serve its users' files. */
 const RULES_FOR_ALL: Rule[] = [host.userInfo, path.misplacedPage, path.programLink];
@@ -35,7 +36,7 @@ const NOTEWORTHY_LEVEL = 20;
 /** What the text of an address shows. That is never proof, so no level here reaches `malicious`. */
 export function inspectAddress(url: URL, brands?: Brands): Sign[] {
   const address = readAddress(url, brands);
-  const rules = isEstablished(address) ? RULES_FOR_ALL : RULES;
+  const rules = isEstablished(address) || CLICK_COUNTERS.has(address.domain) ? RULES_FOR_ALL : RULES;
   const signs = strongestFirst(rules.flatMap((rule) => rule(address) ?? []));
   const total = signs.reduce((sum, { level }) => sum + level, 0);
   if (total < SUSPICIOUS_LEVEL || signs.some(({ level }) => level >= SUSPICIOUS_LEVEL)) {
