@@ -45,6 +45,7 @@ describe("a link to follow", () => {
       async (urls) => (await scan(slides(urls))).verdict,
     );
     expect(await Promise.all(verdicts)).toEqual(["suspicious", "undetected", "suspicious"]);
+    expect((await scan(buildZip({ "package/README.md": anchor(ODD) }))).verdict).toBe("undetected");
     const padding = references.map((url) => `<a href="${url}"></a>`).join("");
     expect((await scan(mail(padding + anchor(ODD)))).verdict).toBe("suspicious");
   });
@@ -103,6 +104,6 @@ describe("the lists", () => {
       [anchor("https://reviews.example/bad")]: "malicious",
     };
     for (const [html, verdict] of Object.entries(expected))
-      expect([html, (await scan(mail(html))).verdict]).toEqual([html, verdict]);
+      expect([html, (await scan(`<html>${html}`)).verdict]).toEqual([html, verdict]);
   });
 });

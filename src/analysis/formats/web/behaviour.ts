@@ -1,5 +1,6 @@
 // A page together with what its scripts add to it.
 import type { Link } from "../../readers.ts";
+import type { Sample } from "../../sample.ts";
 import { absolute } from "../../url/written.ts";
 import { type Page, parsePage } from "./page.ts";
 import { knownPart, traceScripts } from "./script/trace.ts";
@@ -52,12 +53,12 @@ export function behaviourOf(first: Page): Behaviour {
   return found;
 }
 
-export function linksOf({ pages, redirects }: Behaviour): Link[] {
-  const [first] = pages;
+/** Whether it is among the manuals or sources of a package, by its name in its archive. */
+export const isAmongSources = ({ name }: Sample): boolean => /\.(?:md|markdown|rst)$|\/.*\//i.test(name);
+
+export function linksOf(file: Sample, page: Page, { pages, redirects }: Behaviour): Link[] {
+  const targets = redirects.flatMap(({ address }): Link[] => (address ? [{ url: address, role: "follow" }] : []));
+  const isReference = (page.isPartOfSite && !isBare(page)) || isAmongSources(file);
   const shown = pages.flatMap(({ links }) => links);
-  const asShown = first?.isPartOfSite && !isBare(first) ? shown.map((link) => ({ ...link, isReference: true })) : shown;
-  return [
-    ...redirects.flatMap(({ address }): Link[] => (address ? [{ url: address, role: "follow" }] : [])),
-    ...asShown,
-  ];
+  return [...targets, ...(isReference ? shown.map((link) => ({ ...link, isReference })) : shown)];
 }

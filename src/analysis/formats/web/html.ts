@@ -52,7 +52,7 @@ export const html: Inspector = {
         ...addresses,
         ...copied.flatMap(linksIn),
       ],
-      links: linksOf(behaviour),
+      links: linksOf(file, page, behaviour),
       shownText: pages.map(({ text }) => text).join("\n"),
       ...(code ? { source: code } : {}),
     };

@@ -5,7 +5,7 @@ import type { Sign } from "../../../report.ts";
 import type { Sample } from "../../../sample.ts";
 import { aboutOf } from "../../../url/about.ts";
 import { opened } from "../../../url/written.ts";
-import { type Behaviour, isBare } from "../behaviour.ts";
+import { type Behaviour, isAmongSources, isBare } from "../behaviour.ts";
 import type { Page } from "../page.ts";
 
 const LEAVES = /\blocation(?:\.href)? ?=[^=]|\blocation\.(?:replace|assign)\(/;
@@ -53,7 +53,8 @@ function signFor(file: Sample, page: Page, url: URL, isUnasked: boolean): Sign |
   if (isHidden) return HIDDEN;
   if (!isUnasked || page.isPartOfSite || /^(?:localhost|127\.)/.test(url.hostname)) return undefined;
   // A page that has moved says where to, for readers or for search engines.
-  const isOpen = page.text.includes(url.hostname) || page.canonical?.includes(url.hostname) || !isBare(page);
+  const isOpen =
+    page.text.includes(url.hostname) || page.canonical?.includes(url.hostname) || !isBare(page) || isAmongSources(file);
   const reason = isOpen
     ? "The page sends the browser on to another site."
     : "The page has nothing to show, and only sends the browser on to another site, as a link in disguise would.";
