@@ -1,3 +1,4 @@
+import type { Letter } from "./lures/letter.ts";
 import type { Problem } from "./problems.ts";
 import type { Facts, Indicators, Sign } from "./report.ts";
 import type { Sample } from "./sample.ts";
@@ -52,6 +53,8 @@ export interface Inspection {
   links?: Link[];
   /** What a person reads in it. Engines weigh it; the report does not keep it. */
   shownText?: string;
+  /** A mail as its recipient meets it. Engines weigh it; the report does not keep it. */
+  letter?: Letter;
   /** Macro or script source for the report. */
   source?: string;
 }
@@ -80,6 +83,7 @@ export interface EngineContext {
   indicators: Indicators;
   links: Link[];
   shownText: string;
+  letter?: Letter;
   /** 0 for the submitted file. */
   depth: number;
   /** Epoch milliseconds by which the scan has to end. */

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { addressEngine } from "../links/follow.ts";
+import { lureEngine } from "../lures/engine.ts";
 import { brandsWith, type LureSettings, NO_LURE_SETTINGS } from "../lures/knowledge.ts";
 import type { Detectors } from "../readers.ts";
 import type { Overrides } from "../verdict/overrides.ts";
@@ -33,6 +34,7 @@ export async function loadDetectors(snapshot: IntelSnapshot): Promise<Detectors 
       hashEngine(lists),
       linkEngine(lists),
       addressEngine(brandsWith(lures.brands)),
+      lureEngine(lures),
       yaraEngine(snapshot.ruleSets, snapshot.yara),
       ...(snapshot.clamd ? [clamdEngine(snapshot.clamd)] : []),
     ],

@@ -1,5 +1,6 @@
 // Every link and host of a file meets the lists, however many there are and however few its report keeps.
 import { everyIndicator } from "../links/indicators.ts";
+import { hostsBehind } from "../lures/letter.ts";
 import type { Engine, Link } from "../readers.ts";
 import type { Sign } from "../report.ts";
 import { hostOf } from "../url/parse.ts";
@@ -15,9 +16,10 @@ const MOST_HOSTS = 5000;
 export function linkEngine(lists: Lists): Engine {
   return {
     name: "links",
-    scan(file, { indicators, links }) {
+    scan(file, { indicators, links, letter }) {
       if (!lists.holdsAddresses) return [];
       const embedded = onlyEmbedded(links);
+      const parts = letter && hostsBehind(letter);
       const hits = new Hits();
       for (const { urls, domains, addresses } of everyIndicator(file, indicators)) {
         const linked = new Set<string>();
@@ -27,7 +29,9 @@ export function linkEngine(lists: Lists): Engine {
           for (const sign of lists.checkLink(url, embedded.has(url.href))) hits.addLink(host, asLink(sign));
         }
         for (const host of [...domains, ...addresses].filter((name) => !linked.has(name))) {
-          for (const sign of lists.checkHost(host)) hits.addMention(host, asMention(sign));
+          const part = parts?.get(host);
+          for (const sign of lists.checkHost(host))
+            hits.addMention(host, part ? asSender(sign, part) : asMention(sign));
         }
       }
       return hits.signs;
@@ -84,6 +88,10 @@ class Hits {
 function asLink(sign: Sign): Sign {
   const reason = sign.reason.replace(/^This (.+?) is on/, "It holds a link whose $1 is on");
   return { ...sign, reason, evidence: sign.about?.slice(0, 300) };
+}
+
+function asSender(sign: Sign, part: string): Sign {
+  return { ...sign, reason: sign.reason.replace(/^This .+? is on/, `Its ${part} is on`) };
 }
 
 function asMention(sign: Sign): Sign {

@@ -19,10 +19,12 @@ export function documentSigns(text: string, links: Link[], knowledge: Knowledge)
   if (shown.length > READ_CHARACTERS) return signs;
   const wording = new Wording(text, knowledge);
   const foreign = routes.filter(({ owner }) => owner === "stranger" || owner === "counter");
-  const strangers = oneForEachSite(foreign.filter(({ host }) => !wording.names(labelOf(host))));
+  const strangers = oneForEachSite(
+    foreign.filter(({ host, isOpenToAll }) => isOpenToAll || !wording.names(labelOf(host))),
+  );
   const leads =
     strangers.length > 0 ? "elsewhere" : foreign.length > 0 ? "sender" : routes.length > 0 ? "known" : "nowhere";
-  const requests = requestsIn(wording, { leads, isStrangersWord: false });
+  const requests = requestsIn(wording, leads).filter(({ name, level }) => name !== "Lure.AsksToCall" || level >= 25);
   const bankChange = wording.says("bank-change");
   if (bankChange) requests.push(sign("Lure.NewBankDetails", 25, bankChange));
   const pretext = wording.says("pretext");

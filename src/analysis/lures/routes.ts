@@ -16,6 +16,8 @@ export interface Route {
   host: string;
   /** `counter` is a mailing service's click counter, which does not show where it leads. */
   owner: "organisation" | "brand" | "sender" | "counter" | "stranger";
+  /** Anyone can put a page there, so its name says nothing of who did. */
+  isOpenToAll: boolean;
 }
 
 /** Pages on a brand's site that anyone can fill with a form or a text of their own. */
@@ -27,18 +29,20 @@ const COUNTER_PATH = /^\/(?:(?:ls|wf|track|tr)\/(?:click|cl)|c|click|e3t|ss\/c)\
 const SHOWN_SITE = /^(?:https?:\/\/)?((?:[\p{L}\d-]{1,63}\.){1,9}[a-z]{2,24})(?:[/?#]\S*)?$/iu;
 
 export function routesOf(links: Link[], knowledge: Knowledge, sendersSites: string[] = []): Route[] {
-  function ownerAt(host: string, { pathname }: URL): Route["owner"] {
+  function ownerAt(host: string, pathname: string, isOpenToAll: boolean): Route["owner"] {
     if (knowledge.isOwn(host)) return "organisation";
-    if (hostingOf(host) || OPEN_PAGES.test(host + pathname)) return "stranger";
+    if (isOpenToAll) return "stranger";
     if (sendersSites.includes(ownerOf(host))) return "sender";
     if (knowledge.isBrands(host)) return "brand";
     return COUNTER_HOST.test(host) && COUNTER_PATH.test(pathname) ? "counter" : "stranger";
   }
-  return links
-    .filter(({ role }) => role === "follow")
-    .flatMap((link) =>
-      destinationsOf(link.url).map((url) => ({ link, url, host: hostOf(url), owner: ownerAt(hostOf(url), url) })),
-    );
+  function routeTo(url: URL, link: Link): Route {
+    const host = hostOf(url);
+    const isOpenToAll = hostingOf(host) !== undefined || OPEN_PAGES.test(host + url.pathname);
+    return { link, url, host, isOpenToAll, owner: ownerAt(host, url.pathname, isOpenToAll) };
+  }
+  const followed = links.filter(({ role }) => role === "follow");
+  return followed.flatMap((link) => destinationsOf(link.url).map((url) => routeTo(url, link)));
 }
 
 export function oneForEachSite(routes: Route[]): Route[] {

@@ -29,7 +29,12 @@ const SIGNS = {
   ],
   "Mail.DepartmentClaimed": [
     "sender",
-    "It is signed by a department or service that its address has no tie to.",
+    "It is signed by a department but comes from outside the organisation.",
+    IMPERSONATION,
+  ],
+  "Mail.UnrelatedSenderName": [
+    "sender",
+    "It has a sender whose name and address have nothing in common.",
     IMPERSONATION,
   ],
   "Mail.ExecutiveClaimed": [
@@ -44,7 +49,7 @@ const SIGNS = {
   ],
   "Mail.PosesAsMailSystem": ["sender", "It speaks about your work account but comes from outside.", IMPERSONATION],
   "Mail.FromFreeMail": ["sender", "It comes from a free mail account that anyone can open."],
-  "Lure.BorrowsBrand": ["sender", "It speaks for % but has no tie to that brand.", IMPERSONATION],
+  "Lure.BorrowsBrand": ["pretext", "It speaks for % but has no tie to that brand.", IMPERSONATION],
   "Mail.FailedAuthentication": ["authentication", "It failed the checks that the sender's domain asks for.", "T1672"],
   "Mail.NotAuthenticated": ["authentication", "It carries no proof that it comes from the sender's domain."],
   "Mail.RepliesDiverted": ["replies", "It sends your answer to another address than the sender's."],
@@ -54,6 +59,8 @@ const SIGNS = {
   "Lure.Pretext": ["pretext", "It says that a document, message, parcel or payment is waiting for you."],
   "Lure.AsksToSignIn": ["request", "It asks you to sign in or to give a password.", "T1598"],
   "Lure.AsksForCard": ["request", "It asks for a card, a fee or personal details.", "T1598"],
+  "Lure.AboutYourAccount": ["request", "It is about an account or a payment of yours."],
+  "Lure.AboutMoney": ["request", "It is about moving money.", "T1657"],
   "Lure.AsksForPayment": ["request", "It asks for a payment."],
   "Lure.AsksForTransfer": ["request", "It asks you to transfer money or to send financial records.", "T1657"],
   "Lure.NewBankDetails": [
@@ -83,6 +90,9 @@ export type SignName = keyof typeof SIGNS;
 const ROWS = new Map<string, Row>(Object.entries(SIGNS));
 
 export const aspectOf = (name: string): Aspect | undefined => ROWS.get(name)?.[0];
+
+/** A claim to be someone else, strong enough to cast doubt on all that the mail says. */
+export const isPosing = ({ name, level }: Sign): boolean => aspectOf(name) === "sender" && level >= 25;
 
 export function sign(
   name: SignName,

@@ -4,7 +4,7 @@ import { SUSPICIOUS_LEVEL, strongestFirst } from "../verdict/levels.ts";
 import { type Node, outwardFrom } from "../verdict/tree.ts";
 import { ownerOf } from "./knowledge.ts";
 import { isBodyName, isMailType } from "./letter.ts";
-import { type Aspect, aspectOf, SENDERS_SITES } from "./signs.ts";
+import { type Aspect, aspectOf, isPosing, SENDERS_SITES } from "./signs.ts";
 
 const STORY_TOTAL = 50;
 const NOTEWORTHY = 20;
@@ -17,7 +17,8 @@ const STRONG_REQUEST = 35;
 const ADDRESS_WEIGHT = 20;
 /** These describe a site's name, which is the sender's choice when the site is its own. */
 const BAIT_NAME = /^Url\.(?:LureInName|CheapSuffix|Brand(?!InPath))/;
-const USUAL_IN_NEWSLETTERS = /^Url\.(?:GeneratedName|PiecedName|EmailInLink|PageAmongAssets|RandomPath|AddressInPath)$/;
+const USUAL_IN_NEWSLETTERS =
+  /^Url\.(?:GeneratedName|PiecedName|EmailInLink|PageAmongAssets|RandomPath|SeveralSigns|AddressInPath)$/;
 const ORDER: Aspect[] = [
   "sender",
   "authentication",
@@ -73,16 +74,16 @@ function subjectOf(node: Node): Node {
 /** The everyday signs that are worth showing, and the story if there is one. */
 function tell(subject: Node, findings: Finding[]): Finding[] {
   const sites = findings.flatMap(({ name, evidence = "" }) => (name === SENDERS_SITES ? evidence.split(" ") : []));
-  const isPosing = findings.some((finding) => isClaim(finding) && finding.level >= 25);
+  const poses = findings.some(isPosing);
   const threads = findings
-    .filter((finding) => isPosing || !isAtSenders(finding, subject, sites))
+    .filter((finding) => poses || !isAtSenders(finding, subject, sites))
     .flatMap((finding) => threadOf(finding) ?? []);
   const leading = ORDER.flatMap((aspect) => strongestOf(threads, aspect) ?? []);
   const total = leading.reduce((sum, { weight }) => sum + weight, 0);
   const has = (...aspects: Aspect[]) => leading.some(({ aspect }) => aspects.includes(aspect));
   const hasStrong = (...aspects: Aspect[]) =>
     leading.some(({ aspect, weight }) => aspects.includes(aspect) && weight >= STRONG_CLAIM);
-  const isAfterSomething = has("request", "pretext") || hasStrong("sender", "disguise") || (isPosing && has("route"));
+  const isAfterSomething = has("request", "pretext") || hasStrong("sender", "disguise") || (poses && has("route"));
   const holds = leading.length > 1 && total >= STORY_TOTAL && isAfterSomething;
   const hasDoubt = holds || threads.some(({ finding }) => !isEveryday(finding) && finding.level >= 25);
   const shown = threads
@@ -91,8 +92,6 @@ function tell(subject: Node, findings: Finding[]): Finding[] {
     .filter((finding) => hasDoubt || finding.level >= STRONG_REQUEST);
   return holds ? [storyOf(subject, leading, total), ...shown] : shown;
 }
-
-const isClaim = ({ name }: Finding) => name.startsWith("Mail.") && aspectOf(name) === "sender";
 
 /** An attachment cannot know who sent it, so its link to the sender's own site looks foreign until here. */
 function isAtSenders({ name, level, about, engine, node }: Finding, subject: Node, sites: string[]): boolean {
@@ -107,7 +106,7 @@ function threadOf(finding: Finding): Thread | undefined {
   if (aspect) return { finding, aspect, weight: level, clause: reason.replace(/^It |\.(?: [A-Z].*)?$/g, "") };
   if (level < ADDRESS_WEIGHT) return undefined;
   const weight = level < SUSPICIOUS_LEVEL ? ADDRESS_WEIGHT : level;
-  if (name.startsWith("Url.") && !USUAL_IN_NEWSLETTERS.test(name))
+  if (name.startsWith("Url.") && (level >= SUSPICIOUS_LEVEL || !USUAL_IN_NEWSLETTERS.test(name)))
     return { finding, aspect: "target", weight, clause: "has a link whose address looks like bait" };
   if (/^(?:Html|Svg)\./.test(name))
     return { finding, aspect: "target", weight, clause: "has a page that acts as bait pages do" };

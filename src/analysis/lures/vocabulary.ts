@@ -6,7 +6,8 @@ export const TOPICS = [
   ...["sign-in", "card", "payment", "transfer", "bank-change", "gift-cards", "opener", "command"],
   ...["charge", "disown", "cancel", "call", "extortion", "windfall"],
   ...["threat", "deadline", "secrecy", "mail-system", "pretext", "open", "denial"],
-  ...["department", "service", "filler", "executive"],
+  ...["account", "money", "bank", "salary"],
+  ...["department", "service", "filler", "executive", "your"],
 ] as const;
 export type Topic = (typeof TOPICS)[number];
 

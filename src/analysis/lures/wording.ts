@@ -10,13 +10,16 @@ export const READ_CHARACTERS = 2500;
 
 const PHONE = /(?<![\w/.,-])(?:\+|\(|0|1[ .-]?\(?8|8\d\d)[\d\s().\u2010-\u2015-]{7,20}\d/g;
 const IBAN = /\b[A-Z]{2}\d{2} ?[A-Z\d]{4}(?: ?\d{4}){2}/;
+const AMOUNT = /(?:[$€£]|\b(?:usd|eur|gbp|chf)) ?\d|\d ?(?:[$€£]|(?:usd|euros?|eur|gbp|chf|dollars)\b)/i;
 const CRYPTOCURRENCY = /bitcoin|\bbtc\b|monero|\busdt\b|\bbc1[a-z\d]{20}/i;
+const WALLET = /\b(?:bc1[a-z\d]{20,}|[13][a-km-zA-HJ-NP-Z1-9]{25,34})\b/;
 
 export class Wording {
   readonly text: string;
   readonly sentences: string[];
   /** It goes on past the part that is read. */
   readonly isLong: boolean;
+  readonly #words: string;
   readonly #knowledge: Knowledge;
   readonly #found = new Map<Topic, string | undefined>();
 
@@ -27,7 +30,9 @@ export class Wording {
     this.text = whole.slice(0, READ_CHARACTERS);
     this.isLong = whole.length > READ_CHARACTERS;
     this.#knowledge = knowledge;
-    this.sentences = sentencesOf(this.text).filter((sentence) => !knowledge.words.find("denial", sentence));
+    const sentences = sentencesOf(this.text);
+    this.#words = ` ${sentences.join(" ")} `;
+    this.sentences = sentences.filter((sentence) => !knowledge.words.find("denial", sentence));
   }
 
   says(topic: Topic): string | undefined {
@@ -49,18 +54,13 @@ export class Wording {
     const name = plainWords(label);
     const distinctive = this.#knowledge.words.without(name, "service", "department", "filler");
     if (distinctive.length < 3) return false;
-    const words = ` ${sentencesOf(this.text).join(" ")} `;
     const joined = name.replaceAll(" ", "");
-    return joined.length < 6 ? words.includes(` ${name} `) : words.replaceAll(" ", "").includes(joined);
+    return joined.length < 6 ? this.#words.includes(` ${name} `) : this.#words.replaceAll(" ", "").includes(joined);
   }
 }
 
-export interface Circumstances {
-  /** Where its links lead. `known` is the organisation's sites and the brands' own. */
-  leads: "nowhere" | "known" | "sender" | "elsewhere";
-  /** It is one person's word to another, from someone whom nothing vouches for. */
-  isStrangersWord: boolean;
-}
+/** Where a text's links lead. `known` is the organisation's sites and the brands' own. */
+export type Leads = "nowhere" | "known" | "sender" | "elsewhere";
 
 /** Requests that need no link, because the reader is to act on the mail's word alone. */
 const ON_TRUST: [Topic, SignName, number][] = [
@@ -72,38 +72,59 @@ const ON_TRUST: [Topic, SignName, number][] = [
 ];
 
 export const isOnTrust = ({ name }: Sign): boolean =>
-  name === "Lure.Extortion" || ON_TRUST.some(([, each]) => each === name);
+  name === "Lure.Extortion" || name === "Lure.AboutMoney" || ON_TRUST.some(([, each]) => each === name);
 
 function signFor(wording: Wording, topic: Topic, name: SignName, level: number): Sign[] {
   const phrase = wording.says(topic);
   return phrase ? [sign(name, level, phrase)] : [];
 }
 
-export function requestsIn(wording: Wording, { leads, isStrangersWord }: Circumstances): Sign[] {
-  const signs: Sign[] = [];
-  if (leads !== "known") {
-    const level = leads === "sender" ? 15 : 20;
-    signs.push(
-      ...signFor(wording, "sign-in", "Lure.AsksToSignIn", level),
-      ...signFor(wording, "card", "Lure.AsksForCard", level),
-      ...signFor(wording, "payment", "Lure.AsksForPayment", 10),
-      ...signFor(wording, "command", "Lure.AsksToRunCode", 25),
-    );
-  }
-  if (leads === "nowhere" || leads === "known") signs.push(...callBack(wording));
-  if (isStrangersWord) {
-    signs.push(...ON_TRUST.flatMap((row) => signFor(wording, ...row)));
-    if (CRYPTOCURRENCY.test(wording.text)) signs.push(...signFor(wording, "extortion", "Lure.Extortion", 35));
+/** `isSigned`: it comes from a firm that writes under its own name. */
+export function requestsIn(wording: Wording, leads: Leads, isSigned = false): Sign[] {
+  const level = leads === "sender" ? 15 : 20;
+  const byLink = () => [
+    ...signFor(wording, "sign-in", "Lure.AsksToSignIn", level),
+    ...signFor(wording, "card", "Lure.AsksForCard", level),
+    ...signFor(wording, "payment", "Lure.AsksForPayment", 10),
+    ...signFor(wording, "command", "Lure.AsksToRunCode", 25),
+  ];
+  return [
+    ...(leads === "known" ? [] : byLink()),
+    ...(leads === "nowhere" || leads === "known" ? callBack(wording, isSigned) : []),
+  ];
+}
+
+export function requestsOnTrust(wording: Wording, isPrivate: boolean): Sign[] {
+  const signs = ON_TRUST.flatMap((row) => signFor(wording, ...row));
+  const movesSalary = isPrivate && wording.says("salary") && (wording.says("bank") ?? IBAN.exec(wording.text)?.[0]);
+  if (movesSalary && !wording.says("bank-change")) signs.push(...signFor(wording, "salary", "Lure.NewBankDetails", 35));
+  if (CRYPTOCURRENCY.test(wording.text)) {
+    signs.push(...signFor(wording, "extortion", "Lure.Extortion", WALLET.test(wording.text) ? 50 : 35));
   }
   return signs;
 }
 
-function callBack(wording: Wording): Sign[] {
+export function moneyTalk(wording: Wording): Sign[] {
+  const said = IBAN.exec(wording.text)?.[0] ?? wording.says("money") ?? wording.says("bank");
+  return said ? [sign("Lure.AboutMoney", 20, said)] : [];
+}
+
+function callBack(wording: Wording, isSigned: boolean): Sign[] {
   const phone = wording.text.match(PHONE)?.find((number) => number.replace(/\D/g, "").length >= 9);
-  if (!phone || IBAN.test(wording.text) || !wording.says("charge")) return [];
-  const disowned = wording.saysTogether("disown", "call");
-  const sentence = disowned ?? wording.saysTogether("cancel", "call") ?? wording.saysTogether("call", "cancel");
-  return sentence ? [sign("Lure.AsksToCall", disowned ? 35 : 25, `${phone.trim()}: ${sentence}`)] : [];
+  const hasAmount = AMOUNT.test(wording.text);
+  if (!phone || IBAN.test(wording.text) || !(hasAmount || wording.says("charge"))) return [];
+  const found = (level: number, words?: string) =>
+    words ? [sign("Lure.AsksToCall", level, `${phone.trim()}: ${words}`)] : [];
+  const signs = [
+    ...found(isSigned ? 25 : 35, wording.saysTogether("disown", "call")),
+    ...found(
+      25,
+      wording.saysTogether("cancel", "call") ?? wording.saysTogether("call", "cancel") ?? wording.says("disown"),
+    ),
+    ...found(20, hasAmount ? wording.says("cancel") : undefined),
+    ...found(15, hasAmount ? wording.says("call") : undefined),
+  ];
+  return signs.slice(0, 1);
 }
 
 export function pressureIn(wording: Wording, requests: Sign[]): Sign[] {

@@ -2,6 +2,7 @@ import { shorten } from "../../format.ts";
 import { fingerprint } from "../hashes/index.ts";
 import { sampleOf } from "../identify/index.ts";
 import { findIndicators } from "../links/indicators.ts";
+import { hostsBehind } from "../lures/letter.ts";
 import type { Step } from "../notes.ts";
 import type { Engine, EngineContext, Inspection } from "../readers.ts";
 import type { FileDetails, Indicators, Sign } from "../report.ts";
@@ -19,7 +20,7 @@ type Result =
 export type Examination = Result[];
 
 /** What readers saw that the engines go on to weigh. */
-export type Sighting = Pick<Inspection, "urls" | "links" | "shownText">;
+export type Sighting = Pick<Inspection, "urls" | "links" | "shownText" | "letter">;
 
 const NO_INDICATORS: Indicators = { urls: [], domains: [], addresses: [] };
 /** Results are kept for twins only while they are small, or the file is large enough to be worth it. */
@@ -65,7 +66,7 @@ class Examiner {
   readonly #scan: Scan;
   readonly #file: Sample;
   readonly #place: Place;
-  #seen: Pick<EngineContext, "indicators" | "links" | "shownText"> = {
+  #seen: Pick<EngineContext, "indicators" | "links" | "shownText" | "letter"> = {
     indicators: NO_INDICATORS,
     links: [],
     shownText: "",
@@ -95,10 +96,11 @@ class Examiner {
     const links = sightings.flatMap((sighting) => sighting.links ?? []);
     const urls = [...links.map((link) => link.url), ...sightings.flatMap((sighting) => sighting.urls ?? [])];
     const shownText = sightings.flatMap((sighting) => sighting.shownText || []).join("\n");
-    this.#seen = { indicators: NO_INDICATORS, links, shownText };
+    const letter = sightings.find((sighting) => sighting.letter)?.letter;
+    this.#seen = { indicators: NO_INDICATORS, links, shownText, letter };
     if (!enginesOnly) {
       await this.#step("link search", "step", () => {
-        this.#seen.indicators = findIndicators(this.#file, urls);
+        this.#seen.indicators = findIndicators(this.#file, urls, letter && [...hostsBehind(letter).keys()]);
         this.#add({ details: { indicators: this.#seen.indicators } });
       });
     }
@@ -122,8 +124,8 @@ class Examiner {
       }
       await this.#step(name, "inspector", async () => {
         const inspection = await inspector.inspect(file, context);
-        const { findings = [], gaps = [], urls, links, shownText, source, ...details } = inspection;
-        sightings.push({ urls, links, shownText });
+        const { findings = [], gaps = [], urls, links, shownText, letter, source, ...details } = inspection;
+        sightings.push({ urls, links, shownText, letter });
         this.#add({ engine: name, signs: findings });
         for (const error of gaps) this.#add({ error, name, role: "inspector" });
         this.#add({ details: { ...details, source: source && shorten(source, MAX_SOURCE) } });

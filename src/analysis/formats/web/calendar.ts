@@ -2,6 +2,7 @@
 import { shorten } from "../../../format.ts";
 import { isCalendar, unfolded } from "../../identify/calendar.ts";
 import { linksInProse } from "../../links/prose.ts";
+import { type Correspondent, correspondent, display, letterFrom } from "../../lures/letter.ts";
 import type { Inspector, Link, Unpacker } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
 import { decodeText } from "../../text.ts";
@@ -48,10 +49,12 @@ function parameter({ parameters }: Property, name: string): string | undefined {
   return quoted ?? plain;
 }
 
-function person(property: Property): string {
-  const [name, address] = [parameter(property, "CN"), property.value.replace(/^mailto:/i, "")];
-  return name && name !== address ? `${name} <${address}>` : address;
+function correspondentOf(property: Property): Correspondent {
+  const [name = "", address] = [parameter(property, "CN"), property.value.replace(/^mailto:/i, "").trim()];
+  return correspondent({ name: name === address ? "" : name, address });
 }
+
+const person = (property: Property) => display(correspondentOf(property));
 
 function displayed({ value }: Property): { text: string; links: Link[] } {
   return MARKUP.test(value) ? parsePage(value) : { text: value, links: linksInProse(value) };
@@ -74,12 +77,11 @@ export const calendar: Inspector = {
       method: first(/^METHOD$/),
       events: named(/^BEGIN$/).filter(({ value }) => /^VEVENT/i.test(value)).length,
     };
-    return {
-      facts: { calendar: facts },
-      tags: ["calendar"],
-      links: [...shown.flatMap(({ links }) => links), ...clicked],
-      shownText: shown.map(({ text }) => text).join("\n"),
-    };
+    const links = [...shown.flatMap((each) => each.links), ...clicked];
+    const shownText = shown.map(({ text }) => text).join("\n");
+    const [organizer] = named(/^ORGANIZER$/).map(correspondentOf);
+    const letter = organizer && letterFrom(organizer, "", shownText, links);
+    return { facts: { calendar: facts }, tags: ["calendar"], links, shownText, letter };
   },
 };
 

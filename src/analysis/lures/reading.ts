@@ -1,0 +1,87 @@
+// What every check of a mail needs, worked out once.
+import { type Knowledge, labelOf, ownerOf } from "./knowledge.ts";
+import type { Correspondent, Letter } from "./letter.ts";
+import { oneForEachSite, type Route, routesOf } from "./routes.ts";
+import { plainWords } from "./text.ts";
+import { Wording } from "./wording.ts";
+
+export interface Sender extends Correspondent {
+  /** The name as plain words. */
+  words: string;
+  /** Its domain is the organisation's or, where none is set, the recipient's. */
+  isInside: boolean;
+  isFreeMail: boolean;
+  isBrand: boolean;
+  /** Its name or its text says whose domain it writes from, as a firm does that speaks for itself. */
+  namesItself: boolean;
+  /** Its mailbox is called after its name, as a person's is. */
+  isPersonal: boolean;
+}
+
+export interface Reading {
+  letter: Letter;
+  knowledge: Knowledge;
+  wording: Wording;
+  sender: Sender;
+  /** The sender's own, and its mailing service's. */
+  sites: string[];
+  routes: Route[];
+  /** One link for each site that nothing in the mail accounts for. */
+  strangers: Route[];
+  /** Where answers go, if that is another domain than the sender's. */
+  otherReply?: Correspondent;
+  /** A colleague or a brand, and the receiving side has no doubt of it. */
+  isVouchedFor: boolean;
+}
+
+const NOBODY: Correspondent = { name: "", address: "", domain: "" };
+
+export function readingOf(letter: Letter, knowledge: Knowledge): Reading {
+  const wording = new Wording(`${letter.subject}\n\n${letter.text}`, knowledge);
+  const sender = senderOf(letter, wording, knowledge);
+  const hosts = [sender.domain, ...letter.serviceHosts].filter((host) => host && !knowledge.isFreeMail(host));
+  const sites = [...new Set(hosts.map(ownerOf))];
+  const replies = letter.audience === "list" || !sender.domain ? [] : letter.repliesGoTo;
+  const otherReply = replies.find(({ domain }) => ownerOf(domain) !== ownerOf(sender.domain));
+  const isBelieved = letter.authenticity.outcome === "passed" || letter.authenticity.outcome === "unknown";
+  const isVouchedFor = isBelieved && (sender.isBrand || (sender.isInside && !otherReply));
+  const routes = routesOf(letter.links, knowledge, sites);
+  const isAccountedFor = ({ host, isOpenToAll }: Route) =>
+    !isOpenToAll &&
+    ((isVouchedFor && isTenant(host, knowledge)) ||
+      ((isVouchedFor || sender.namesItself) && wording.names(labelOf(host))));
+  const strangers = oneForEachSite(routes.filter(({ owner }) => owner === "stranger")).filter(
+    (route) => !isAccountedFor(route),
+  );
+  return { letter, knowledge, wording, sender, sites, routes, strangers, otherReply, isVouchedFor };
+}
+
+/** A hosted help desk or payroll service gives the organisation a host of its own. */
+export function isTenant(host: string, { orgDomains }: Knowledge): boolean {
+  const above = host.slice(0, -ownerOf(host).length).split(".");
+  return orgDomains.some((own) => above.includes(labelOf(own)));
+}
+
+function senderOf({ sender = NOBODY, recipients }: Letter, wording: Wording, knowledge: Knowledge): Sender {
+  const { domain } = sender;
+  const words = plainWords(sender.name);
+  const isFreeMail = knowledge.isFreeMail(domain);
+  const isRecipients = recipients.some((recipient) => ownerOf(recipient.domain) === ownerOf(domain));
+  const ownName = knowledge.words.without(words, "department", "service", "executive", "filler").split(" ");
+  const initials = words.replace(/(\S)\S* ?/g, "$1");
+  const isCalledAfterName = (written: string) => {
+    const name = plainWords(written).replaceAll(" ", "");
+    const isInName = (word: string) =>
+      word.length > 3 ? name.includes(word) : word.length > 1 && name.startsWith(word);
+    return ownName.some(isInName) || (name.length > 1 && initials.includes(name)) || words.replaceAll(" ", "") === name;
+  };
+  return {
+    ...sender,
+    words,
+    isInside: knowledge.orgDomains.length > 0 ? knowledge.isOwn(domain) : isRecipients && !isFreeMail,
+    isFreeMail,
+    isBrand: !isFreeMail && knowledge.isBrands(domain),
+    namesItself: !isFreeMail && (isCalledAfterName(labelOf(domain)) || wording.names(labelOf(domain))),
+    isPersonal: isCalledAfterName(sender.address.replace(/@.*/, "")),
+  };
+}
