@@ -11,7 +11,8 @@ import { buildZip } from "../support/zip.ts";
 import { idsOf, urlId, v3Client, v3Member } from "./wire.ts";
 
 const LISTED_MD5 = hashOf("known to a list only", "md5");
-const LISTS = { "hashes.txt": `${LISTED_MD5}\n`, "domains.txt": "listed.example\n" };
+const OWN_RULE = 'rule Own { strings: $a = "in-house marker" condition: $a }';
+const LISTS = { "hashes.txt": `${LISTED_MD5}\n`, "domains.txt": "listed.example\n", "own.yar": OWN_RULE };
 const categoriesOf = ({ attributes }) => Object.values(attributes.last_analysis_results).map((each) => each.category);
 
 describe.each(storeKinds)("API v3 on %s", (kind) => {
@@ -165,7 +166,7 @@ describe.each(storeKinds)("API v3 on %s", (kind) => {
     expect(idsOf(await vt.all(`/files/${zip.id}/embedded_urls`))).toContain(url.id);
     expect(idsOf(await vt.all("/domains/related.example/urls"))).toEqual([url.id]);
     expect(idsOf(await vt.all("/ip_addresses/192.0.2.7/referrer_files"))).toContain(zip.id);
-    const { data } = await vt.get(`/urls/${url.id}?relationships=network_location,last_serving_ip_address,graphs`);
+    const { data } = await vt.get(`/urls/${url.id}?relationships=network_location,last_serving_ip_address,nonsense`);
     expect(data.relationships).toEqual({
       network_location: { data: { type: "domain", id: "related.example" } },
       last_serving_ip_address: { data: null },
@@ -188,6 +189,48 @@ describe.each(storeKinds)("API v3 on %s", (kind) => {
     for (const path of ["/domains/private.example/urls", `/search?query=${file.id}`, `/search?query=${url.id}`]) {
       expect([(await vt.all(path)).length, (await other.all(path)).length], path).toEqual([1, 0]);
     }
+  });
+
+  describe("the requests of Cortex and MISP", () => {
+    it("find the file's hash in its analysis id, and the older form of id still answers", async () => {
+      const text = uniqueText();
+      const { data } = await vt.form("/files", {}, { name: "a.txt", bytes: text });
+      expect(atob(data.id).split(":")[0]).toBe(hashOf(text));
+      for (const id of [data.id, `f-${hashOf(text)}-1700000000`])
+        expect((await vt.itemOf({ data: { id } })).id).toBe(hashOf(text));
+    });
+
+    it("follow each rule to its rule set, whose text only an administrator gets unless it is public", async () => {
+      const setOf = async (client, bytes) => {
+        const [match] = (await vt.scanFile(bytes)).attributes.crowdsourced_yara_results;
+        return (await client.get(`/yara_rulesets/${match.ruleset_id}`)).data.attributes;
+      };
+      const admin = v3Client(server.url, (await (await server.admin()).post("/keys", { name: "Cortex" })).body.key);
+      expect((await setOf(other, eicar())).rules).toContain("rule EICAR_Test_File");
+      expect(await setOf(other, "in-house marker")).toEqual({
+        name: "own.yar",
+        rules: expect.stringMatching(/^\/\/.*\n$/),
+      });
+      expect((await setOf(admin, "in-house marker")).rules).toBe(OWN_RULE);
+      expect((await admin.get("/yara_rulesets/0123456789-b3duLnlhcg")).status).toBe(404);
+    });
+
+    it("get empty lists and nulls for what is not recorded, but not about a file that they may not see", async () => {
+      const { id } = await vt.scanFile(uniqueText(), "a.txt", { private: "true" });
+      const paths = [
+        ...["contacted_domains", "contacted_ips", "relationships/contacted_urls"].map((name) => `/files/${id}/${name}`),
+        ...["siblings", "subdomains", "resolutions", "communicating_files"].map((name) => `/domains/a.example/${name}`),
+        "/ip_addresses/192.0.2.7/resolutions",
+      ];
+      for (const path of paths) expect(await vt.get(path), path).toMatchObject({ data: [], meta: { count: 0 } });
+      expect([(await other.get(paths[0])).status, (await vt.get(`/files/${id}/nonsense`)).status]).toEqual([404, 404]);
+      expect((await vt.get("/domains/a.example")).data.attributes.whois).toBeNull();
+      expect((await vt.get("/ip_addresses/192.0.2.7")).data.attributes).toMatchObject({
+        asn: null,
+        network: null,
+        country: null,
+      });
+    });
   });
 
   it("refuses a malformed address in VirusTotal's shape", async () => {

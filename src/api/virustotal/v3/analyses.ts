@@ -14,14 +14,20 @@ import { subjectObject, subjectOf, verdictsOf } from "./subjects.ts";
 
 const STATUSES = { queued: "queued", running: "in-progress", done: "completed" };
 
+/** Clients such as Cortex take the subject back out of the id, so each kind has VirusTotal's form. */
 function started(call: Call, kind: Kind, id: string): object {
-  return { data: objectOf(call, "analysis", `${kind[0]}-${id}-${epochSeconds()}`) };
+  const analysisId = kind === "file" ? btoa(`${id}:${epochSeconds()}`) : `u-${id}-${epochSeconds()}`;
+  return { data: objectOf(call, "analysis", analysisId) };
 }
 
+/** Version 0.1.0 gave out `f-HASH-TIME` for files. */
 function readAnalysisId(typed: string): { kind: Kind; id: string; date: number } {
-  const [, letter, id, date] = /^([fu])-([\da-f]{64})-(\d{1,11})$/.exec(typed.trim().toLowerCase()) ?? [];
+  const [, letter, id, date] =
+    /^([fu])-([\da-f]{64})-(\d{1,11})$/.exec(typed.trim().toLowerCase()) ??
+    /^()([\da-f]{64}):(\d{1,11})$/.exec(Buffer.from(typed, "base64").toString()) ??
+    [];
   if (!id) throw notFound("There is no such analysis.");
-  return { kind: letter === "f" ? "file" : "url", id, date: Number(date) };
+  return { kind: letter === "u" ? "url" : "file", id, date: Number(date) };
 }
 
 async function analysis(call: Call): Promise<object> {

@@ -17,6 +17,7 @@ export const COLLECTIONS = {
   analysis: "analyses",
   comment: "comments",
   user: "users",
+  yara_ruleset: "yara_rulesets",
   zip_file: "intelligence/zip_files",
   hunting_ruleset: "intelligence/hunting_rulesets",
   hunting_notification: "intelligence/hunting_notifications",

@@ -1,4 +1,5 @@
 // API v3: objects, collections and relationships, with the key in a header.
+
 import type { FastifyInstance, FastifyRequest } from "fastify";
 import { type Gate, headerToken } from "../../../http/access.ts";
 import type { Context } from "../../../services/context.ts";
@@ -14,8 +15,10 @@ import { retrohuntRoutes } from "./retrohunts.ts";
 import { rulesetRoutes } from "./rulesets.ts";
 import { searchRoutes } from "./search.ts";
 import { serviceRoutes } from "./service.ts";
+import { yaraRulesetRoutes } from "./yara-rulesets.ts";
 
 const ROUTES = [
+  yaraRulesetRoutes,
   ...[analysisRoutes, reportRoutes, downloadRoutes, communityRoutes, searchRoutes],
   ...[rulesetRoutes, notificationRoutes, retrohuntRoutes, serviceRoutes],
 ].flat();

@@ -1,4 +1,5 @@
 // The relationships that we can answer truthfully, under VirusTotal's names.
+
 import { isIP } from "node:net";
 import { type InnerFile, PATH_SEPARATOR } from "../../../analysis/report.ts";
 import { listComments } from "../../../services/community/comments.ts";
@@ -15,6 +16,7 @@ import type { Call } from "./call.ts";
 import { commentObject, voteObject } from "./community.ts";
 import { descriptorOf, type Item, mapPage, readPage, type Source, slice, type VtObject } from "./envelopes.ts";
 import { fileDetails, lastAnalysis, rowItem, type SubjectType, subjectItem, subjectOf } from "./subjects.ts";
+import { UNRECORDED } from "./unrecorded.ts";
 
 export interface Relationship {
   description: string;
@@ -125,7 +127,7 @@ export const RELATIONSHIPS: Record<SubjectType, Record<string, Relationship>> = 
   ip_address: ofHost("address"),
 };
 
-/** Adds the descriptors that `?relationships=a,b` asks for. Names that we lack are passed over. */
+/** Adds the descriptors that `?relationships=a,b` asks for. Unknown names are passed over. */
 export async function withRelationships(call: Call, object: VtObject): Promise<VtObject> {
   const type = object.type as SubjectType;
   const wanted = (call.query.relationships ?? "").split(",").map((name) => name.trim());
@@ -137,6 +139,9 @@ export async function withRelationships(call: Call, object: VtObject): Promise<V
     const data = single ? (descriptors[0] ?? null) : descriptors;
     const more = page.cursor && { meta: { cursor: page.cursor } };
     relationships = { ...relationships, [name]: { data, ...more } };
+  }
+  for (const name of wanted.filter((name) => UNRECORDED[type].includes(name))) {
+    relationships = { ...relationships, [name]: { data: [] } };
   }
   return { ...object, relationships };
 }

@@ -1,9 +1,12 @@
 // Reading a file, URL, domain or IP address, and what is related to it.
+import { notFound } from "../../../services/refusal.ts";
 import { HOLD_SECONDS } from "../reports.ts";
+import { textFields } from "../wire.ts";
 import { type Route, route } from "./call.ts";
 import { COLLECTIONS, collection, descriptorsOnly, readPage, whole } from "./envelopes.ts";
 import { RELATIONSHIPS, type Relationship, withRelationships } from "./relationships.ts";
 import { SUBJECT_TYPES, type SubjectType, subjectObject, subjectOf } from "./subjects.ts";
+import { UNRECORDED } from "./unrecorded.ts";
 
 function relationshipRoute(type: SubjectType, path: string, { single, source }: Relationship, present = whole): Route {
   return route("GET", `/${COLLECTIONS[type]}/:id/${path}`, async (call) => {
@@ -11,6 +14,17 @@ function relationshipRoute(type: SubjectType, path: string, { single, source }: 
     if (!single) return collection(call, related, present);
     const [item] = (await readPage(related)).items;
     return { data: item ? await present(item) : null };
+  });
+}
+
+/** An empty list, for a subject that the caller may see. */
+function unrecordedRoute(type: SubjectType, prefix: string): Route {
+  return route("GET", `/${COLLECTIONS[type]}/:id/${prefix}:relationship`, async (call) => {
+    if (!UNRECORDED[type].includes(textFields(call.request.params).relationship ?? "")) {
+      throw notFound("Lazaret does not serve this GET route of VirusTotal's API.");
+    }
+    await subjectObject(call, subjectOf(type, call.id));
+    return collection(call, async () => ({ items: [], cursor: null }));
   });
 }
 
@@ -22,4 +36,6 @@ export const reportRoutes: Route[] = SUBJECT_TYPES.flatMap((type) => [
     relationshipRoute(type, name, relationship),
     relationshipRoute(type, `relationships/${name}`, relationship, descriptorsOnly),
   ]),
+  unrecordedRoute(type, ""),
+  unrecordedRoute(type, "relationships/"),
 ]);

@@ -1,4 +1,5 @@
 // Files, URLs, domains and IP addresses as v3's objects. What we do not know is left out.
+
 import type { FileDetails } from "../../../analysis/report.ts";
 import type { Subject } from "../../../services/community/subjects.ts";
 import { tallyVotes } from "../../../services/community/votes.ts";
@@ -13,6 +14,7 @@ import { type Examined, engineResults, type Kind, ownVerdict, statsOf, urlResult
 import { epochSeconds, optionalDate } from "../wire.ts";
 import type { Call } from "./call.ts";
 import { type Item, objectOf, type VtObject } from "./envelopes.ts";
+import { rulesetIdOf } from "./yara-rulesets.ts";
 
 export const SUBJECT_TYPES = ["file", "url", "domain", "ip_address"] as const;
 export type SubjectType = (typeof SUBJECT_TYPES)[number];
@@ -83,6 +85,7 @@ function yaraResults({ findings }: FileView): object[] | undefined {
     .filter(({ engine }) => engine === "yara")
     .map(({ name, source, author, reason, path }) => ({
       rule_name: name,
+      ruleset_id: rulesetIdOf(source ?? name),
       ruleset_name: source,
       author,
       description: reason,
@@ -130,6 +133,8 @@ async function hostObject(call: Call, kind: "domain" | "address", typed: string)
     ...lastAnalysis("url", examined, undefined),
     ...(await votesOn(call, { kind, id: name })),
     tags: [],
+    // Null rather than absent, because MISP's module reads these without asking whether they are there.
+    ...(kind === "domain" ? { whois: null } : { asn: null, network: null, country: null }),
     lazaret: { verdict, security_level: securityLevel, findings, allowed },
   });
 }
