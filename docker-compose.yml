@@ -22,7 +22,7 @@ services:
 
   # It has no password, so it publishes no port and only the app shares its network.
   mongo:
-    image: mongo:8.0
+    image: ${MONGO_IMAGE:-mongo:8.0}
     restart: unless-stopped
     volumes:
       - mongo-data:/data/db
@@ -35,7 +35,7 @@ services:
 
   # CLAMD_URL=tcp://clamav:3310 docker compose --profile clamav up -d
   clamav:
-    image: clamav/clamav:stable
+    image: ${CLAMAV_IMAGE:-clamav/clamav-debian:stable}
     profiles: [clamav]
     restart: unless-stopped
     environment:

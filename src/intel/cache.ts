@@ -6,7 +6,7 @@ import { join, resolve } from "node:path";
 import { VERSION } from "../package.ts";
 
 /** Raised when the layout of a cached file, or the way that a list is read, changes. */
-const FORMAT = 3;
+const FORMAT = 4;
 
 export function fingerprintOf(...parts: unknown[]): string {
   return hash("sha256", JSON.stringify(parts)).slice(0, 32);

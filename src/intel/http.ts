@@ -1,3 +1,5 @@
+import { isIP } from "node:net";
+import ipaddr from "ipaddr.js";
 import { Agent, type Dispatcher, ProxyAgent, request } from "undici";
 import { percentDecode } from "../analysis/url/unwrap.ts";
 import { messageOf } from "../log.ts";
@@ -36,7 +38,17 @@ export function describeFailure(error: unknown): string {
   return NETWORK_ERRORS[code] ?? (messageOf(error) || code);
 }
 
-/** curl's convention: each scheme has its variable, and a NO_PROXY name covers its subdomains. */
+/** Whether `host` is an IP address that `entry` names or spans. A name is never looked up for this. */
+function isInRange(host: string, entry: string): boolean {
+  const [, literal = "", prefix] = /^\[?([\da-f:.]+)\]?(?:\/(\d{1,3}))?$/.exec(entry) ?? [];
+  if (!isIP(host) || !isIP(literal)) return false;
+  const [address, network] = [ipaddr.parse(host), ipaddr.parse(literal)];
+  const width = 8 * network.toByteArray().length;
+  const bits = Number(prefix ?? width);
+  return address.kind() === network.kind() && bits <= width && address.match(network, bits);
+}
+
+/** curl's convention: each scheme has its variable, and NO_PROXY holds address ranges, and names with their subdomains. */
 export function proxyFor(url: URL, { httpsProxy, httpProxy, noProxy }: Settings): string | undefined {
   const { env } = process;
   const proxy = url.protocol === "https:" ? (httpsProxy ?? env.https_proxy) : (httpProxy ?? env.http_proxy);
@@ -47,7 +59,8 @@ export function proxyFor(url: URL, { httpsProxy, httpProxy, noProxy }: Settings)
     .split(/[\s,]+/)
     .filter(Boolean);
   const covers = (name: string) => [host, `${host}:${port}`].some((ours) => `.${ours}`.endsWith(`.${name}`));
-  if (!proxy || exempt.some((name) => name === "*" || covers(name.replace(/^\*?\./, "")))) return undefined;
+  const isExempt = (entry: string) => entry === "*" || covers(entry.replace(/^\*?\./, "")) || isInRange(host, entry);
+  if (!proxy || exempt.some(isExempt)) return undefined;
   const address = proxy.includes("://") ? proxy : `http://${proxy}`;
   if (!URL.canParse(address)) throw new Error("the proxy setting is not an address");
   return address;

@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { rm } from "node:fs/promises";
 import type { IntelSnapshot } from "../analysis/engines/index.ts";
 import type { Lists } from "../analysis/engines/lists.ts";
+import { fallbackWarning } from "../analysis/engines/yara-runtime.ts";
 import { NO_OVERRIDES, type Overrides } from "../analysis/verdict/overrides.ts";
 import type { Log } from "../log.ts";
 import type { Settings } from "../settings/index.ts";
@@ -63,6 +64,7 @@ export async function startIntel(options: IntelOptions): Promise<Intel> {
   const installation = store ? storedInstallation(store, builder) : cachedInstallation(settings.dataDir, builder);
   const loading = { settings, log, builder, installation };
   const current = new Current(loading, await load(loading), signal);
+  if (current.loaded.built.yara === "wasm") log.warn({}, fallbackWarning(settings.yaraBuild));
   const upstream = store && upstreamOf(settings, store, signal);
   const outside = [...(settings.clamdUrl ? ["ClamAV"] : []), ...(upstream ? [upstream.name] : [])];
   const status = () => statusOf(current.loaded, outside, current.error);

@@ -1,8 +1,10 @@
 // YARA-X behind one interface: the native build where one loads, else WebAssembly.
+
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { messageOf } from "../../log.ts";
+import { packagePath } from "../../package.ts";
 import { hideMetaEscapes } from "./yara-source.ts";
 
 export type YaraBuild = "native" | "wasm";
@@ -72,6 +74,14 @@ export function installedYara(): string[] {
     }
   });
   return installed;
+}
+
+/** What an operator should hear when the WebAssembly build is in use. */
+export function fallbackWarning(preferred: YaraBuild): string {
+  const cost =
+    "YARA-X runs as WebAssembly. With the default feed that takes most of a second for each file, however small, so archives of a few hundred files reach SCAN_TIMEOUT and end incomplete.";
+  if (preferred === "wasm") return `${cost} Unset YARA_BUILD to use the native build.`;
+  return `${cost} Run \`node ${packagePath("scripts/native-yara.mjs")}\` to install the native build for this platform. If there is none, raise SCAN_TIMEOUT or switch off the feeds of rules.`;
 }
 
 export function yaraRuntime(preferred: YaraBuild = "native"): YaraRuntime {

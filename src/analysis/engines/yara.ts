@@ -36,7 +36,7 @@ const CONVENTIONS: Record<string, [extension: string, filetype: string]> = {
   elf: ["", "ELF"],
   macho: ["", "MACH-O"],
   batch: [".bat", "BATCH"],
-  powershell: [".ps1", "POWERSHELL"],
+  powershell: [".ps1", "PowerShell"],
   javascript: [".js", "JS"],
   python: [".py", "Python"],
   shell: [".sh", "SHELL"],
@@ -51,6 +51,14 @@ const CONVENTIONS: Record<string, [extension: string, filetype: string]> = {
   empty: ["", ""],
   unknown: ["", ""],
 };
+
+/** Labels that those rules test, for files that have no type of their own here. */
+const OPENINGS: [opening: RegExp, filetype: string][] = [
+  [/^MDMP/, "MDMP"],
+  [/^<%@(?!\s*(?:page|taglib|include)\b)/, "ASP"],
+  [/^<%/, "JSP"],
+  [/^TV[o-r][A-Za-z0-9+/]{20}/, "Base64 EXE"],
+];
 
 /** Compiles in this process, so call it in one that may be killed. Includes are refused. */
 export function compileYara(source: string, build?: YaraBuild): CompiledYara {
@@ -106,7 +114,7 @@ function variablesOf(file: Sample): Variables {
     filename: asText(filename),
     filepath: asText(file.name),
     extension: filename ? posix.extname(filename).toLowerCase() : extension,
-    filetype,
+    filetype: OPENINGS.find(([opening]) => opening.test(file.headText))?.[1] ?? filetype,
     md5: asText(file.hash("md5")),
     owner: "",
   };
