@@ -9,6 +9,8 @@ export interface UnpackContext {
   maxBytes(): number;
   /** How many more inner files will be examined. */
   maxFiles(): number;
+  /** Whether a hash list holds these bytes. For parts that would otherwise be pooled or passed over. */
+  isListed(bytes: Buffer): boolean;
   /** To try in order: the one given, candidates from enclosing mail, the usual ones. */
   passwords: readonly string[];
 }
@@ -95,6 +97,8 @@ export interface Engine {
   name: string;
   /** It has no use for `context.indicators`, so it runs before any reader gets the chance to hang or crash. */
   bytesOnly?: boolean;
+  /** Whether it knows these exact bytes, where that is cheap to tell. */
+  knows?(bytes: Buffer): boolean;
   scan(file: Sample, context: EngineContext): Sign[] | Promise<Sign[]>;
 }
 

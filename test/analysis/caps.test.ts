@@ -1,7 +1,9 @@
 // Each case puts something harmless but telling behind more filler than a reader might look through.
+
 import { deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { analyse, innerFiles, payload } from "../support/analyse.ts";
+import { hashEngine } from "../../src/analysis/engines/list-engines.ts";
+import { analyse, detectorsWith, innerFiles, payload } from "../support/analyse.ts";
 import { buildZip } from "../support/zip.ts";
 import { buildIso } from "./archives/builders.ts";
 import { noise, sha256 } from "./content/build.ts";
@@ -139,8 +141,23 @@ describe("a file past a cap", () => {
   });
 });
 
+describe("a listed part among many", () => {
+  const listed = noise(100, "listed");
+  const sign = { name: "Listed.Hash", level: 95, reason: "It is listed." };
+  const hashes = hashEngine({ holds: () => false, checkHash: (hex) => (hex === sha256(listed) ? [sign] : []) });
+
+  it.each([
+    ["encoded values", amongDecoys(listed)],
+    ["a PDF's stray streams", pdf("", [...times(40, (n) => deflated(`${n}`)), deflated(listed)])],
+    ["a program's resources", pe({ resources: [...times(39, (n) => [10, noise(40, n)]), [10, listed]] })],
+  ])("%s", async (_, bytes) => {
+    expect(names(await analyse(bytes, { detectors: detectorsWith(hashes) }))).toContain("Listed.Hash");
+  });
+});
+
 describe("a cap that stays is reported", () => {
   it.each([
+    ["a string that keeps doubling", macro(`a = "x"\n${"a = a & a\n".repeat(40)}`), "too long to be worked out"],
     ["broken gzip streams", join("GIF89a", "\x1f\x8b\x08\0\0\0\0\0\0\x03\xff\xff".repeat(260)), "broken gzip"],
     ["trees of a disc image", buildIso(...times(65, () => ({ a: "a" }))), "more than 64 trees"],
   ])("%s", async (_, bytes, words) => {

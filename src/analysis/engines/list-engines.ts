@@ -1,6 +1,6 @@
 import { sha512Of } from "../hashes/sha512.ts";
 import type { Engine } from "../readers.ts";
-import type { Sample } from "../sample.ts";
+import { Sample } from "../sample.ts";
 import { type Lists, strongestOfEach } from "./lists.ts";
 
 function hashesOf(file: Sample, withSha512: boolean): string[] {
@@ -8,10 +8,7 @@ function hashesOf(file: Sample, withSha512: boolean): string[] {
 }
 
 export function hashEngine(lists: Lists): Engine {
-  return {
-    name: "hashes",
-    bytesOnly: true,
-    scan: (file) =>
-      strongestOfEach(hashesOf(file, lists.holds("sha512")).flatMap((hex) => lists.checkHash(hex, file.bytes.length))),
-  };
+  const scan = (file: Sample) =>
+    strongestOfEach(hashesOf(file, lists.holds("sha512")).flatMap((hex) => lists.checkHash(hex, file.bytes.length)));
+  return { name: "hashes", bytesOnly: true, scan, knows: (bytes) => scan(new Sample(bytes)).length > 0 };
 }

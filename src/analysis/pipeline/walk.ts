@@ -77,6 +77,7 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
   const context: UnpackContext = {
     maxBytes: () => budget.maxBytes(),
     maxFiles: () => budget.maxFiles(),
+    isListed: (bytes) => options.detectors.engines.some((engine) => engine.knows?.(bytes)),
     passwords: scan.passwordsAt(place),
   };
   if (!scan.begin(place.id, unpacker.name, "unpacker")) return;

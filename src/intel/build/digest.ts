@@ -56,6 +56,7 @@ export async function digest(key: string, bytes: Buffer, isFeed: boolean, option
     if (depth >= MAX_DEPTH) throw new Error(`it has more than ${MAX_DEPTH} levels of archives`);
     for await (const item of unpacker.unpack(file, {
       maxBytes: () => room,
+      isListed: () => false,
       maxFiles: () => MAX_FILES,
       passwords: [],
     })) {

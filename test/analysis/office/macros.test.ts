@@ -105,7 +105,7 @@ describe("VBA macros", () => {
       "malicious",
       ["Macro.AutoInject", "Macro.AutoOpen"],
     ],
-    ["a string that doubles for ever", sub("Other", 'a = "x"', "a = a & a\n".repeat(500)), "undetected", []],
+    ["a string that doubles for ever", sub("Other", 'a = "x"', "a = a & a\n".repeat(500)), "incomplete", []],
   ])("weighs %s", async (_, code, verdict, expected) => {
     const report = await analyse(xlsm({ A: code }));
     expect([report.verdict, macroNames(report)]).toEqual([verdict, expected]);

@@ -67,7 +67,7 @@ export function* otherStreams(
     if (bytes.length === 0) continue;
     // Nothing refers to object streams or to a linearized file's hints, which have an S.
     const isStray = !referenced.has(object.number) && entry("First") === null && entry("S") === null;
-    if (startsLikeFile(bytes) || (isStray && unreferenced++ < MAX_UNREFERENCED_FILES)) {
+    if (startsLikeFile(bytes) || (isStray && (unreferenced++ < MAX_UNREFERENCED_FILES || context.isListed(bytes)))) {
       yield { name: `object ${object.number}`, bytes };
     } else if (document.security || document.filtersOf(object).length > 0) {
       const heading = Buffer.from(`% object ${object.number}\n`);

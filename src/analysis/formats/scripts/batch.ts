@@ -149,7 +149,7 @@ export const batchVariables: Unpacker = {
     (isBatch(file) ||
       hasFalseMark(file) ||
       (["text", "powershell", "vbs"].includes(file.type.tag) &&
-        /^\W*(?:set\s|cmd\b|[^%\s]*%[^%\n]+%)/i.test(file.headText))),
+        /^[\s@]*(?:set\s|cmd(?:\.exe)? +\/|\w*%[^%\n]+%)/i.test(file.headText))),
   *unpack(file) {
     const isMarked = hasFalseMark(file);
     const text = isMarked ? file.bytes.toString("latin1", 2) : file.text;

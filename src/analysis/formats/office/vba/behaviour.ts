@@ -32,7 +32,7 @@ export function judgeProject(modules: string[], boundToOpening: string[] = []): 
 }
 
 export function judgeSource(source: string, boundToOpening: string[] = []): Inspection {
-  const { statements: all } = readStatements(source);
+  const { statements: all, gaps } = readStatements(source);
   const statements = all.filter(({ code }) => !code.startsWith("Attribute "));
   const procedures = splitProcedures(statements);
   const names = [...procedures.keys()];
@@ -46,7 +46,7 @@ export function judgeSource(source: string, boundToOpening: string[] = []): Insp
     automatic: traitsOf(reachable(procedures, entries), statements, plain),
     anywhere: traitsOf(statements, statements, plain),
   });
-  return { ...judged, urls: findUrls(statements.flatMap(({ strings }) => strings)) };
+  return { ...judged, gaps, urls: findUrls(statements.flatMap(({ strings }) => strings)) };
 }
 
 function splitProcedures(statements: Statement[]): Map<string, Statement[]> {

@@ -15,7 +15,9 @@ export interface MacroSheets {
 export function judgeSheets({ formulas, names, texts, isHidden }: MacroSheets): Inspection {
   const source = formulas.join("\n");
   // Strings are joined and spelled out as in VBA.
-  const { statements } = readStatements(source.replace(/\bCHAR\(/gi, "Chr(").replace(/'([^'"\n]{1,64})'!/g, "Sheet!"));
+  const { statements, gaps } = readStatements(
+    source.replace(/\bCHAR\(/gi, "Chr(").replace(/'([^'"\n]{1,64})'!/g, "Sheet!"),
+  );
   const strings = [...statements.flatMap((statement) => statement.strings), ...texts];
   const text = strings.join("\n");
   const code = statements.map((statement) => statement.code).join("\n");
@@ -41,5 +43,5 @@ export function judgeSheets({ formulas, names, texts, isHidden }: MacroSheets): 
     findings.push({ name: "Macro.HiddenSheet", level: 50, technique: "T1564", reason, evidence: onOpen });
   }
   const facts = { excel4: { formulas: formulas.length, hidden: isHidden } };
-  return { tags: ["macros", ...tags], findings, source, facts, urls: findUrls(strings) };
+  return { tags: ["macros", ...tags], findings, gaps, source, facts, urls: findUrls(strings) };
 }

@@ -29,11 +29,11 @@ const isFreeForm = ({ type }: Resource) =>
 export const peUnpacker: Unpacker = {
   name: "pe",
   accepts: isPe,
-  *unpack(file) {
+  *unpack(file, context) {
     const image = file.once(imageOf);
     const { resources, isWhole } = resourcesOf(image);
     // Only as a file of its own is a text read as a script, and a listed file known by its hash.
-    const mayMatter = (bytes: Buffer) => isText(decodeText(bytes.subarray(0, HEAD_BYTES)));
+    const mayMatter = (bytes: Buffer) => isText(decodeText(bytes.subarray(0, HEAD_BYTES))) || context.isListed(bytes);
     let unknown = 0;
     for (const resource of resources.filter(({ bytes }) => isCandidate(bytes))) {
       const { type, name, bytes } = resource;

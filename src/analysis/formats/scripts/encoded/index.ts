@@ -5,7 +5,7 @@ import { sampleOf } from "../../../identify/index.ts";
 import { isPage } from "../../../identify/page.ts";
 import { isText } from "../../../identify/texts.ts";
 import { asProblem, TooLarge } from "../../../problems.ts";
-import type { Unpacked, Unpacker } from "../../../readers.ts";
+import type { UnpackContext, Unpacked, Unpacker } from "../../../readers.ts";
 import type { Sample } from "../../../sample.ts";
 import { isSearchableText } from "../../common/searchable.ts";
 import { script } from "../script.ts";
@@ -87,15 +87,15 @@ export const encodedPayloads: Unpacker = {
     const room = Math.min(MOST_SEPARATE, Math.ceil(context.maxFiles() * SHARE_OF_LIMIT));
     const pooled = others.length > room + 1 ? others.splice(room) : [];
     for (const { name, bytes } of others) yield { name, bytes };
-    yield* pool(pooled);
+    yield* pool(pooled, context);
   },
 };
 
 /** Rules see pooled values. One that a list holds, or that another reader would act on, is a file of its own after all. */
-async function* pool(values: { name: string; bytes: Buffer }[]): AsyncGenerator<Unpacked> {
+async function* pool(values: { name: string; bytes: Buffer }[], context: UnpackContext): AsyncGenerator<Unpacked> {
   const pooled: Buffer[] = [];
   for (const { name, bytes } of values) {
-    if (await isActive(await sampleOf(bytes))) yield { name, bytes };
+    if (context.isListed(bytes) || (await isActive(await sampleOf(bytes)))) yield { name, bytes };
     else pooled.push(bytes);
   }
   if (pooled.length === 0) return;
