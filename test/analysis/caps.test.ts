@@ -145,10 +145,12 @@ describe("a listed part among many", () => {
   const listed = noise(100, "listed");
   const sign = { name: "Listed.Hash", level: 95, reason: "It is listed." };
   const hashes = hashEngine({ holds: () => false, checkHash: (hex) => (hex === sha256(listed) ? [sign] : []) });
+  const script = (bytes) => `<< /S /JavaScript /JS <${Buffer.from(bytes).toString("hex")}> >>`;
 
   it.each([
     ["encoded values", amongDecoys(listed)],
     ["a PDF's stray streams", pdf("", [...times(40, (n) => deflated(`${n}`)), deflated(listed)])],
+    ["a PDF's scripts", pdf("", [...times(110, (n) => script(`a${n}()`)), script(listed), script("b()")])],
     ["a program's resources", pe({ resources: [...times(39, (n) => [10, noise(40, n)]), [10, listed]] })],
   ])("%s", async (_, bytes) => {
     expect(names(await analyse(bytes, { detectors: detectorsWith(hashes) }))).toContain("Listed.Hash");
@@ -157,7 +159,9 @@ describe("a listed part among many", () => {
 
 describe("a cap that stays is reported", () => {
   it.each([
+    ["nested fields", field(`DDEAUTO ${"\x13".repeat(40)}${"\x15".repeat(40)}`), "nested more than 32 deep"],
     ["a string that keeps doubling", macro(`a = "x"\n${"a = a & a\n".repeat(40)}`), "too long to be worked out"],
+    ["a chain of references", pdf("", [launch("6 0 R"), ...times(40, (n) => `${n + 7} 0 R`), "(a.exe)"]), "chain"],
     ["broken gzip streams", join("GIF89a", "\x1f\x8b\x08\0\0\0\0\0\0\x03\xff\xff".repeat(260)), "broken gzip"],
     ["trees of a disc image", buildIso(...times(65, () => ({ a: "a" }))), "more than 64 trees"],
   ])("%s", async (_, bytes, words) => {

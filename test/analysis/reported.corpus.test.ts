@@ -14,7 +14,7 @@ const LIST = join(reported, "list-line-break.csv");
 
 function expectedRows() {
   const lines = readFileSync(join(reported, "expected.tsv"), "utf8").trim().split("\n").slice(1);
-  return lines.filter((line) => !/^(?:03|08|x1)-/.test(line)).map((line) => line.split("\t"));
+  return lines.map((line) => line.split("\t"));
 }
 
 const namesFrom = (report, least) => report.findings.filter(({ level }) => level >= least).map(({ name }) => name);

@@ -1,6 +1,7 @@
 // Facts, tags and findings for a PDF. A form, a script or an attachment is a fact, not a threat.
 
 import { shorten } from "../../../format.ts";
+import { Problem } from "../../problems.ts";
 import type { Inspection } from "../../readers.ts";
 import type { Sign } from "../../report.ts";
 import { absolute } from "../../url/written.ts";
@@ -127,6 +128,9 @@ export function describePdf(document: PdfDocument): Inspection {
     urls: addresses(actions),
     links: addresses(actions.filter(({ type }) => type === "URI")).map((url) => ({ url, role: "follow" })),
     findings: signsOf(document, survey),
+    gaps: document.hasLongChain
+      ? [new Problem("limit", "Its PDF objects refer to one another in too long a chain.")]
+      : [],
   };
 }
 

@@ -75,7 +75,7 @@ function* scripts(document: PdfDocument, survey: Survey, context: UnpackContext)
     const bytes = Buffer.isBuffer(source) ? source : yield* readStream(document, source, context, { name });
     const text = decodeText(bytes);
     if (seen.has(text)) continue;
-    if (seen.size <= MAX_SCRIPT_FILES) {
+    if (seen.size <= MAX_SCRIPT_FILES || context.isListed(bytes)) {
       yield* script(name, bytes);
     } else {
       overflow.push(text);

@@ -1,6 +1,7 @@
 // What a document fetches or starts by itself: linked templates and objects, DDE, and Word's fields (ECMA-376, 17.16).
 
 import { shorten } from "../../../../format.ts";
+import { Problem } from "../../../problems.ts";
 import type { Inspection, Link } from "../../../readers.ts";
 import type { Sign } from "../../../report.ts";
 import { findUrls, SCRIPT_HOST } from "./macros.ts";
@@ -56,7 +57,11 @@ export class Links {
   mergedWith(other: Inspection): Inspection {
     const urls = [...(other.urls ?? []), ...this.#urls];
     const findings = [...(other.findings ?? []), ...this.#findings];
-    return { ...other, urls, links: [...(other.links ?? []), ...this.#links], findings };
+    const cut = this.hasCutField
+      ? [new Problem("limit", `Its fields are nested more than ${DEEPEST_FIELD} deep.`)]
+      : [];
+    const gaps = [...(other.gaps ?? []), ...cut];
+    return { ...other, urls, links: [...(other.links ?? []), ...this.#links], findings, gaps };
   }
 
   /** A hyperlink that the reader is invited to follow. */
