@@ -97,6 +97,8 @@ export interface Engine {
   name: string;
   /** It has no use for `context.indicators`, so it runs before any reader gets the chance to hang or crash. */
   bytesOnly?: boolean;
+  /** What it finds may depend on a file's whole name. */
+  readsNames?: boolean;
   /** Whether it knows these exact bytes, where that is cheap to tell. */
   knows?(bytes: Buffer): boolean;
   scan(file: Sample, context: EngineContext): Sign[] | Promise<Sign[]>;

@@ -19,6 +19,8 @@ export type HashAlgorithm = "md5" | "sha1" | "sha256";
 export class Sample {
   /** Empty for the submitted file: its report is shared by everyone who submits these bytes, under any name. */
   readonly name: string;
+  /** Names of the submitted file, in a scan whose result is not shared. Only rules read them. */
+  submittedAs: readonly string[] = [];
   readonly bytes: Buffer;
   type: FileType = { tag: "unknown", description: "Data", group: "data" };
   readonly #remembered = new Map<unknown, unknown>();

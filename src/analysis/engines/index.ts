@@ -20,6 +20,8 @@ export interface IntelSnapshot extends ListSet {
   yara: YaraBuild;
   /** Paths of compiled rules. */
   ruleSets: string[];
+  /** Those of them in which a rule tests a file's name. */
+  namedRuleSets?: string[];
   /** The path of the roots that programs' signers are trusted under: one certificate a line, in base64. */
   trustedRoots?: string;
   clamd?: ClamdOptions;
@@ -35,7 +37,7 @@ export async function loadDetectors(snapshot: IntelSnapshot): Promise<Detectors 
       linkEngine(lists),
       addressEngine(brandsWith(lures.brands)),
       lureEngine(lures),
-      yaraEngine(snapshot.ruleSets, snapshot.yara),
+      yaraEngine(snapshot.ruleSets, snapshot.yara, snapshot.namedRuleSets),
       ...(snapshot.clamd ? [clamdEngine(snapshot.clamd)] : []),
     ],
     trustedRoots: snapshot.trustedRoots ? readRoots(snapshot.trustedRoots) : [],

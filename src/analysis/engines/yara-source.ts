@@ -30,6 +30,12 @@ export function declaredRules(source: string): DeclaredRule[] {
   }));
 }
 
+/** Whether a rule tests a variable that comes from the file's name. A `meta` key of the same spelling does not count. */
+export function readsNames(source: string): boolean {
+  const variable = /(?<![\w$#@!.])(?:filename|filepath|extension)\b(?!\s*=[^=])/;
+  return variable.test(source) && variable.test(outline(source));
+}
+
 export function includeStatements(source: string): { path: string; start: number; end: number }[] {
   if (!source.includes("include")) return [];
   return Array.from(outline(source).matchAll(/\b(include\s*")( *)"/g), ({ 0: all, 1: head = "", index }) => ({

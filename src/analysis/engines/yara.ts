@@ -14,7 +14,7 @@ import {
   type YaraBuild,
   yaraRuntime,
 } from "./yara-runtime.ts";
-import { declaredRules, restoreMetaEscapes } from "./yara-source.ts";
+import { declaredRules, readsNames, restoreMetaEscapes } from "./yara-source.ts";
 
 export interface CompiledYara {
   /** Empty when the source compiled. */
@@ -71,34 +71,47 @@ export function compileYara(source: string, build?: YaraBuild): CompiledYara {
     errors,
     ruleNames: declared.map((rule) => rule.name),
     scan(file, deadline) {
-      scanner ??= scannerOf(runtime.compile([{ namespace: "0:", source: text }]));
+      scanner ??= scannerOf(runtime.compile([{ namespace: "0:", source: text }]), readsNames(text));
       return scanner(file, deadline);
     },
   };
 }
 
-export function yaraEngine(paths: string[], build: YaraBuild): Engine {
+/** `named` are those of `paths` in which a rule tests names. */
+export function yaraEngine(paths: string[], build: YaraBuild, named: string[] = []): Engine {
   const runtime = yaraRuntime(build);
-  const scanners = paths.map((path) => scannerOf(runtime.deserialize(readFileSync(path))));
+  const scanners = paths.map((path) => scannerOf(runtime.deserialize(readFileSync(path)), named.includes(path)));
   return {
     name: "yara",
     bytesOnly: true,
+    readsNames: named.length > 0,
     scan: (file, { deadline }) => scanners.flatMap((scanner) => scanner(file, deadline)),
   };
 }
 
 type Scanner = (file: Sample, deadline: number) => Sign[];
 
-function scannerOf(rules: Rules): Scanner {
-  let timeout = 0;
+/** A submitted file has the matches of each of its names. */
+function scannerOf(rules: Rules, isNamed: boolean): Scanner {
+  const scan = timedScanner(rules);
   return (file, deadline) => {
+    const names = isNamed && file.submittedAs.length > 0 ? file.submittedAs : [file.name];
+    const matches = names.flatMap((name) => scan(file, name, deadline));
+    const distinct = new Map(matches.map((match) => [`${match.namespace} ${match.ruleIdentifier}`, match]));
+    return [...distinct.values()].map((match) => signOf(match, file.bytes));
+  };
+}
+
+function timedScanner(rules: Rules): (file: Sample, name: string, deadline: number) => RuleMatch[] {
+  let timeout = 0;
+  return (file, name, deadline) => {
     // YARA-X counts whole seconds, and setting a time-out rebuilds its scanner.
     const seconds = Math.ceil((deadline - Date.now()) / 1000);
     if (seconds <= 0) throw new Problem("timeout", "The scan ran out of time before the YARA rules were run.");
     if (seconds !== timeout) rules.setTimeout(Math.min(seconds, 86_400) * 1000);
     timeout = seconds;
     try {
-      return rules.scan(file.bytes, variablesOf(file)).map((match) => signOf(match, file.bytes));
+      return rules.scan(file.bytes, variablesOf(file, name));
     } catch (error) {
       if (!/timed? ?out/i.test(messageOf(error))) throw error;
       throw new Problem("timeout", "The YARA rules ran out of time.");
@@ -106,13 +119,13 @@ function scannerOf(rules: Rules): Scanner {
   };
 }
 
-function variablesOf(file: Sample): Variables {
+function variablesOf(file: Sample, name: string): Variables {
   const { tag } = file.type;
   const [extension, filetype] = CONVENTIONS[tag] ?? [`.${tag}`, tag.toUpperCase()];
-  const filename = posix.basename(file.name.replaceAll("\\", "/"));
+  const filename = posix.basename(name.replaceAll("\\", "/"));
   return {
     filename: asText(filename),
-    filepath: asText(file.name),
+    filepath: asText(name),
     extension: filename ? posix.extname(filename).toLowerCase() : extension,
     filetype: OPENINGS.find(([opening]) => opening.test(file.headText))?.[1] ?? filetype,
     md5: asText(file.hash("md5")),

@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { shorten } from "../../format.ts";
 import { fingerprint } from "../hashes/index.ts";
 import { sampleOf } from "../identify/index.ts";
@@ -28,8 +29,10 @@ const MAX_KEPT_RESULTS = 16 * 1024;
 
 /** Runs the engines and inspectors on one file, or repeats what they said about its twin. */
 export async function examine(scan: Scan, file: Sample, place: Place, isWhole = true): Promise<void> {
-  // Readers may go by the extension too.
-  const key = `${file.hash("sha256")} ${file.type.tag} ${/\.\w{1,12}$/.exec(file.name.slice(-13))?.[0] ?? ""}`;
+  // Readers may go by the extension too, and rules by the whole name.
+  const readsNames = scan.options.detectors.engines.some((engine) => engine.readsNames);
+  const name = readsNames ? posix.basename(file.name) : /\.\w{1,12}$/.exec(file.name.slice(-13))?.[0];
+  const key = `${file.hash("sha256")} ${file.type.tag} ${name ?? ""}`;
   const known = scan.examined.get(key);
   if (known) {
     for (const result of known) report(scan, place, result);

@@ -29,6 +29,16 @@ export async function analyseBytes(
   return deriveFile(await gatherEvidence(bytes, options), options.overrides ?? NO_OVERRIDES);
 }
 
+function forNames({ detectors, ...options }: ScanOptions): Scan["options"] {
+  const engines = detectors.engines.filter((engine) => engine.readsNames);
+  return {
+    ...options,
+    detectors: { ...detectors, engines },
+    enginesOnly: true,
+    formats: { unpackers: [], inspectors: [] },
+  };
+}
+
 /** `lastUnpackers` run after the formats' own. */
 export async function runPipeline(
   file: Submission,
@@ -39,12 +49,13 @@ export async function runPipeline(
   const { bytes, whole } = file;
   const { unpackers, inspectors } = options.formats ?? allFormats;
   const formats = { unpackers: [...unpackers, ...lastUnpackers], inspectors };
-  const scan = new Scan({ ...options, formats }, bytes.length, send);
+  const scan = new Scan(options.namesOnly ? forNames(options) : { ...options, formats }, bytes.length, send);
   if (whole) {
     const share = `${bytes.length.toLocaleString("en-US")} of its ${whole.size.toLocaleString("en-US")} bytes`;
     const reason = `Only the first ${share} were examined: the limit is ${formatBytes(bytes.length)} (MAX_SCAN_SIZE).`;
     scan.record.unscanned(0, new Problem("limit", reason));
   }
-  const open = () => identified(new Sample(bytes, "", whole?.hashes));
-  await walk(scan, open, { id: 0, depth: 0, passwords: [], outer: [] }, !whole);
+  const sample = new Sample(bytes, "", whole?.hashes);
+  sample.submittedAs = options.names ?? [];
+  await walk(scan, () => identified(sample), { id: 0, depth: 0, passwords: [], outer: [] }, !whole);
 }

@@ -17,6 +17,10 @@ export interface ScanOptions {
   formats?: Formats;
   /** Unpack and run the engines, and nothing else. */
   enginesOnly?: boolean;
+  /** What the submitted file is called, for rules about names. A report that is shared has none. */
+  names?: readonly string[];
+  /** Only ask the engines that read names, and only about the submitted file. */
+  namesOnly?: boolean;
   /** The number of a step that crashed earlier attempts. It is reported as failed, and the rest goes on. */
   skipStep?: number;
 }

@@ -2,6 +2,7 @@ import type { Sighting } from "../browser/sighting.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import type { Note } from "../notes.ts";
 import type { Limits } from "../pipeline/budget.ts";
+import type { ScanOptions } from "../pipeline/scan.ts";
 import type { UnscannedCause } from "../report.ts";
 
 /** Replies are lines of JSON on this descriptor. */
@@ -25,7 +26,7 @@ export interface RulesCheck {
   errors: { message: string; line?: number; column?: number }[];
 }
 
-export interface FileRequest {
+export interface FileRequest extends Pick<ScanOptions, "names" | "namesOnly"> {
   /** The sample's bytes follow the request. */
   size: number;
   limits: Limits;

@@ -41,7 +41,7 @@ export interface PoolOptions {
   browser?: Browser;
 }
 
-interface FileJob {
+interface FileJob extends Pick<FileRequest, "names" | "namesOnly"> {
   path: string | Buffer;
   password?: string;
   /** Further ones, for a submission with several locks. */
@@ -105,8 +105,8 @@ export class AnalysisPool {
   }
 
   /** The report for someone who knows the file by these names. */
-  async scanFile({ names = [], ...job }: FileJob & { intel: IntelSnapshot; names?: string[] }): Promise<FileAnalysis> {
-    return deriveFile(withNames(await this.gatherEvidence(job), names), job.intel.overrides ?? NO_OVERRIDES);
+  async scanFile(job: FileJob & { intel: IntelSnapshot }): Promise<FileAnalysis> {
+    return deriveFile(withNames(await this.gatherEvidence(job), job.names ?? []), job.intel.overrides ?? NO_OVERRIDES);
   }
 
   /** `isVisited`: the file is a site's page, which its visit runs, so it is not opened as an attachment. */
@@ -166,7 +166,7 @@ export class AnalysisPool {
 
   /** A crash is tried again as it was, since it may be no fault of the file's, and then without the step that crashed. */
   async #analyse(
-    { path, password, passwords: further = [], signal }: FileJob,
+    { path, password, passwords: further = [], names, namesOnly, signal }: FileJob,
     { lane, requestFor, readable, services }: Task,
   ): Promise<Notebook> {
     const status = await stat(path);
@@ -179,7 +179,7 @@ export class AnalysisPool {
     for (let attempt = 1; ; attempt++) {
       const notebook = new Notebook(size);
       const skipStep = attempt === MAX_ATTEMPTS ? crashedStep : undefined;
-      const file: FileRequest = { size, passwords, limits, skipStep, isRetry: attempt > 1 };
+      const file: FileRequest = { size, passwords, names, namesOnly, limits, skipStep, isRetry: attempt > 1 };
       const options = { sample: { path, size }, services };
       const work = (process: AnalysisProcess) =>
         process.run(requestFor(file, process), limits.scanSeconds, (note) => notebook.add(note), options);

@@ -4,6 +4,7 @@ import { type OpenFile, pageOpener } from "../browser/attachments.ts";
 import { settleWithinPermissions } from "../confinement/within-permissions.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import type { CompiledYara } from "../engines/yara.ts";
+import { readsNames } from "../engines/yara-source.ts";
 import { runPipeline, type ScanOptions } from "../pipeline/index.ts";
 import { receiveSubmission } from "../pipeline/submission.ts";
 import type { Detectors, Engine, Formats } from "../readers.ts";
@@ -94,7 +95,7 @@ class Server {
       const scan = this.#compiled.get(source) ?? this.#compile(source);
       this.#compiled.delete(source);
       this.#compiled.set(source, scan);
-      engines.push({ name: id, scan });
+      engines.push({ name: id, scan, readsNames: readsNames(source) });
     }
     for (const source of [...this.#compiled.keys()].slice(0, -(rulesets.length + SPARE_RULESETS))) {
       this.#compiled.delete(source);
@@ -113,7 +114,7 @@ class Server {
     request: Exclude<Request, { kind: "check" }>,
     options: Pick<ScanOptions, "detectors" | "enginesOnly">,
   ): Promise<void> {
-    const { size, limits, passwords, skipStep, isRetry } = request;
+    const { size, limits, passwords, names, namesOnly, skipStep, isRetry } = request;
     const file = receiveSubmission(sampleReader(), size, limits.maxScanSize);
     const opener =
       request.kind === "scan"
@@ -128,7 +129,12 @@ class Server {
       if (Date.now() - lastStepAt > LONG_STEP_MS) this.#collectGarbage();
       lastStepAt = Date.now();
     };
-    await runPipeline(file, { ...options, limits, passwords, skipStep, formats: this.#tools.formats }, send, opener);
+    await runPipeline(
+      file,
+      { ...options, limits, passwords, names, namesOnly, skipStep, formats: this.#tools.formats },
+      send,
+      opener,
+    );
   }
 
   #isSpent(): boolean {

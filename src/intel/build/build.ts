@@ -2,6 +2,7 @@ import { hash } from "node:crypto";
 import { readFileSync, realpathSync } from "node:fs";
 import { join, sep } from "node:path";
 import { installedYara, type YaraBuild } from "../../analysis/engines/yara-runtime.ts";
+import { readsNames } from "../../analysis/engines/yara-source.ts";
 import { builtInEntries } from "../../analysis/lures/sections.ts";
 import { decodeText } from "../../analysis/text.ts";
 import { messageOf } from "../../log.ts";
@@ -24,6 +25,7 @@ export async function build(inputs: BuildInputs, yara: YaraBuild, options: Diges
   const built: Omit<Built, "fingerprint"> = {
     yara: runtime.build,
     ruleSets: [],
+    namedRuleSets: [],
     lists: [],
     lures,
     sources: [],
@@ -100,6 +102,7 @@ export async function build(inputs: BuildInputs, yara: YaraBuild, options: Diges
     contents.push(content);
     built.files.push(name);
     built.ruleSets.push(cache.path(name));
+    if (files.some(({ source }) => readsNames(source))) built.namedRuleSets.push(cache.path(name));
   }
   const roots = [...new Set(built.sources.flatMap((source) => source.digest?.roots ?? []))].sort();
   if (roots.length > 0) {

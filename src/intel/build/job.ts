@@ -37,6 +37,7 @@ export interface Built {
   fingerprint: string;
   yara: YaraBuild;
   ruleSets: string[];
+  namedRuleSets: string[];
   lists: ListFile[];
   /** The path of all trusted roots, if there are any. */
   trustedRoots?: string;
