@@ -1,6 +1,7 @@
 // Every link and host of a file meets the lists, however many there are and however few its report keeps.
 import { everyIndicator } from "../links/indicators.ts";
-import { hostsBehind } from "../lures/letter.ts";
+import { linksInProse } from "../links/prose.ts";
+import { BODY_NAMES, hostsBehind } from "../lures/letter.ts";
 import type { Engine, Link } from "../readers.ts";
 import type { Sign } from "../report.ts";
 import { hostOf } from "../url/parse.ts";
@@ -18,7 +19,8 @@ export function linkEngine(lists: Lists): Engine {
     name: "links",
     scan(file, { indicators, links, letter }) {
       if (!lists.holdsAddresses) return [];
-      const embedded = onlyEmbedded(links);
+      // A mail's text version is also examined as a file of its own, and has no reader to tell its pictures from its links.
+      const embedded = onlyEmbedded(file.name === BODY_NAMES.text ? linksInProse(file.text) : links);
       const parts = letter && hostsBehind(letter);
       const hits = new Hits();
       for (const { urls, domains, addresses } of everyIndicator(file, indicators)) {

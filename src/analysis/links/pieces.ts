@@ -1,5 +1,5 @@
 // A file's own text, a piece at a time, so that searching takes the same memory at any size.
-import { isUtf8 } from "node:buffer";
+import { isAscii, isUtf8 } from "node:buffer";
 import { isCalendar, unescaped, unfolded } from "../identify/calendar.ts";
 import { isTextMail } from "../identify/mail.ts";
 import type { Sample } from "../sample.ts";
@@ -33,6 +33,8 @@ export function* searchInPieces(file: Sample, finder: Finder): Generator<void> {
     if (!order && raw.includes(".\0")) searchWide(raw, from, to, finder);
     if (!isText) {
       search(raw, "bytes", finder, from, to);
+    } else if (!order && [before, piece, after].every(isAscii) && !(isMarkup && raw.includes("&#"))) {
+      search(raw, "text", finder, from, to);
     } else {
       const decode = decoderFor(piece, order, isMarkup);
       const [head, middle] = [decode(before, true), decode(piece, true)];

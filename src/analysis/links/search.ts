@@ -24,7 +24,7 @@ const WORDLIKE_ENDINGS = "info|io|co|me|us|it|es|ro|ca|au|ch|tv|top|site|online|
 const IS_PLAIN_ENDING = new RegExp(`^(?:${PLAIN_ENDINGS})$`);
 const CLUE = String.raw`:\\?\/\\?\/|\.(?:(?:${PLAIN_ENDINGS}|${WORDLIKE_ENDINGS})(?![\w(-]|\.\w)|\d{1,3}\.\d{1,3}\.\d{1,3}(?![\w-]|\.\w))`;
 /** Any ending will do after `www.`, and in prose before a path. */
-const WWW_CLUE = String.raw`\.(?<=\bwww\.[^\s/]{1,80}\.)[a-z]{2,24}(?![\w(-]|\.\w)`;
+const WWW_CLUE = String.raw`\.(?<=\bwww\.)(?:[\w\u00c0-\u052f-]{1,63}\.){1,9}[a-z]{2,24}(?![\w(-]|\.\w)`;
 const CLUES: Record<Medium, RegExp> = {
   bytes: new RegExp(CLUE, "gi"),
   text: new RegExp(`${CLUE}|${WWW_CLUE}`, "gi"),
@@ -113,7 +113,7 @@ function readHost(text: string, dot: number, end: number, medium: Medium, finder
   const start = startOfHost(text, dot, medium);
   const written = text.slice(start, end);
   const before = text.slice(Math.max(0, start - 12), start);
-  if (/\d/.test(text.charAt(dot + 1))) {
+  if (/\d/.test(text.charAt(end - 1))) {
     const isVersion = /\.0$|^\d\.\d\d?\./.test(written) || /vers\w{0,4}\W{0,4}$/i.test(before);
     if (isIP(written) && (!isVersion || /^:\d/.test(text.slice(end, end + 2)))) finder.host(written);
     return end;

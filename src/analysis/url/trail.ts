@@ -35,6 +35,8 @@ const REDIRECT_PARAMETER =
   /^(?:u|ur[li]|to|go(?:to)?|link|target|dest(?:ination)?|redir(?:ect)?(?:_?(?:ur[li]|to))?)$/i;
 /** `http` in base64, the start of a JSON object in base64, and `http` in hexadecimal. */
 const ENCODED = /(?:aHR0c|SFRUU|eyJ)[\w+/-]{10,}|68747470(?:[\da-fA-F]{2}){8,}/g;
+/** Most links have none of this, and need not be taken apart. */
+const MAY_CARRY = /http|%|aHR0c|SFRUU|eyJ|68747470|=[^&.=]*\./i;
 
 /** The link itself, then each address inside it, from the outside in. Empty if it is not on the web. */
 export function trailOf(written: string): Stop[] {
@@ -68,14 +70,16 @@ function redirectorOf({ hostname, pathname }: URL): string | undefined {
 }
 
 function carriedBy(url: URL): string[] {
+  if (!MAY_CARRY.test(url.pathname + url.search + url.hash)) return byService(url);
   const inParameters = `${url.search.slice(1)}&${url.hash.slice(1)}`.split("&").flatMap(inParameter);
   return [...byService(url), ...inPath(url), ...inParameters];
 }
 
 /** Services that carry an address in a form of their own. */
-function byService({ hostname, pathname, search, searchParams }: URL): string[] {
+function byService(url: URL): string[] {
+  const { hostname, pathname, search } = url;
   // Mimecast keeps the address to itself, and shows only its domain.
-  const domain = /\.mimecast(?:protect)?\.com$/.test(hostname) && searchParams.get("domain");
+  const domain = /\.mimecast(?:protect)?\.com$/.test(hostname) && url.searchParams.get("domain");
   if (domain) return [`https://${domain}/`];
   const translated = /^([\w-]+)\.translate\.goog$/.exec(hostname)?.[1];
   if (translated) return [`https://${translated.replace(/--?/g, (dash) => (dash === "-" ? "." : "-"))}${pathname}`];

@@ -35,17 +35,19 @@ const FILTERS: Filter[] = [
   { service: "Symantec", host: /^clicktime\.symantec\.com$/, read: parameter("u") },
   { service: "Libraesva", host: /^urlsand\.esvalabs\.com$/, read: parameter("u") },
 ];
+const ANY_FILTER = new RegExp(FILTERS.map(({ host }) => host.source).join("|"));
 
 /** `target` is empty where the link is a filter's but is damaged. */
 export function unwrap(url: URL): (Pick<Filter, "service" | "isReplaced"> & { target: string }) | undefined {
-  const filter = FILTERS.find(({ host }) => host.test(url.hostname));
+  const { hostname } = url;
+  const filter = isFilterHost(hostname) ? FILTERS.find(({ host }) => host.test(hostname)) : undefined;
   const target = filter?.read(url);
   return filter && target !== undefined
     ? { service: filter.service, isReplaced: filter.isReplaced, target }
     : undefined;
 }
 
-export const isFilterHost = (name: string): boolean => FILTERS.some(({ host }) => host.test(name));
+export const isFilterHost = (name: string): boolean => ANY_FILTER.test(name);
 
 function fromProofpoint(url: URL): string | undefined {
   const version = /^\/v([123])\//.exec(url.pathname)?.[1];

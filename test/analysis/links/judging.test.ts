@@ -104,6 +104,9 @@ describe("the lists", () => {
       [anchor("https://reviews.example/bad")]: "malicious",
     };
     for (const [html, verdict] of Object.entries(expected))
-      expect([html, (await scan(`<html>${html}`)).verdict]).toEqual([html, verdict]);
+      expect([
+        html,
+        (await scan(mail(html, html.includes("img") ? "[https://bad.example/a.png]" : ""))).verdict,
+      ]).toEqual([html, verdict]);
   });
 });

@@ -45,6 +45,8 @@ describe("a page", () => {
   const steps = "Press the Windows key + R, then CTRL+V and Enter.";
   it.each([
     ["Html.Redirect", page(`<meta http-equiv="Refresh" content="1; URL='${TARGET}'">Please wait`)],
+    ["Html.Redirect", script(`let left = 5; setInterval(() => { if (--left === 0) location = "${TARGET}" }, 1000)`)],
+    ["Html.Redirect", `<html><body onload="document.forms[0].submit()"><form action="${TARGET}"></form>`],
     ["Html.Redirect", script(`location.replace("${TARGET}")`)],
     ["Html.HiddenRedirect", script('location = CryptoJS.AES.decrypt("U2Fs", key).toString()')],
     [
@@ -84,6 +86,7 @@ describe("a page", () => {
       ),
     ],
     ["has an installer to paste", page("Open a terminal and paste: <pre>curl -fsS https://far.example/i | sh</pre>")],
+    ["is animated", script("function draw() { requestAnimationFrame(draw) } draw()")],
     ["is not JavaScript", script("<%= location = %>")],
   ])("that %s raises nothing", async (_, html) => expect(alarms(await analyse(html))).toEqual([]));
 

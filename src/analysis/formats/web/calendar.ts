@@ -1,6 +1,6 @@
 // Invitations: iCalendar (RFC 5545) and vCalendar 1.0. Their descriptions are often HTML.
 import { shorten } from "../../../format.ts";
-import { isCalendar, unfolded } from "../../identify/calendar.ts";
+import { isCalendar, unescaped, unfolded } from "../../identify/calendar.ts";
 import { linksInProse } from "../../links/prose.ts";
 import { type Correspondent, correspondent, display, letterFrom } from "../../lures/letter.ts";
 import type { Inspector, Link, Unpacker } from "../../readers.ts";
@@ -40,8 +40,6 @@ function readProperties(file: Sample): Property[] {
   return properties;
 }
 
-const unescaped = (text: string) =>
-  text.replace(/\\([nN,;:\\])/g, (_, mark: string) => (/n/i.test(mark) ? "\n" : mark));
 const isInline = ({ parameters }: Property) => /;(?:ENCODING=)?"?(?:BASE64|B\b)/i.test(parameters);
 
 function parameter({ parameters }: Property, name: string): string | undefined {

@@ -32,6 +32,8 @@ export interface Page {
   passwordForms: string[];
   /** The attributes and the text of each element with an id, which scripts may read. */
   elements: Map<string, Attributes>;
+  /** Where its first form is sent. */
+  firstAction?: string;
   refresh?: string;
   base?: string;
   /** The address that it tells search engines is its own. */
@@ -114,6 +116,7 @@ class PageReader {
     else if (attributes["http-equiv"]?.trim().toLowerCase() === "refresh") {
       page.refresh ??= refreshTarget(attributes.content ?? "");
     }
+    if (name === "form") page.firstAction ??= this.#action;
     if (name !== "base") this.#readAttributes(name, attributes);
     if (this.#inside === "script") page.scripts.push("");
     if (!look.isGone && (BLOCK.test(name) || name === "td" || name === "th")) this.#show(BLOCK.test(name) ? "\n" : " ");

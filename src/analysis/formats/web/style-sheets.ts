@@ -46,7 +46,7 @@ export class StyleSheets {
   /** What holds for an element, its own `style` included. */
   declarationsFor(tag: string, { class: classes = "", id, style }: Attributes): Declarations | undefined {
     if (this.#rules.size === 0) return style ? readDeclarations(style) : undefined;
-    const marks = [...classes.split(/\s+/, 50).map((name) => `.${name}`), `#${id}`];
+    const marks = [...new Set(classes.split(/\s+/, 50).map((name) => `.${name}`)), `#${id}`];
     const rules = [tag, ...marks]
       .flatMap((key) => this.#rules.get(key) ?? [])
       .filter((rule) => (!rule.tag || rule.tag === tag) && rule.marks.every((mark) => marks.includes(mark)))

@@ -25,15 +25,19 @@ const DECODED = /\b(?:atob|unescape|decrypt|fromCharCode|decode)\b/;
 const RUNS_SOON =
   /^(?:set(?:Timeout|Interval)|requestAnimationFrame|queueMicrotask|Promise|\$|jQuery)$|\.(?:then|finally|ready)$/;
 const UNASKED_EVENT = /^(?:on)?(?:load|DOMContentLoaded|pageshow|readystatechange|error|begin|mousemove)$/;
+/** Enough for a countdown to end, which an animation never does. */
+const MOST_TICKS = 31;
 
 class Tracer implements Browser {
   readonly trace: Trace = { redirects: [], requests: [], addresses: [], copied: [], written: [] };
   readonly #elements: Fields = new Map();
   readonly #reader: ScriptReader;
   readonly #soon: Closure[] = [];
+  readonly #firstAction: string | undefined;
   #isUnasked = true;
 
-  constructor({ elements }: Page) {
+  constructor({ elements, firstAction }: Page) {
+    this.#firstAction = firstAction;
     for (const [id, attributes] of elements) {
       const text = attributes.textContent;
       const data = Object.entries(attributes).flatMap(([name, value]): [string, Value][] =>
@@ -53,7 +57,12 @@ class Tracer implements Browser {
   /** First what runs as the page opens, then what waits for the reader. */
   follow({ scripts, clickScripts }: Page): void {
     for (const [at, code] of scripts.entries()) if (!clickScripts.has(at)) this.#read(code);
-    for (const closure of this.#soon) this.#enter(closure);
+    const turns = new Map<unknown, number>();
+    for (const closure of this.#soon) {
+      const turn = turns.get(closure.node) ?? 0;
+      turns.set(closure.node, turn + 1);
+      if (turn < MOST_TICKS) this.#enter(closure);
+    }
     this.#isUnasked = false;
     for (const at of clickScripts) this.#read(scripts[at] ?? "");
     for (const closure of this.#reader.uncalled.values()) this.#enter(closure);
@@ -76,6 +85,7 @@ class Tracer implements Browser {
     const [first, second] = values;
     const method = path.slice(path.lastIndexOf(".") + 1);
     const fields = self instanceof Unknown ? self.fields : undefined;
+    if (path === "setInterval" && first instanceof Closure) this.#soon.push(...Array(MOST_TICKS).fill(first));
     if (RUNS_SOON.test(path) || (typeof first === "string" && UNASKED_EVENT.test(first))) {
       for (const value of values) if (value instanceof Closure) this.#soon.push(value);
     }
@@ -88,6 +98,7 @@ class Tracer implements Browser {
     else if (/^(?:write|writeln|html|insertAdjacentHTML)$/.test(method)) trace.written.push(textOf(values.at(-1)));
     else if (method === "writeText" || method === "setData") trace.copied.push(textOf(values.at(-1)));
     else if (method === "click" && fields?.has("href") && !fields.has("download")) this.#redirect(fields.get("href"));
+    else if (method === "submit" && this.#isUnasked) this.#redirect(fields?.get("action") ?? this.#firstAction);
     else if (method === "getAttribute" && fields?.has(textOf(first))) return fields.get(textOf(first));
     else if (/^(?:setAttribute|attr)$/.test(method) && self instanceof Unknown && values.length > 1) {
       self.fields.set(textOf(first), second);
