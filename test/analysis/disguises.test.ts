@@ -110,7 +110,7 @@ describe("what is appended", () => {
     expect(hashes(await analyse(join(host, payload)))).toContain(sha256(payload));
     const report = await analyse(join(host, program));
     expect(hashes(report)).toContain(sha256(program));
-    expect(names(report)).toEqual(["Appended.Program"]);
+    expect([report.verdict, names(report)[0]]).toEqual(["suspicious", "Appended.Program"]);
   });
 
   it.each([
