@@ -80,6 +80,18 @@ test("npm's implied build, a bare tar, and a package that passes for another kin
   }
 });
 
+test("a bundled package's hook counts", async () => {
+  const manifest = JSON.stringify({ scripts: { install: "node go.js" } });
+  const report = await analyse(
+    npm({}, { "node_modules/@a/b/package.json": manifest, "node_modules/@a/b/go.js": CODE.js[1] }),
+  );
+  expect(report.facts.package).toMatchObject({
+    name: "widget",
+    hooks: [{ when: "While installing, in the bundled @a/b" }],
+  });
+  expect(report.verdict).toBe("suspicious");
+});
+
 test("other archives are no packages, and a damaged manifest is reported", async () => {
   const site = buildZip({ "manifest.json": '{"name":"A site"}', "docs/deep/setup.py": "" });
   for (const bytes of [site, tgz({ "notes/a.txt": "text" })]) {

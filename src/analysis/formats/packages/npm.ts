@@ -1,6 +1,6 @@
 // npm packages: the npm manual's "package.json" and "scripts".
 import { asObject, asText, damaged, type JsonObject, parseManifest } from "./manifests.ts";
-import { type Files, type Hook, type Package, textOf, withoutTopFolder } from "./package.ts";
+import { type Files, type Hook, inFolder, type Package, textOf, withoutTopFolder } from "./package.ts";
 
 const EVENTS: Record<string, Pick<Hook, "stage" | "when">> = {
   preinstall: { stage: "install", when: "Before installing" },
@@ -10,13 +10,26 @@ const EVENTS: Record<string, Pick<Hook, "stage" | "when">> = {
   uninstall: { stage: "removal", when: "On removal, up to npm 6" },
   postuninstall: { stage: "removal", when: "After removal, up to npm 6" },
 };
+const BUNDLED_MANIFEST = /^((?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/]+)\/)package\.json$/;
 const RUNS_ANOTHER = /\b(?:npm|yarn|pnpm|npm-run-all|run-[sp])\s([^&|;\n]*)/g;
 
-export function npmPackage(archive: Files): Package | undefined {
+/** The package, then those bundled in it that have scripts: npm runs theirs too. */
+export function npmPackages(archive: Files): Package[] {
   const files = withoutTopFolder(archive);
   const manifest = parseManifest(textOf(files, "package.json"));
   if (!manifest && archive.has("package/package.json")) throw damaged("package.json");
-  if (!manifest || !(manifest.name || manifest.scripts)) return undefined;
+  if (!manifest || !(manifest.name || manifest.scripts)) return [];
+  const bundled = [...files.keys()].flatMap((path) => {
+    const [, folder, name] = BUNDLED_MANIFEST.exec(path) ?? [];
+    const inner = folder && parseManifest(textOf(files, path));
+    if (!inner || !Object.keys(EVENTS).some((event) => asObject(inner.scripts)[event])) return [];
+    const found = readPackage(inner, inFolder(files, folder));
+    return { ...found, hooks: found.hooks.map((hook) => ({ ...hook, when: `${hook.when}, in the bundled ${name}` })) };
+  });
+  return [readPackage(manifest, files), ...bundled];
+}
+
+function readPackage(manifest: JsonObject, files: Files): Package {
   const scripts = { ...asObject(manifest.scripts) };
   if (files.has("binding.gyp") && !scripts.preinstall && manifest.gypfile !== false) {
     scripts.install ||= "node-gyp rebuild";

@@ -25,7 +25,14 @@ export function textOf(files: Files, path: string): string | undefined {
   return bytes && decodeText(bytes);
 }
 
-/** The files in one folder, by their paths from there. */
+/** The files in one folder, by their paths from there. `folder` ends in a slash. */
+export function inFolder(files: Files, folder: string): Files {
+  return new Map(
+    [...files].flatMap(([path, read]) => (path.startsWith(folder) ? [[path.slice(folder.length), read]] : [])),
+  );
+}
+
+/** The same for every folder that fits a pattern. */
 export function below(files: Files, folder: RegExp): Files {
   return new Map([...files].flatMap(([path, read]) => (folder.test(path) ? [[path.replace(folder, ""), read]] : [])));
 }

@@ -9,7 +9,7 @@ import { Sample } from "../../sample.ts";
 import { browserExtension } from "./browser-extension.ts";
 import { controlArchive, debianPackage } from "./deb.ts";
 import { describe } from "./describe.ts";
-import { npmPackage } from "./npm.ts";
+import { npmPackages } from "./npm.ts";
 import type { Files } from "./package.ts";
 import { sourceDistribution, wheel } from "./python.ts";
 import { rpmPackage } from "./rpm.ts";
@@ -51,7 +51,9 @@ export const tarball = (archives: Unpacker[]): Unpacker => ({
   accepts: (file) => (file.type.tag === "tar" ? !/(?:^contents|\.tar)$/.test(file.name) : isCompressedTar(file)),
   async *unpack(file, context) {
     const files = await tarFiles(file, archives, context);
-    yield* describe([sourceDistribution(files), npmPackage(files)].sort((a, b) => Number(!a?.name) - Number(!b?.name)));
+    yield* describe(
+      [sourceDistribution(files), ...npmPackages(files)].sort((a, b) => Number(!a?.name) - Number(!b?.name)),
+    );
   },
 });
 

@@ -2,7 +2,7 @@
 import type { Permission } from "./facts.ts";
 import { asObject, asText, asTexts, damaged, type JsonObject, parseManifest } from "./manifests.ts";
 import { identityOf } from "./npm.ts";
-import { below, type Files, type Hook, type Package, textOf } from "./package.ts";
+import { type Files, type Hook, inFolder, type Package, textOf } from "./package.ts";
 
 const OCCASIONS = new Map([
   ["onLanguage", "a file in its language is opened"],
@@ -14,7 +14,7 @@ const OCCASIONS = new Map([
 ]);
 
 export function vscodeExtension(archive: Files): Package | undefined {
-  const files = below(archive, /^extension\//);
+  const files = inFolder(archive, "extension/");
   if (!files.has("package.json")) return undefined;
   const manifest = parseManifest(textOf(files, "package.json"));
   const isMarked = archive.has("extension.vsixmanifest");
