@@ -11,7 +11,8 @@ const NOTATIONS = [
     digits: /(?<=x)../g,
     radix: 16,
   },
-  { item: String.raw`-?(?:25[0-5]|2[0-4]\d|1?\d?\d)(?![\w.])`, separator: COMMA, digits: /-?\d+/g, radix: 10 },
+  // Each number has one way to match. With two, a list that is just too short would be retried without end.
+  { item: String.raw`-?(?:25[0-5]|2[0-4]\d|1\d\d|\d\d?)(?![\w.])`, separator: COMMA, digits: /-?\d+/g, radix: 10 },
   { item: String.raw`[0-9a-fA-F]{2}(?!\w)`, separator: String.raw`[\s:-]+`, digits: /\w\w/g, radix: 16 },
   {
     item: String.raw`[Cc][Hh][Rr][BbWw]?\(\d{1,3}\)`,
