@@ -13,6 +13,8 @@ export interface UnpackContext {
   isListed(bytes: Buffer): boolean;
   /** To try in order: the one given, candidates from enclosing mail, the usual ones. */
   passwords: readonly string[];
+  /** The file that this one came out of. */
+  container?: Sample;
 }
 
 export type Unpacked =
@@ -45,6 +47,8 @@ export interface Link {
 
 export interface Inspection {
   facts?: Facts;
+  /** What the file is, where its contents tell more than its first bytes. */
+  typeDescription?: string;
   tags?: string[];
   findings?: Sign[];
   /** What could not be examined, though the rest was. */

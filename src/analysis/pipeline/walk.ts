@@ -79,6 +79,7 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
     maxFiles: () => budget.maxFiles(),
     isListed: (bytes) => options.detectors.engines.some((engine) => engine.knows?.(bytes)),
     passwords: scan.passwordsAt(place),
+    container: place.outer.at(-1),
   };
   if (!scan.begin(place.id, unpacker.name, "unpacker")) return;
   for await (const item of unpacker.unpack(file, context)) {

@@ -73,9 +73,11 @@ test("code that no hook reaches is not weighed, and code that one loads is", asy
 test("npm's implied build, a bare tar, and a package that passes for another kind", async () => {
   const native = await analyse(npm({}, { "binding.gyp": "{}" }));
   expect(native.facts.package).toMatchObject({ hooks: [{ runs: "node-gyp rebuild" }], dependencies: ["ms ^2"] });
+  expect([native.type, native.typeDescription]).toEqual(["gzip", "npm package"]);
   expect(native.tags).toContain("install-hook");
   const manifest = JSON.stringify({ name: "a", scripts: { install: `node -e '${CODE.js[1]}'` } });
-  for (const bytes of [tar({ "any/package.json": manifest }), sdist({ "package.json": manifest })]) {
+  const bare = tar({ "any/package.json": manifest });
+  for (const bytes of [bare, buildZip({ "a.tar": bare }), sdist({ "package.json": manifest })]) {
     expect(hookFindings(await analyse(bytes))).toHaveLength(1);
   }
 });

@@ -1,6 +1,6 @@
 import { shorten } from "../../../format.ts";
 import type { Unpacked } from "../../readers.ts";
-import type { PackageFacts } from "./facts.ts";
+import { PACKAGE_KINDS, type PackageFacts } from "./facts.ts";
 import { hookSigns } from "./hooks/behaviours.ts";
 import { codeOf } from "./hooks/code.ts";
 import type { Package } from "./package.ts";
@@ -46,7 +46,7 @@ export function* describe(readings: (Package | undefined)[]): Generator<Unpacked
   };
   const runsOnInstall = hooks.some(({ stage }) => stage === "install");
   const tags = [...packages.map(({ kind }) => kind), ...(runsOnInstall ? ["install-hook"] : [])];
-  yield { about: { facts: { package: facts }, tags } };
+  yield { about: { facts: { package: facts }, tags, typeDescription: PACKAGE_KINDS[first.kind] } };
   const named = new Set<string>();
   for (const each of packages) {
     for (const code of codeOf(each)) {

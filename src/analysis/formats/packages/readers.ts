@@ -47,9 +47,10 @@ export const rpm: Unpacker = {
 
 export const tarball = (archives: Unpacker[]): Unpacker => ({
   name: "package",
-  // A tar that came out of a compressed file was already read with that file.
-  accepts: (file) => (file.type.tag === "tar" ? !/(?:^contents|\.tar)$/.test(file.name) : isCompressedTar(file)),
+  accepts: (file) => file.type.tag === "tar" || isGzippedTar(file),
   async *unpack(file, context) {
+    // The tar of a .tgz was already read with that file.
+    if (file.type.tag === "tar" && context.container && isGzippedTar(context.container)) return;
     const files = await tarFiles(file, archives, context);
     yield* describe(
       [sourceDistribution(files), ...npmPackages(files)].sort((a, b) => Number(!a?.name) - Number(!b?.name)),
@@ -66,7 +67,7 @@ export const deb = (archives: Unpacker[]): Unpacker => ({
   },
 });
 
-function isCompressedTar(file: Sample): boolean {
+function isGzippedTar(file: Sample): boolean {
   if (file.type.tag !== "gzip") return false;
   for (let length = 2 * TAR_BLOCK; length <= GZIP_HEAD; length *= 2) {
     try {
