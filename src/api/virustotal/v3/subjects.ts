@@ -14,6 +14,7 @@ import { type Examined, engineResults, type Kind, ownVerdict, statsOf, urlResult
 import { epochSeconds, optionalDate } from "../wire.ts";
 import type { Call } from "./call.ts";
 import { type Item, objectOf, type VtObject } from "./envelopes.ts";
+import { signatureInfo } from "./signature-info.ts";
 import { rulesetIdOf } from "./yara-rulesets.ts";
 
 export const SUBJECT_TYPES = ["file", "url", "domain", "ip_address"] as const;
@@ -72,6 +73,7 @@ export function fileDetails(file: Partial<FileDetails>): object {
     type_tag: type,
     type_description: file.typeDescription,
     tags: [...new Set([type ?? [], tags].flat())],
+    signature_info: file.facts && signatureInfo(file.facts),
     pe_info: pe && {
       imphash: pe.imphash,
       timestamp: optionalDate(pe.timestamp as string | undefined),
