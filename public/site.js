@@ -36,7 +36,8 @@ async function reloadWhenScanned(banner) {
     try {
       const { status } = await (kind === "urls" ? api.getUrl({ id, wait: 2 }) : api.getFile({ hash: id, wait: 2 }));
       if (status === "done") return location.reload();
-      if (status === "running") banner.querySelector("h1").textContent = "Scanning";
+      if (status === "running" && banner.dataset.verdict === "pending")
+        banner.querySelector("h1").textContent = "Scanning";
     } catch (error) {
       // The reloaded page explains a refusal. A busy or absent server is worth waiting for.
       if (error.status >= 400 && error.status < 429) return location.reload();

@@ -56,6 +56,8 @@ export interface Unscanned {
   engine?: string;
   /** In evidence: the number of the file that it is in. */
   node?: number;
+  /** In evidence: it counts only once its file is no longer allowed. */
+  isExcusable?: boolean;
 }
 
 export interface Indicators {

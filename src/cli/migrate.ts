@@ -24,7 +24,7 @@ export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<numbe
   const source = await openStore({ dataDir });
   let target: Store | undefined;
   try {
-    target = await openStore({ dataDir, mongodbUrl });
+    target = await openStore({ dataDir, mongodbUrl, isTarget: true });
     await transfer(source, target, allCollections, (part, count, unit) => {
       console.log(`${part}: ${plural(count, unit)} copied and verified`);
     });

@@ -2,7 +2,6 @@ import { createReadStream } from "node:fs";
 import { rm } from "node:fs/promises";
 import { basename } from "node:path";
 import type { RuleError } from "../analysis/engines/yara-runtime.ts";
-import { hostOf, InvalidUrl, readUrl } from "../analysis/url/parse.ts";
 import { readDomain } from "../domains.ts";
 import { messageOf } from "../log.ts";
 import type { Settings } from "../settings/index.ts";
@@ -20,8 +19,7 @@ import { nameOf, newRecord } from "./feeds/catalog.ts";
 import type { Copies } from "./feeds/copies.ts";
 import { capped, save } from "./feeds/download.ts";
 import type { UpdateResult, Updater } from "./feeds/updater.ts";
-import { readEntry } from "./lists/entries.ts";
-import { isHash } from "./lists/lines.ts";
+import { overrideKey, readAllowed } from "./overrides.ts";
 
 /** Input that cannot be used. Its message is a sentence for whoever typed it. */
 export class IntelRefusal extends Error {
@@ -49,10 +47,10 @@ export interface Administration {
   /** Adds or replaces. A source that does not compile is refused with `ruleErrors`, and changes nothing. */
   saveRule(name: string, source: string, by: string): Promise<void>;
   deleteRule(name: string): Promise<void>;
-  /** By the name that findings show, in whichever file or feed it is. */
+  /** Any finding, by the name that reports show. */
   switchOffRule(name: string, reason: string, by: string): Promise<void>;
   switchOnRule(name: string): Promise<void>;
-  /** A hash, or a domain (with its subdomains) or IP address. */
+  /** A hash, a domain (with its subdomains) or IP address, or one page. */
   allow(value: string, reason: string, by: string): Promise<void>;
   unallow(value: string): Promise<void>;
   /** One of the organisation's own domains, with its subdomains. */
@@ -70,6 +68,8 @@ export interface AdministrationParts {
 }
 
 const MAX_RULE_LENGTH = 1_000_000;
+/** A finding keeps no more of the address that raised it. */
+const MAX_ALLOWED_URL = 2000;
 
 /** `change` runs an operation and then loads its result. */
 export function administration(
@@ -106,15 +106,11 @@ export function administration(
     deleteRule: (name) =>
       change(async ({ store }) => void (await store.collection(savedRuleRecords).delete({ _id: name.trim() }))),
     async switchOffRule(name, reason, by) {
-      if (!/^[A-Za-z_]\w{0,255}$/.test(name.trim()))
-        refuse(
-          "Only a YARA rule can be switched off, and its name has only letters, digits and underscores. For another finding, allow the hash or the domain.",
-        );
-      await putOverride("rule", name.trim(), reason.trim() && shortText(reason, "reason", 500), by);
+      await putOverride("rule", shortText(name, "name", 256), reason.trim() && shortText(reason, "reason", 500), by);
     },
     switchOnRule: (name) => deleteOverride("rule", name.trim()),
-    allow: async (value, reason, by) => putOverride(...readAllowed(value), shortText(reason, "reason", 500), by),
-    unallow: async (value) => deleteOverride(...readAllowed(value)),
+    allow: async (value, reason, by) => putOverride(...requireAllowed(value), shortText(reason, "reason", 500), by),
+    unallow: async (value) => deleteOverride(...requireAllowed(value)),
     addOrgDomain: (domain, by) =>
       change(({ store }) =>
         store.collection(orgDomainRecords).put({ _id: readOrgDomain(domain), by, createdAt: Date.now() }),
@@ -133,7 +129,7 @@ export function refuse(message: string, ruleErrors?: RuleError[]): never {
   throw new IntelRefusal(message, ruleErrors);
 }
 
-const overrideId = (kind: string, value: string) => `${kind}:${value.toLowerCase()}`;
+const overrideId = (kind: OverrideRecord["kind"], value: string) => `${kind}:${overrideKey({ kind, value })}`;
 
 const readOrgDomain = (typed: string) =>
   readDomain(typed) ?? refuse("Give a domain such as example.com, without a path.");
@@ -144,17 +140,11 @@ function shortText(typed: string, what: string, limit: number): string {
   return text.length > limit ? refuse(`The ${what} is longer than ${limit} characters.`) : text;
 }
 
-function readAllowed(typed: string): [kind: "hash" | "domain", value: string] {
-  const entry = readEntry(typed.trim());
-  if (entry && isHash(entry)) return ["hash", entry.value];
-  if (entry?.kind === "domain") return ["domain", entry.value];
-  try {
-    const { url } = readUrl(typed);
-    if (url.pathname === "/" && !url.search) return ["domain", hostOf(url)];
-  } catch (error) {
-    if (!(error instanceof InvalidUrl)) throw error;
-  }
-  return refuse("Give a hash (MD5, SHA-1, SHA-256 or SHA-512), or a domain without a path.");
+function requireAllowed(typed: string): [kind: OverrideRecord["kind"], value: string] {
+  const { kind, value } =
+    readAllowed(typed) ?? refuse("Give a hash (MD5, SHA-1, SHA-256 or SHA-512), a domain or a URL.");
+  if (value.length > MAX_ALLOWED_URL) refuse(`A URL can be allowed only up to ${MAX_ALLOWED_URL} characters.`);
+  return [kind, value];
 }
 
 async function addSource(

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { IntelSnapshot } from "../analysis/engines/index.ts";
 import { Lists } from "../analysis/engines/lists.ts";
 import { installedYara } from "../analysis/engines/yara-runtime.ts";
@@ -6,12 +7,12 @@ import { plural } from "../format.ts";
 import { type Log, messageOf } from "../log.ts";
 import { packagePath } from "../package.ts";
 import type { Settings } from "../settings/index.ts";
-import type { OverrideRecord } from "../store/records/intel.ts";
 import type { Builder } from "./build/builder.ts";
 import { type BuildInputs, type Built, digestFiles, digestKey, type FeedCopy } from "./build/job.ts";
 import { Cache, cacheKey, fingerprintOf } from "./cache.ts";
 import { listFolder } from "./folder.ts";
 import type { Installation, Installed } from "./installed.ts";
+import { overridesOf } from "./overrides.ts";
 
 /** Everything that one scan uses. It is replaced whole. */
 export interface Loaded {
@@ -67,24 +68,14 @@ export async function load(parts: LoaderParts, previous?: Loaded): Promise<Loade
   if (previous?.key !== key) reportTroubles(log, built, previous?.built);
   const snapshot = snapshotOf(built, overridesOf(installed.overrides), settings);
   const isSame = previous?.key === key && previous.snapshot.version === snapshot.version;
+  if (isSame && isDeepStrictEqual(previous.snapshot.overrides, snapshot.overrides)) return { ...previous, installed };
   return { snapshot, lists: isSame ? previous.lists : new Lists(snapshot), built, installed, key };
-}
-
-function overridesOf(records: OverrideRecord[]): Overrides {
-  const reasons = (kind: OverrideRecord["kind"]) =>
-    Object.fromEntries(records.filter((record) => record.kind === kind).map(({ value, reason }) => [value, reason]));
-  return {
-    allowedHashes: reasons("hash"),
-    allowedDomains: reasons("domain"),
-    allowedUrls: {},
-    switchedOff: Object.keys(reasons("rule")).map((name) => name.toLowerCase()),
-  };
 }
 
 function snapshotOf(built: Built, overrides: Overrides, settings: Settings): IntelSnapshot {
   const clamd = settings.clamdUrl ? { url: settings.clamdUrl, seconds: settings.clamdTimeout } : undefined;
   const { fingerprint, yara, ruleSets, lists, trustedRoots } = built;
-  const version = fingerprintOf(fingerprint, overrides, !!clamd).slice(0, 16);
+  const version = fingerprintOf(fingerprint, !!clamd).slice(0, 16);
   return { version, overrides, yara, ruleSets, lists, trustedRoots, clamd };
 }
 

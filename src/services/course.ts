@@ -5,12 +5,16 @@ import { type FileEntry, files, type UrlEntry, urls } from "../store/records/sub
 import { foldEmail } from "./accounts/credentials.ts";
 import type { Context } from "./context.ts";
 import { readHash } from "./digest.ts";
-import { noSuchFile, readContent, requireFile } from "./files/find.ts";
-import { FILE_SCAN, reportIdsFor } from "./files/records.ts";
+import { readContent } from "./files/bytes.ts";
+import { findFile, noSuchFile } from "./files/find.ts";
+import { FILE_SCAN, fileKind } from "./files/records.ts";
 import { viewOfFile } from "./files/view.ts";
 import { jobId, pendingJobs, type Status, statusOf } from "./jobs/queue.ts";
+import { Refusal } from "./refusal.ts";
+import { withCallersVerdicts } from "./reports/rows.ts";
+import { reportId } from "./reports/subject.ts";
 import { aliasesOf, requireUrl } from "./urls/find.ts";
-import { URL_SCAN, urlIdOf } from "./urls/records.ts";
+import { URL_SCAN, urlIdOf, urlKind } from "./urls/records.ts";
 import { viewOfUrl } from "./urls/view.ts";
 import { actsFor, type Caller, isMember, mayHaveBytes } from "./visibility.ts";
 
@@ -51,13 +55,21 @@ async function contentOf(
   entry: FileEntry,
   room: number,
 ): Promise<Pick<CourseFile, "binData" | "contentUrl">> {
-  if (entry.size > Math.min(room, MAX_INLINE_BYTES)) return { contentUrl: `/api/v1/files/${entry.sha256}/content` };
-  return { binData: [...(await buffer(await readContent(context, entry.sha256)))] };
+  const link = { contentUrl: `/api/v1/files/${entry.sha256}/content` };
+  if (entry.size > Math.min(room, MAX_INLINE_BYTES)) return link;
+  try {
+    return { binData: [...(await buffer(await readContent(context, entry)))] };
+  } catch (error) {
+    // The link says why there are no bytes.
+    if (error instanceof Refusal) return link;
+    throw error;
+  }
 }
 
 export async function courseFile(context: Context, caller: Caller, digest: string): Promise<CourseFile> {
   if (readHash(digest)?.kind !== "sha512") throw noSuchFile();
-  const found = await requireFile(context, caller, digest);
+  const found = await findFile(context, caller, digest, { depth: "outline" });
+  if (!found) throw noSuchFile();
   const { entry } = found;
   const { status, verdict, securityLevel } = await viewOfFile(context, caller, found);
   return {
@@ -77,14 +89,15 @@ export async function courseFilesOf(context: Context, caller: Caller, email: str
   if (!actsFor(caller, userId)) return [];
   const list: CourseFile[] = [];
   let room = MAX_INLINE_BYTES_IN_LIST;
-  for (const entry of await context.db(files).find({ userId }, { order: ["_id"] })) {
+  const entries = await context.db(files).find({ userId }, { order: ["_id"] });
+  for (const entry of await withCallersVerdicts(context, caller, fileKind, entries)) {
     // A file that is deleted meanwhile must not fail the list.
     const content = await contentOf(context, entry, room).catch(() => contentOf(context, entry, 0));
     room -= content.binData?.length ?? 0;
     const standing = await standingOf(
       context,
       entry,
-      reportIdsFor(entry.sha256, [entry]).map((id) => jobId(FILE_SCAN, id)),
+      [null, entry._id].map((entryId) => jobId(FILE_SCAN, reportId(entry.sha256, entryId))),
     );
     list.push({
       _id: entry._id,
@@ -113,7 +126,8 @@ export async function courseUrlsOf(context: Context, caller: Caller, email: stri
   const userId = foldEmail(email);
   if (!actsFor(caller, userId)) return [];
   const list: CourseUrl[] = [];
-  for (const entry of await context.db(urls).find({ userId }, { order: ["_id"] })) {
+  const entries = await context.db(urls).find({ userId }, { order: ["_id"] });
+  for (const entry of await withCallersVerdicts(context, caller, urlKind, entries)) {
     const standing = await standingOf(context, entry, [jobId(URL_SCAN, entry.urlId)]);
     list.push({
       _id: entry._id,

@@ -25,6 +25,11 @@ export interface Judged<Entry, Analysis> {
   entry: Entry;
   before: Verdict | null;
   analysis: Analysis;
+  analysedAt: number;
+  /** False where an override, or another submission, changed the verdict. */
+  wasScanned: boolean;
+  /** Its password has just opened something. */
+  wasUnlocked: boolean;
 }
 
 /**

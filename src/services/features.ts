@@ -1,24 +1,30 @@
+import { accountDeletion } from "./accounts/deletion.ts";
 import { administration } from "./admin/feature.ts";
 import { community } from "./community/feature.ts";
 import type { Feature } from "./feature.ts";
-import { fileRemoval } from "./files/remove.ts";
+import { fileTidying } from "./files/remove.ts";
 import { fileScanning } from "./files/scan.ts";
 import { housekeeping } from "./housekeeping.ts";
 import { hunting } from "./hunts/feature.ts";
 import { notifying } from "./notifications/feature.ts";
 import { peering } from "./peers/feature.ts";
 import { rechecking } from "./rechecks.ts";
-import { urlRemoval } from "./urls/remove.ts";
+import { overriding } from "./reports/overriding.ts";
+import { upgrading } from "./reports/upgrade.ts";
+import { urlTidying } from "./urls/remove.ts";
 import { urlScanning } from "./urls/scan.ts";
 
 export const allFeatures: readonly Feature[] = [
   fileScanning,
-  fileRemoval,
+  fileTidying,
   urlScanning,
-  urlRemoval,
+  urlTidying,
   community,
   hunting,
   rechecking,
+  overriding,
+  upgrading,
+  accountDeletion,
   notifying,
   administration,
   peering,

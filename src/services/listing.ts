@@ -1,12 +1,16 @@
 // Entries as rows of a list: a user's own, or the results of a search.
+
 import type { Verdict } from "../analysis/report.ts";
 import { allOf, below, type Where } from "../store/query.ts";
 import { type FileEntry, files, type UrlEntry, urls } from "../store/records/submissions.ts";
 import type { CollectionSpec, Order, StoredRecord } from "../store/store.ts";
 import type { Context } from "./context.ts";
+import { fileKind } from "./files/records.ts";
 import { badInput } from "./refusal.ts";
+import { withCallersVerdicts } from "./reports/rows.ts";
 import { isoTime } from "./time.ts";
-import type { Member } from "./visibility.ts";
+import { urlKind } from "./urls/records.ts";
+import type { Caller, Member } from "./visibility.ts";
 
 export const PAGE_SIZE = 25;
 
@@ -69,12 +73,21 @@ export async function newestFirst<T extends StoredRecord>(
   return { items, cursor: found.length > limit ? String(items.at(-1)?._id) : null };
 }
 
-export async function myFiles(context: Context, { user }: Member, request: PageRequest): Promise<Page<FileRow>> {
-  const page = await newestFirst(context, files, { userId: user._id }, request);
-  return { ...page, items: page.items.map(fileRow) };
+/** Rows with the verdicts that the caller's reports would show. */
+export async function fileRows(context: Context, caller: Caller, entries: readonly FileEntry[]): Promise<FileRow[]> {
+  return (await withCallersVerdicts(context, caller, fileKind, entries)).map(fileRow);
 }
 
-export async function myUrls(context: Context, { user }: Member, request: PageRequest): Promise<Page<UrlRow>> {
-  const page = await newestFirst(context, urls, { userId: user._id }, request, String);
-  return { ...page, items: page.items.map(urlRow) };
+export async function urlRows(context: Context, caller: Caller, entries: readonly UrlEntry[]): Promise<UrlRow[]> {
+  return (await withCallersVerdicts(context, caller, urlKind, entries)).map(urlRow);
+}
+
+export async function myFiles(context: Context, member: Member, request: PageRequest): Promise<Page<FileRow>> {
+  const page = await newestFirst(context, files, { userId: member.user._id }, request);
+  return { ...page, items: await fileRows(context, member, page.items) };
+}
+
+export async function myUrls(context: Context, member: Member, request: PageRequest): Promise<Page<UrlRow>> {
+  const page = await newestFirst(context, urls, { userId: member.user._id }, request, String);
+  return { ...page, items: await urlRows(context, member, page.items) };
 }

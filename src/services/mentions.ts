@@ -4,7 +4,16 @@ import { allOf, atMost, oneOf, type Where } from "../store/query.ts";
 import { type Entry, type FileEntry, files, type UrlEntry, urls } from "../store/records/submissions.ts";
 import type { CollectionSpec, Order } from "../store/store.ts";
 import type { Context } from "./context.ts";
-import { newestFirst, PAGE_SIZE, type Page, type PageRequest } from "./listing.ts";
+import {
+  type FileRow,
+  fileRows,
+  newestFirst,
+  PAGE_SIZE,
+  type Page,
+  type PageRequest,
+  type UrlRow,
+  urlRows,
+} from "./listing.ts";
 import { type Caller, maySee, ownEntry } from "./visibility.ts";
 
 const BATCH = 500;
@@ -57,13 +66,41 @@ export function mentionedFiles(
   return finderOf(caller, mentions, load, (entry) => entry.sha256);
 }
 
-export function mentionedUrls(
+function mentionedUrls(context: Context, caller: Caller, mentions: readonly Mention[]): Promise<EntryFinder<UrlEntry>> {
+  const load = (subjects: string[]) => context.db(urls).find({ urlId: oneOf(subjects) });
+  return finderOf(caller, mentions, load, (entry) => entry.urlId);
+}
+
+/** For each of these mentions, a row with the caller's verdict. Never call it under a subject's lock. */
+export async function mentionedFileRows(
   context: Context,
   caller: Caller,
   mentions: readonly Mention[],
-): Promise<EntryFinder<UrlEntry>> {
-  const load = (subjects: string[]) => context.db(urls).find({ urlId: oneOf(subjects) });
-  return finderOf(caller, mentions, load, (entry) => entry.urlId);
+): Promise<EntryFinder<FileRow>> {
+  return rowsFor(mentions, await mentionedFiles(context, caller, mentions), (entries) =>
+    fileRows(context, caller, entries),
+  );
+}
+
+export async function mentionedUrlRows(
+  context: Context,
+  caller: Caller,
+  mentions: readonly Mention[],
+): Promise<EntryFinder<UrlRow>> {
+  return rowsFor(mentions, await mentionedUrls(context, caller, mentions), (entries) =>
+    urlRows(context, caller, entries),
+  );
+}
+
+async function rowsFor<T extends Entry, Row>(
+  mentions: readonly Mention[],
+  entryOf: EntryFinder<T>,
+  rowsOf: (entries: T[]) => Promise<Row[]>,
+): Promise<EntryFinder<Row>> {
+  const entries = [...new Set(mentions.flatMap((mention) => entryOf(mention) ?? []))];
+  const rows = await rowsOf(entries);
+  const rowOf = new Map<T | undefined, Row | undefined>(entries.map((entry, at) => [entry, rows[at]]));
+  return (mention) => rowOf.get(entryOf(mention));
 }
 
 /** A full page of what `show` keeps, so that neither its length nor its cursor tells of what was left out. */

@@ -1,16 +1,21 @@
 // One pass over recent URLs and then files, newest first. A change of rules never restarts a pass: another follows it.
+
 import { messageOf } from "../log.ts";
 import { atLeast, below } from "../store/query.ts";
 import { state } from "../store/records/coordination.ts";
-import { fileReports, files, urlReports, urls } from "../store/records/submissions.ts";
+import type { ReportHead } from "../store/records/reports.ts";
+import { files, urls } from "../store/records/submissions.ts";
 import type { Context } from "./context.ts";
 import type { Feature, JobKind } from "./feature.ts";
-import { FILE_SCAN } from "./files/records.ts";
+import { fileKind } from "./files/records.ts";
 import { scanStoredFile } from "./files/scan.ts";
-import { enqueue, jobId, pendingJobs, statusOf } from "./jobs/queue.ts";
+import { enqueue, pendingJobs, statusOf } from "./jobs/queue.ts";
 import { rethrowIfInterrupted, type Step, workOneSlice } from "./jobs/slices.ts";
+import { isOutOfDate } from "./reports/judge.ts";
+import type { SubjectKind, Types } from "./reports/kind.ts";
+import { Subject } from "./reports/subject.ts";
 import { DAY, SECOND } from "./time.ts";
-import { URL_SCAN } from "./urls/records.ts";
+import { urlKind } from "./urls/records.ts";
 import { scanStoredUrl } from "./urls/scan.ts";
 
 interface Sweep {
@@ -24,26 +29,39 @@ interface Sweep {
 /** Stored installations have the pass under this key. */
 const STATE_ID = "second-thoughts";
 
+/** A re-check is due, cannot begin yet, or would say nothing new. */
+async function needOf<T extends Types>(
+  context: Context,
+  kind: SubjectKind<T>,
+  id: string,
+): Promise<"due" | "wait" | "none"> {
+  const subject = await Subject.read(context, kind, id);
+  if (!subject) return "none";
+  const pending = await pendingJobs(context, subject.awaitedJobs(subject.entries));
+  // A scan that is running may have begun with the old rules. One that is still queued will have the new.
+  if (statusOf(pending) === "running") return "wait";
+  if (pending.length > 0) return "none";
+  const isStale = (report: ReportHead) => !report.isCarried && isOutOfDate(context, report);
+  return !subject.report() || subject.head.reports.some(isStale) ? "due" : "none";
+}
+
 const STAGES = {
   urls: {
     following: "files",
-    reports: urlReports,
-    scanKind: URL_SCAN,
     async next(context: Context, where: object) {
       const entry = await context.db(urls).findOne(where, ["-_id"]);
       return entry && { position: entry._id, subject: entry.urlId };
     },
-    scan: (context: Context, urlId: string, signal: AbortSignal) =>
-      scanStoredUrl(context, urlId, { visit: false, signal }),
+    needOf: (context: Context, urlId: string) => needOf(context, urlKind, urlId),
+    scan: (context: Context, urlId: string, signal: AbortSignal) => scanStoredUrl(context, urlId, { signal }),
   },
   files: {
     following: "done",
-    reports: fileReports,
-    scanKind: FILE_SCAN,
     async next(context: Context, where: object) {
       const entry = await context.db(files).findOne(where, ["-_id"]);
       return entry && { position: entry._id, subject: entry.sha256 };
     },
+    needOf: (context: Context, sha256: string) => needOf(context, fileKind, sha256),
     scan: (context: Context, sha256: string, signal: AbortSignal) =>
       scanStoredFile(context, sha256, { pool: context.backgroundPool, signal }),
   },
@@ -73,18 +91,14 @@ async function checkNext(context: Context, signal: AbortSignal): ReturnType<Step
     submittedAt: atLeast(Date.now() - context.settings.recheckDays * DAY),
     ...(sweep.position !== undefined && { _id: below(sweep.position) }),
   });
-  const pending = next && statusOf(await pendingJobs(context, [jobId(stage.scanKind, next.subject)]));
-  // A scan that is running may have begun with the old rules. One that is still queued will have the new.
-  if (pending === "running") return "wait";
+  const need = next && (await stage.needOf(context, next.subject));
+  if (need === "wait") return "wait";
   const basis = sweep.basis === basisOf(context) ? sweep.basis : "";
-  if (next && pending === "done") {
-    const [report] = await context.db(stage.reports).select(["rulesVersion"], { _id: next.subject });
-    if (report?.rulesVersion !== context.intel.snapshot().version) {
-      await stage.scan(context, next.subject, signal).catch((error: unknown) => {
-        rethrowIfInterrupted(error, signal);
-        context.log.warn({ subject: next.subject, error: messageOf(error) }, "A re-check failed");
-      });
-    }
+  if (next && need === "due") {
+    await stage.scan(context, next.subject, signal).catch((error: unknown) => {
+      rethrowIfInterrupted(error, signal);
+      context.log.warn({ subject: next.subject, error: messageOf(error) }, "A re-check failed");
+    });
   }
   const onward: Sweep = { basis, stage: next ? sweep.stage : stage.following, position: next?.position };
   await context.db(state).put({ _id: STATE_ID, json: JSON.stringify(onward) });

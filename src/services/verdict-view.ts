@@ -1,12 +1,14 @@
 // The part of a report that files and URLs have in common, cut to what the caller may see.
 import type { Finding, Outcome, Unscanned, UnscannedCause, Verdict } from "../analysis/report.ts";
+import type { Job } from "../store/records/coordination.ts";
 import type { Entry } from "../store/records/submissions.ts";
 import type { Person } from "./accounts/people.ts";
 import type { Context } from "./context.ts";
-import type { Status } from "./jobs/queue.ts";
-import type { Report } from "./reports.ts";
+import { type Status, statusOf } from "./jobs/queue.ts";
+import { isOutOfDate } from "./reports/judge.ts";
+import type { Report } from "./reports/kind.ts";
 import { isoTime } from "./time.ts";
-import { type Caller, isMember } from "./visibility.ts";
+import { type Caller, isMember, isOwn, ownEntry } from "./visibility.ts";
 
 export interface VerdictView {
   status: Status;
@@ -22,6 +24,15 @@ export interface VerdictView {
   rulesVersion?: string;
   rulesOutOfDate?: boolean;
   protection?: string;
+  /** While a scan is pending: the last result, if there is one. */
+  previous?: Omit<VerdictView, "status" | "previous">;
+}
+
+/** What a view is made from. */
+interface Known {
+  entries: readonly Entry[];
+  pending: readonly Job[];
+  report: Report<Outcome> | undefined;
 }
 
 export interface SubmissionView extends Person {
@@ -84,25 +95,45 @@ export function outcomeView(caller: Caller, kind: "file" | "url", outcome: Outco
   };
 }
 
-export function reportView(
-  context: Context,
-  caller: Caller,
-  kind: "file" | "url",
-  report: Report<Outcome>,
-): VerdictView {
+function reportView(context: Context, caller: Caller, kind: "file" | "url", report: Report<Outcome>): VerdictView {
   const { rulesVersion, protection } = report;
   return Object.assign(outcomeView(caller, kind, report.analysis), {
     analysedAt: isoTime(report.analysedAt),
     rulesVersion,
-    rulesOutOfDate: rulesVersion !== context.intel.snapshot().version,
+    rulesOutOfDate: isOutOfDate(context, report),
     protection,
   });
 }
 
-/** From visible entries alone: scans before the first of them would betray a private one. */
-export function provenanceView(entries: readonly Entry[], report: Report<Outcome> | undefined): ProvenanceView {
+export function standingView(
+  context: Context,
+  caller: Caller,
+  kind: "file" | "url",
+  { pending, report }: Known,
+): VerdictView {
+  if (!report) return pendingView(pending.length > 0 ? statusOf(pending) : "queued");
+  const view = reportView(context, caller, kind, report);
+  if (pending.length === 0) return view;
+  const { status: _status, ...previous } = view;
+  return { ...pendingView(statusOf(pending)), previous };
+}
+
+/** The view of the last finished scan, with the status of the one that is pending. */
+export async function withLastVerdict<Found extends Known, View extends VerdictView>(
+  found: Found,
+  viewOf: (found: Found) => Promise<View>,
+): Promise<View> {
+  return found.report
+    ? { ...(await viewOf({ ...found, pending: [] })), status: statusOf(found.pending) }
+    : viewOf(found);
+}
+
+/** From visible entries alone. Someone without an entry gets the history of one whose verdict is theirs. */
+export function provenanceView(caller: Caller, { entries, report }: Known): ProvenanceView {
   const first = Math.min(...entries.map((entry) => entry.createdAt));
-  const history = (report?.history ?? []).filter((change) => change.at >= first);
+  const agrees = ({ verdict, securityLevel }: Entry) =>
+    verdict === report?.analysis.verdict && securityLevel === report.analysis.securityLevel;
+  const { history = [] } = ownEntry(caller, entries.filter(agrees)) ?? entries.find(agrees) ?? entries[0] ?? {};
   return {
     firstSubmittedAt: isoTime(first),
     lastSubmittedAt: isoTime(Math.max(...entries.map((entry) => entry.submittedAt))),
@@ -116,6 +147,6 @@ export function submissionView(caller: Caller, entry: Entry, person: Person): Su
     ...person,
     submittedAt: isoTime(entry.submittedAt),
     private: entry.private,
-    own: entry.userId === caller.user?._id,
+    own: isOwn(caller, entry),
   };
 }

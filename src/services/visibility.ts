@@ -1,7 +1,7 @@
 // Who may see what is decided here and nowhere else. What is hidden looks absent.
 import { anyOf, type Where } from "../store/query.ts";
 import type { User } from "../store/records/accounts.ts";
-import type { Entry } from "../store/records/submissions.ts";
+import type { Entry, FileEntry } from "../store/records/submissions.ts";
 import { forbidden, notSignedIn } from "./refusal.ts";
 
 export interface Caller {
@@ -37,15 +37,33 @@ export function actsFor(caller: Caller, userId: string): boolean {
   return isAdmin(caller) || caller.user?._id === userId;
 }
 
-export function maySee(caller: Caller, entry: Pick<Entry, "private" | "userId">): boolean {
-  return !entry.private || actsFor(caller, entry.userId);
+type Owned = Pick<Entry, "private" | "userId">;
+
+/** Every member may see it. Only then may word of it go to an upstream, a webhook or a peer. */
+export const isPublic = (record: Pick<Entry, "private">): boolean => !record.private;
+
+/** The only entries that peers learn anything from, as a query and as a test. */
+export const OFFERED = { shared: true, private: false } as const;
+export const isOffered = (entry: Pick<FileEntry, "shared" | "private">): boolean => entry.shared && isPublic(entry);
+
+export const isOwn = (caller: Caller, record: Pick<Entry, "userId">): boolean => record.userId === caller.user?._id;
+
+/** Whether the caller has exactly the sight that the entry's copy of the verdict was derived for. */
+export const seesAsOwner = (caller: Caller, entry: Owned): boolean => isOwn(caller, entry) && !isAdmin(caller);
+
+export function mayDelete(caller: Caller, entry: Owned, onlyOwn: boolean): boolean {
+  return onlyOwn ? isOwn(caller, entry) : actsFor(caller, entry.userId);
+}
+
+export function maySee(caller: Caller, entry: Owned): boolean {
+  return isPublic(entry) || actsFor(caller, entry.userId);
 }
 
 /** `maySee`, as a query. */
-export function visibleTo<T extends Entry>(caller: Caller): Where<T> {
-  const open: Where<Entry> = { private: false };
+export function visibleTo<T extends Owned>(caller: Caller): Where<T> {
+  const open: Where<Owned> = { private: false };
   if (isAdmin(caller)) return {};
-  return (caller.user ? anyOf<Entry>(open, { userId: caller.user._id }) : open) as Where<T>;
+  return (caller.user ? anyOf<Owned>(open, { userId: caller.user._id }) : open) as Where<T>;
 }
 
 export function mayHaveBytes(caller: Caller, entries: readonly Pick<Entry, "userId">[]): boolean {
@@ -53,12 +71,30 @@ export function mayHaveBytes(caller: Caller, entries: readonly Pick<Entry, "user
 }
 
 export function ownEntry<T extends Pick<Entry, "userId">>(caller: Caller, entries: readonly T[]): T | undefined {
-  return entries.find((entry) => entry.userId === caller.user?._id);
+  return entries.find((entry) => isOwn(caller, entry));
 }
 
-/** The entries whose names or spellings count toward the caller's verdict: their own alone, where they have one. */
-export function entriesThatSpeakTo<T extends Entry>(caller: Caller, visible: readonly T[]): readonly T[] {
+/** The entry that the caller's command is for: their own or, for an administrator without one, the first. */
+export function entryAtCommand<T extends Owned>(caller: Caller, entries: readonly T[]): T | undefined {
+  return ownEntry(caller, entries) ?? entries.find((entry) => actsFor(caller, entry.userId));
+}
+
+/** Which entries of one file or URL count toward someone's verdict. */
+export interface Sight<T> {
+  /** What their passwords opened, and the visits that they asked for, count. */
+  visible: T[];
+  /** Their names or spellings count too. */
+  speaking: T[];
+}
+
+/** Someone with an entry of their own is judged by their own names alone, and a stranger by none. */
+export function sightOf<T extends Owned>(caller: Caller, entries: readonly T[]): Sight<T> {
+  const visible = entries.filter((entry) => maySee(caller, entry));
   const own = ownEntry(caller, visible);
-  if (own) return [own];
-  return isMember(caller) ? visible : [];
+  return { visible, speaking: own ? [own] : isMember(caller) ? visible : [] };
+}
+
+/** The sight of a plain member who made this entry. Stored copies have it, so they hold nothing of a private neighbour. */
+export function sightOfOwner<T extends Owned & { _id: unknown }>(entry: T, entries: readonly T[]): Sight<T> {
+  return { visible: entries.filter((other) => isPublic(other) || other._id === entry._id), speaking: [entry] };
 }

@@ -51,4 +51,9 @@ export const serverSettings = {
     "error",
     "silent",
   ]),
+  keepPasswords: toggle(
+    "KEEP_PASSWORDS",
+    "on",
+    "Keeps a password that opened a sample, sealed, for rescans and hunts; `off` forgets it after its scan.",
+  ),
 };

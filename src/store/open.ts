@@ -3,12 +3,14 @@ import { access, mkdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { messageOf } from "../log.ts";
 import { allCollections } from "./records/index.ts";
-import { upgrade } from "./schema.ts";
+import { MIGRATIONS, upgrade } from "./schema.ts";
 import type { AnySpec, Backend, Store } from "./store.ts";
 
 export interface StoreLocation {
   dataDir: string;
   mongodbUrl?: string | undefined;
+  /** `lazaret migrate` is about to fill it. */
+  isTarget?: boolean;
 }
 
 /** Fails with one line that says which setting to look at. Only the driver in use is loaded. */
@@ -30,7 +32,11 @@ export async function openStore(
       const { SqliteStore } = await import("./sqlite/store.ts");
       store = new SqliteStore(dataDir);
     }
-    await upgrade(store, collections);
+    // Migrations are written for the whole of an installation.
+    await upgrade(store, collections, MIGRATIONS, {
+      isTarget: location.isTarget,
+      mayMigrate: collections === allCollections,
+    });
     return store;
   } catch (error) {
     await store?.close();

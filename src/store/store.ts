@@ -117,8 +117,12 @@ export interface Backend extends Store {
   storedVersion(): Promise<number | undefined>;
   /** Creates whichever of these collections and their indexes are missing. */
   prepare(specs: readonly AnySpec[]): Promise<void>;
+  /** Removes the indexes and lists that this spec names, where they exist. The records stay. */
+  dropIndexes(spec: AnySpec): Promise<void>;
 }
 
 export class DuplicateKey extends Error {}
 export class StoreUnavailable extends Error {}
 export class StoreFull extends Error {}
+/** A part of a blob is missing. */
+export class DamagedContent extends Error {}

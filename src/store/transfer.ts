@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { messageOf } from "../log.ts";
 import { digest } from "./backup/manifest.ts";
 import { above, atLeast } from "./query.ts";
+import { markPartial } from "./schema.ts";
 import { type AnySpec, type Blobs, BUCKETS, type Collection, type Store, type StoredRecord } from "./store.ts";
 
 const PAGE = 100;
@@ -23,6 +24,8 @@ export async function transfer(
   for (const { name, to } of collections) if (await to.count({}, 1)) throw notEmpty(name);
   for (const bucket of BUCKETS) for await (const _ of target[bucket].list()) throw notEmpty(bucket);
 
+  // Until the copy is verified, no server will open the target.
+  await markPartial(target, true);
   let part = "";
   try {
     for (const bucket of BUCKETS) {
@@ -42,6 +45,7 @@ export async function transfer(
       part = name;
       verified(name, await compareRecords(from, to), "record");
     }
+    await markPartial(target, false);
   } catch (error) {
     const advice = "The source is unchanged; stop Lazaret, drop the target database and try again";
     throw new Error(`Moving ${part} failed: ${messageOf(error)}. ${advice}`, { cause: error });

@@ -1,6 +1,7 @@
 import { allow } from "../http/access.ts";
 import { sendAttachment } from "../http/downloads.ts";
 import { downloadFile } from "../services/files/find.ts";
+import { forgetPasswords } from "../services/files/passwords.ts";
 import { deleteFile } from "../services/files/remove.ts";
 import { rescanFile } from "../services/files/submit.ts";
 import { notFound } from "../services/refusal.ts";
@@ -12,8 +13,19 @@ export const fileActions: Pages = (app, context) => {
   );
 
   app.post("/files/:hash/rescan", allow("member"), async (request, reply) => {
-    const sha256 = await rescanFile(context, memberOf(request), param(request, "hash"), field(request, "password"));
+    const passwords = [field(request, "outerPassword"), field(request, "password")];
+    const sha256 = await rescanFile(context, memberOf(request), param(request, "hash"), passwords);
     return goTo(context, reply, `/files/${sha256}`);
+  });
+
+  app.post("/files/:hash/forget-passwords", allow("member"), async (request, reply) => {
+    const sha256 = await forgetPasswords(context, memberOf(request), param(request, "hash"));
+    return goTo(
+      context,
+      reply,
+      `/files/${sha256}`,
+      "The passwords were forgotten. What they opened stays on the report.",
+    );
   });
 
   app.post("/files/:hash/delete", allow("member"), async (request, reply) => {

@@ -1,6 +1,6 @@
 // What every template can call by name.
 import { PATH_SEPARATOR, type Verdict } from "../analysis/report.ts";
-import { judge } from "../analysis/verdict.ts";
+import { judge } from "../analysis/verdict/levels.ts";
 import { formatBytes, plural, revealHidden, shorten } from "../format.ts";
 import type { ResultRow } from "../services/search/results.ts";
 import { icon } from "./icons.ts";

@@ -6,6 +6,7 @@ import type { ResultRow } from "../services/search/results.ts";
 import { isMember } from "../services/visibility.ts";
 import type { Pages } from "./pages.ts";
 import { type PageState, render, template } from "./render.ts";
+import { passwordHint } from "./report/passwords.ts";
 
 const RECENT = 5;
 
@@ -13,13 +14,19 @@ export interface ScanLimits {
   maxFileSize: number;
   urlFetch: boolean;
   protection: string;
+  passwordHint: string;
 }
 
 const HOME = template<ScanLimits & { recent: ResultRow[] }>("home");
 
 export function scanLimits(context: Context): ScanLimits {
-  const { maxFileSize, urlFetch } = context.settings;
-  return { maxFileSize, urlFetch, protection: context.intel.status().protection };
+  const { maxFileSize, urlFetch, keepPasswords } = context.settings;
+  return {
+    maxFileSize,
+    urlFetch,
+    protection: context.intel.status().protection,
+    passwordHint: passwordHint(keepPasswords),
+  };
 }
 
 export async function showHome(context: Context, reply: FastifyReply, state?: PageState): Promise<FastifyReply> {

@@ -79,7 +79,7 @@ const directoryPages: Pages = (app, context) => {
 const sharingPages: Pages = (app, context) => {
   app.get("/peers/shared", allow("member"), async (_request, reply) =>
     render(context, reply, SHARED, {
-      page: await sharedFiles(context, paging(reply)),
+      page: await sharedFiles(context, reply.request.caller, paging(reply)),
       hasKey: context.settings.peerKey !== undefined,
       ...paging(reply),
     }),

@@ -83,7 +83,6 @@ describe.each(storeKinds)("on %s", (kind) => {
       _id: 1000 + index,
       sha256: hashOf(String(Math.floor(index / 3))),
       size: 10,
-      terms: [],
       submittedAt: index < 330 ? longAgo : Date.now(),
     }));
     await context.db(files).putMany(copies);
@@ -113,7 +112,7 @@ describe("engines' health", () => {
     const server = await startServer("sqlite", { YARA_BUILD: "wasm" }, { work: false });
     await server.context.db(state).put({ _id: "heartbeat", json: JSON.stringify(Date.now() - MINUTE) });
     const { engines } = await figures(await server.admin());
-    expect(engines.map(({ state }) => state)).toEqual(["down", "degraded", "off", "off", "off", "off"]);
+    expect(engines.map(({ state }) => state)).toEqual(["down", "degraded", "off", "off", "off", "off", "ok"]);
     expect(engines[1].detail).toContain("WebAssembly");
   });
 

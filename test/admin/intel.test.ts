@@ -122,7 +122,10 @@ describe.each(storeKinds)("rules and feeds, on %s", (kind) => {
       `/admin/allowed?value=${hashOf(bytes)}`,
       "/admin/rules?ruleName=Loud",
     ]);
-    expect(await links(admin, `/urls/${id}`)).toEqual(["/admin/allowed?value=paypa1.test"]);
+    expect(await links(admin, `/urls/${id}`)).toEqual([
+      ...Array(2).fill("/admin/allowed?value=https%3A%2F%2Fpaypa1.test%2F"),
+      "/admin/rules?ruleName=Url.BrandHomoglyph",
+    ]);
     expect(await links(member, `/files/${hashOf(bytes)}`)).toBeUndefined();
   });
 

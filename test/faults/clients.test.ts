@@ -2,7 +2,6 @@ import { once } from "node:events";
 import { readdirSync, readlinkSync } from "node:fs";
 import { connect } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { atMost } from "../../src/store/query.ts";
 import { files } from "../../src/store/records/submissions.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
 import { eachAtOnce } from "../support/at-once.mjs";
@@ -21,11 +20,10 @@ test("one member's thousand uploads do not hold up another's one", { timeout: SL
   const { sha256 } = (await single.upload(uniqueText(), "a", { wait: 0 })).body;
   await worker(env);
   expect((await single.get(`/files/${sha256}?wait=300`)).body.verdict).toBe("undetected");
-  const entries = (await openTestStore(env)).collection(files);
-  const { analysedAt } = await entries.findOne({ sha256 });
-  expect(
-    await entries.count({ userId: bulk.email, verdict: "undetected", analysedAt: atMost(analysedAt) }),
-  ).toBeLessThan(5);
+  const entries = await (await openTestStore(env)).collection(files).find({ verdict: "undetected" });
+  const judgedAt = (entry) => entry.history[0].at;
+  const last = judgedAt(entries.find((entry) => entry.sha256 === sha256));
+  expect(entries.filter((entry) => entry.userId === bulk.email && judgedAt(entry) <= last).length).toBeLessThan(5);
 });
 
 describe.skipIf(lacks("Slow clients", "Linux", process.platform === "linux"))("slow clients", { timeout: SLOW }, () => {

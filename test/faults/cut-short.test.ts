@@ -1,7 +1,7 @@
 // Moments that a random kill seldom hits, made by failing one write.
 import { describe, expect, test, vi } from "vitest";
 import { jobs } from "../../src/store/records/coordination.ts";
-import { fileReports, files, urlReports, urls } from "../../src/store/records/submissions.ts";
+import { fileCards, fileHeads, urlCards, urlHeads } from "../../src/store/records/reports.ts";
 import { StoreUnavailable } from "../../src/store/store.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
 import { inconsistencies } from "../support/audit.mjs";
@@ -18,10 +18,10 @@ describe.each(storeKinds)("work that is cut short on %s", (kind) => {
     const { id } = (await first.submitUrl("deleted.test")).body;
 
     for (const [part, write, send] of [
-      [context.db(files), "updateOne", () => first.upload(repeated)],
-      [context.db(urls), "updateOne", () => first.submitUrl("repeated.test")],
+      [context.db(fileCards), "putMany", () => first.upload(repeated)],
+      [context.db(urlHeads), "put", () => first.submitUrl("repeated.test")],
       [context.store.contents, "delete", () => first.delete(`/files/${hashOf(deleted)}`)],
-      [context.db(urlReports), "delete", () => first.delete(`/urls/${id}`)],
+      [context.db(urlCards), "delete", () => first.delete(`/urls/${id}`)],
     ]) {
       vi.spyOn(part, write).mockRejectedValueOnce(new StoreUnavailable("Cut short"));
       expect((await send()).status).toBe(503);
@@ -35,15 +35,18 @@ describe.each(storeKinds)("work that is cut short on %s", (kind) => {
     const ana = await member();
     const bytes = uniqueText();
     for (const [reports, send] of [
-      [fileReports, () => ana.upload(bytes)],
-      [urlReports, () => ana.submitUrl("twice.test")],
+      [fileHeads, () => ana.upload(bytes)],
+      [urlHeads, () => ana.submitUrl("twice.test")],
     ]) {
       const saved = vi.spyOn(context.db(reports), "put");
       vi.spyOn(context.db(jobs), "delete").mockRejectedValueOnce(new StoreUnavailable("Cut short"));
       const { body } = await send();
-      expect(saved).toHaveBeenCalledTimes(2);
+      await vi.waitFor(
+        () => expect(saved.mock.calls.filter(([head]) => head.reports.length > 0)).toHaveLength(2),
+        30_000,
+      );
       expect(body.history).toHaveLength(1);
     }
-    expect((await ana.post(`/files/${hashOf(bytes)}/rescan?wait=60`)).body.history).toHaveLength(2);
+    expect((await ana.post(`/files/${hashOf(bytes)}/rescan?wait=60`)).body.history).toHaveLength(1);
   });
 });

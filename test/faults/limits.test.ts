@@ -5,6 +5,7 @@ import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { packagePath } from "../../src/package.ts";
 import { jobs } from "../../src/store/records/coordination.ts";
 import { hunts } from "../../src/store/records/hunts.ts";
+import { fileCards } from "../../src/store/records/reports.ts";
 import { files } from "../../src/store/records/submissions.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
 import { limitsClient, requestLimits } from "../support/request-limits.mjs";
@@ -47,6 +48,10 @@ test("an export stops at 10,000 results, and its name says so", async () => {
   const entry = await server.context.db(files).findOne({ sha256 });
   const copies = Array.from({ length: 10_000 }, (_, at) => ({ ...entry, _id: 1e6 + at, sha256: hashOf(`${at}`) }));
   await server.context.db(files).putMany(copies);
+  const card = await server.context.db(fileCards).findOne({ sha256 });
+  await server.context
+    .db(fileCards)
+    .putMany(copies.map(({ _id, sha256 }) => ({ ...card, _id, sha256, entryIds: [_id] })));
   const { headers, body } = await member.get("/search/export?q=name:plenty&format=json");
   expect([headers.get("content-disposition"), body.items.length]).toEqual([expect.stringMatching(/first-10000/), 1e4]);
 });

@@ -38,7 +38,7 @@ async function receiver(...statuses) {
   return { received, env: { WEBHOOK_URL: `${url}/hook`, WEBHOOK_SECRET: "test secret", NO_PROXY: "*" } };
 }
 
-describe.each(storeKinds)("second thoughts on %s", (kind) => {
+describe.each(storeKinds)("re-checks on %s", (kind) => {
   test("new rules reach recent files and URLs, and their submitters are told", async () => {
     const server = await startServer(kind);
     const [member, discreet, bystander] = [await server.member(), await server.member(), await server.member()];
@@ -96,7 +96,7 @@ describe.each(storeKinds)("second thoughts on %s", (kind) => {
       await startServer(kind, first.env, { work: false }),
       await startServer(kind, first.env, { work: false }),
     ];
-    const scans = servers.map(({ context }) => vi.spyOn(context.backgroundPool, "scanFile"));
+    const scans = servers.map(({ context }) => vi.spyOn(context.backgroundPool, "gatherEvidence"));
     for (const server of servers) server.work();
     const member = apiClient(servers[0].url, token);
     await eventually(async () => expect(await itemsOf(member, "/notifications")).toHaveLength(3));
@@ -148,9 +148,9 @@ test("rules that keep changing do not keep the oldest file waiting", async () =>
   for (const name of ["a", "b", "c"]) hashes.unshift((await member.upload(uniqueText(), name)).body.sha256);
   await changeRules(server, {});
   const { backgroundPool } = server.context;
-  const realScan = backgroundPool.scanFile.bind(backgroundPool);
+  const realScan = backgroundPool.gatherEvidence.bind(backgroundPool);
   const order = [];
-  backgroundPool.scanFile = async (job) => {
+  backgroundPool.gatherEvidence = async (job) => {
     order.push(hashes.indexOf(hashOf(readFileSync(job.path))));
     if (order.length < 3) await loadRules(server, { "new.yar": ruleFor(`Change${order.length}`, "absent") });
     return realScan(job);

@@ -36,7 +36,7 @@ export const namesIn = async (member, path) => (await itemsOf(member, path)).map
 
 export async function bellCount(member) {
   return Number(
-    /Notifications<\/span><span class="count accent">(\d+)/.exec((await member.page("/account")).html)?.[1] ?? 0,
+    /Notifications<\/span>\s*<span class="count accent">(\d+)/.exec((await member.page("/account")).html)?.[1] ?? 0,
   );
 }
 

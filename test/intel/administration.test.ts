@@ -54,7 +54,7 @@ describe.each(storeKinds)("an administrator, on %s", (kind) => {
             .filter((sign) => stands(intel.overrides(), sign)).length,
       ),
     ).toEqual([0, 1]);
-    await expect(intel.allow("example.test/page", "Why not", "ada")).rejects.toThrow("without a path");
+    await expect(intel.allow("not a value", "Why not", "ada")).rejects.toThrow("Give a hash");
     await expect(intel.allow("example.test", " ", "ada")).rejects.toThrow("A reason is needed.");
     await intel.unallow(hashOf(SAMPLE, "md5"));
     expect((await scan(SAMPLE, { overrides: intel.overrides() })).verdict).toBe("malicious");

@@ -10,14 +10,16 @@ import { searchPath } from "./samples.ts";
 
 const TOTAL = 4000;
 const LEAST_STEPS_A_ROW = 4;
-const WHOLE_COLLECTION = /SCAN (files|urls|driver)|COLLSCAN|IXSCAN \{ _id: 1 \}/;
+const WHOLE_COLLECTION = /SCAN (files|urls|file_cards|url_cards|driver)|COLLSCAN|IXSCAN \{ _id: 1 \}/;
 
 /** Each gives the plan and the work of every query on entries that `request` causes. */
 const observers = {
   async sqlite({ env }, request) {
     const spies = ["rows", "value"].map((method) => vi.spyOn(Connection.prototype, method));
     await request();
-    const statements = spies.flatMap((spy) => spy.mock.calls).filter(([sql]) => /FROM "(files|urls)\b/.test(sql));
+    const statements = spies
+      .flatMap((spy) => spy.mock.calls)
+      .filter(([sql]) => /FROM "(files|urls|(file|url)_(cards|heads))\b/.test(sql));
     vi.restoreAllMocks();
     return statements.map(([sql, parameters]) => {
       const connection = new Connection(join(env.DATA_DIR, "lazaret.db"));
@@ -36,7 +38,9 @@ const observers = {
       await request();
       await database.command({ profile: 0 });
       const profile = database.collection("system.profile");
-      const queries = await profile.find({ ns: /\.(files|urls)$/, planSummary: { $exists: true } }).toArray();
+      const queries = await profile
+        .find({ ns: /\.(files|urls|(file|url)_(cards|heads))$/, planSummary: { $exists: true } })
+        .toArray();
       await profile.drop();
       return queries.map((query) => ({ plan: query.planSummary, work: query.keysExamined }));
     }),

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { similarityKeys } from "../../src/analysis/hashes/similarity.ts";
-import { files } from "../../src/store/records/submissions.ts";
+import { fileCards } from "../../src/store/records/reports.ts";
 import { pe } from "../analysis/programs/build.ts";
 import { hashOf } from "../support/api.ts";
 import { temporaryFolder } from "../support/folders.ts";
@@ -80,7 +80,7 @@ describe.each(storeKinds)("relations on %s", (kind) => {
   });
 
   test("a crowd that shares one key, private or not, hides no close relative", async () => {
-    const entries = server.context.db(files);
+    const entries = server.context.db(fileCards);
     const [entry] = await entries.find({ sha256: report.sha256 });
     const [key] = similarityKeys(report);
     const crowd = Array.from({ length: 700 }, (_, n) => ({

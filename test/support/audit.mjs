@@ -1,11 +1,14 @@
 // Looks inside an installation that nobody is using, for what the API does not show.
+
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { MongoClient } from "mongodb";
 import { openStore } from "../../dist/store/open.js";
 import { jobs, locks } from "../../dist/store/records/coordination.js";
-import { fileReports, files, urlReports, urls } from "../../dist/store/records/submissions.js";
+import { fileCards, fileHeads, fileReports, urlCards, urlHeads, urlReports } from "../../dist/store/records/reports.js";
+import { filePasswords, files, urls } from "../../dist/store/records/submissions.js";
 
 /** Polls until `find` gives an empty list or time is up, and returns its last list. */
 export async function whatRemains(find, seconds = 240) {
@@ -20,29 +23,51 @@ async function withStore(env, use) {
   return use(store, (spec) => store.collection(spec).find({})).finally(() => store.close());
 }
 
+function faultsOfEntry(entry, key, entries, heads, cards) {
+  const seen = entries.filter((other) => other[key] === entry[key] && (other === entry || !other.private));
+  const times = seen.reduce((sum, other) => sum + other.timesSubmitted, 0);
+  const own = cards.filter((card) => card.entryIds.includes(entry._id));
+  const copy = heads.find((head) => head._id === entry[key])?.entries.find(({ _id }) => _id === entry._id);
+  const faults = [
+    entry.verdict === null && "has no verdict",
+    own.length !== 1 && `is on ${own.length} cards`,
+    own[0]?.timesSeen !== times && `counts ${own[0]?.timesSeen}, not ${times}`,
+    !own[0]?.terms.includes(`verdict:${entry.verdict}`) && "has another verdict on its card",
+    !isDeepStrictEqual(copy, entry) && "differs from its copy in the head",
+  ];
+  return faults.filter(Boolean).map((fault) => `entry ${entry[key]} ${fault}`);
+}
+
 /** Waits for the queue to empty. Then entries, reports and contents have to match one another. */
 export function inconsistencies(env) {
   return withStore(env, async (store, all) => {
     const faults = (await whatRemains(() => all(jobs))).map((job) => `job ${job._id} never ends`);
     const contents = [];
     for await (const { key } of store.contents.list()) contents.push(key);
-    const subjects = async (reports) => (await all(reports)).map((report) => report.subject);
-    for (const [entries, key, parts] of [
-      [await all(files), "sha256", { content: contents, report: await subjects(fileReports) }],
-      [await all(urls), "urlId", { report: await subjects(urlReports) }],
-    ]) {
+    const kinds = [
+      { key: "sha256", specs: [files, fileHeads, fileCards, fileReports], others: { content: contents } },
+      { key: "urlId", specs: [urls, urlHeads, urlCards, urlReports], others: {} },
+    ];
+    for (const { key, specs, others } of kinds) {
+      const [entries, heads, cards, bodies] = await Promise.all(specs.map(all));
+      const reported = heads.filter((head) => head.reports.length > 0).map((head) => head._id);
+      const parts = {
+        ...others,
+        report: reported,
+        head: heads.map((head) => head._id),
+        card: cards.map((card) => card[key]),
+      };
       const owned = new Set(entries.map((entry) => entry[key]));
       for (const [part, ids] of Object.entries(parts)) {
         for (const id of ids) if (!owned.has(id)) faults.push(`${part} ${id} has no entry`);
         for (const id of owned) if (!ids.includes(id)) faults.push(`entry ${id} has no ${part}`);
       }
-      for (const entry of entries) {
-        const seen = entries.filter((other) => other[key] === entry[key] && (other === entry || !other.private));
-        const times = seen.reduce((sum, other) => sum + other.timesSubmitted, 0);
-        if (entry.timesSeen !== times) faults.push(`entry ${entry[key]} counts ${entry.timesSeen}, not ${times}`);
-        if (entry.verdict === null) faults.push(`entry ${entry[key]} has no verdict`);
-      }
+      for (const { _id, subject } of bodies) if (!owned.has(subject)) faults.push(`body ${_id} has no entry`);
+      for (const entry of entries) faults.push(...faultsOfEntry(entry, key, entries, heads, cards));
     }
+    const entryIds = new Set((await all(files)).map((entry) => entry._id));
+    for (const { _id } of await all(filePasswords))
+      if (!entryIds.has(_id)) faults.push(`passwords ${_id} have no entry`);
     return faults;
   });
 }

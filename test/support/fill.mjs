@@ -4,7 +4,8 @@ import Database from "libsql";
 import { MongoClient } from "mongodb";
 import { openStore } from "../../dist/store/open.js";
 import { counters } from "../../dist/store/records/coordination.js";
-import { fileReports, files, urlReports, urls } from "../../dist/store/records/submissions.js";
+import { fileCards, fileHeads, urlCards, urlHeads } from "../../dist/store/records/reports.js";
+import { files, urls } from "../../dist/store/records/submissions.js";
 import { definitions } from "../../dist/store/sqlite/tables.js";
 import { syntheticFile, syntheticUrl } from "./synthetic.mjs";
 
@@ -14,7 +15,7 @@ function sqliteLoader({ DATA_DIR }) {
   const database = new Database(join(DATA_DIR, "lazaret.db"));
   database.exec(`PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -262144;
     PRAGMA temp_store = FILE; PRAGMA threads = 2`);
-  const specs = [files, fileReports, urls, urlReports];
+  const specs = [files, fileHeads, fileCards, urls, urlHeads, urlCards];
   for (const spec of specs) database.exec(definitions(spec)[0][1]);
   return {
     insert(spec, records) {
@@ -43,14 +44,18 @@ function mongoLoader({ MONGODB_URL }) {
 export async function fill(env, total) {
   const loader = env.MONGODB_URL ? mongoLoader(env) : sqliteLoader(env);
   const kinds = [
-    { entries: files, reports: fileReports, make: syntheticFile, count: total },
-    { entries: urls, reports: urlReports, make: syntheticUrl, count: Math.ceil(total / 10) },
+    { entries: files, heads: fileHeads, cards: fileCards, make: syntheticFile, count: total },
+    { entries: urls, heads: urlHeads, cards: urlCards, make: syntheticUrl, count: Math.ceil(total / 10) },
   ];
-  for (const { entries, reports, make, count } of kinds) {
+  for (const { entries, heads, cards, make, count } of kinds) {
     for (let done = 0; done < count; done += BATCH) {
       const batch = Array.from({ length: Math.min(BATCH, count - done) }, (_, at) => make(done + at + 1, count));
       const partsOf = (part) => batch.map((made) => made[part]);
-      await Promise.all([loader.insert(entries, partsOf("entry")), loader.insert(reports, partsOf("report"))]);
+      await Promise.all([
+        loader.insert(entries, partsOf("entry")),
+        loader.insert(heads, partsOf("head")),
+        loader.insert(cards, partsOf("card")),
+      ]);
     }
   }
   await loader.finish();

@@ -1,8 +1,10 @@
 // A year of made-up submissions, as the server would have stored them. Number n is the same file at every size.
 import { hash } from "node:crypto";
 import { similarityKeys } from "../../dist/analysis/hashes/similarity.js";
-import { summarise } from "../../dist/services/reports.js";
-import { fileTerms, foldText, term, urlTerms } from "../../dist/services/search/terms.js";
+import { fileKind } from "../../dist/services/files/records.js";
+import { cardOf } from "../../dist/services/reports/cards.js";
+import { term } from "../../dist/services/search/terms.js";
+import { urlKind } from "../../dist/services/urls/records.js";
 
 const YEAR = 365 * 24 * 3600 * 1000;
 const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -101,23 +103,26 @@ function factsOf(n, type, random) {
 function entryOf(n, total, random, analysis) {
   const at = Math.round(Date.now() - YEAR * (1 - n / total));
   const times = random() < 0.1 ? 2 : 1;
-  return Object.assign(
-    { userId: `member${n % 200}@example.test`, private: isPrivate(n) },
-    { createdAt: at, submittedAt: at, timesSubmitted: times, firstSeenAt: at, lastSeenAt: at, timesSeen: times },
-    summarise(analysis, at),
-  );
+  const { verdict, securityLevel } = analysis;
+  return {
+    userId: `member${n % 200}@example.test`,
+    private: isPrivate(n),
+    createdAt: at,
+    submittedAt: at,
+    timesSubmitted: times,
+    verdict,
+    securityLevel,
+    history: [{ at, verdict, securityLevel }],
+  };
 }
 
-function reportOf(id, analysis, at) {
-  return {
-    _id: id,
-    subject: id,
-    analysis: JSON.stringify(analysis),
-    analysedAt: at,
-    rulesVersion: "synthetic",
-    protection: "Starter rules",
-    history: [{ at, verdict: analysis.verdict, securityLevel: analysis.securityLevel }],
-  };
+/** The head and the card of a file or URL with one entry. */
+function recordsOf(kind, entry, analysis, unindexed = {}) {
+  const facts = { analysedAt: entry.createdAt, rulesVersion: "synthetic", protection: "Starter rules" };
+  const { verdict: _verdict, securityLevel: _level, ...evidence } = { ...analysis, ...unindexed };
+  const report = { ...facts, entryId: null, hasBody: false, brief: JSON.stringify(evidence) };
+  const head = { _id: kind.idOf(entry), entries: [entry], reports: [report], awaited: [] };
+  return { entry, head, card: cardOf({ kind, head }, [entry], { report: { ...facts, analysis }, marks: [] }) };
 }
 
 function detailsOf(n, hashAt, type, typeDescription, size) {
@@ -140,7 +145,7 @@ function detailsOf(n, hashAt, type, typeDescription, size) {
   };
 }
 
-/** The entry and the report of file n, from 1 to `total`. */
+/** The records of file n, from 1 to `total`. */
 export function syntheticFile(n, total) {
   const random = randomOf(`file ${n}`);
   const ancestor = ancestorOf(n);
@@ -155,17 +160,24 @@ export function syntheticFile(n, total) {
   if (hasLink(n)) analysis.indicators = { urls: [`https://${domainOf(n)}/a`], domains: [domainOf(n)], addresses: [] };
 
   const fileName = `${pick(random, WORDS)}_${serialOf(n)}.${ancestor.extension}`;
-  const terms = fileTerms([fileName], analysis);
-  analysis.ssdeep = edited(random, ancestor.ssdeep, BASE64);
-  analysis.tlsh = edited(random, ancestor.tlsh, HEX);
-  terms.push(term.ssdeep(analysis.ssdeep), term.tlsh(analysis.tlsh), ...ancestor.keys);
   const { md5, sha1, sha256 } = analysis;
-  const entry = Object.assign(
-    { _id: n, md5, sha1, sha256, sha512: hashOf(n, "sha512"), size, type, terms },
-    { fileName, otherNames: [], searchName: foldText(fileName), hasOwnReport: false, shared: false },
-    entryOf(n, total, random, analysis),
-  );
-  return { entry, report: reportOf(sha256, analysis, entry.analysedAt) };
+  const entry = {
+    _id: n,
+    md5,
+    sha1,
+    sha256,
+    sha512: hashOf(n, "sha512"),
+    size,
+    type,
+    fileName,
+    otherNames: [],
+    shared: false,
+    ...entryOf(n, total, random, analysis),
+  };
+  const digests = { ssdeep: edited(random, ancestor.ssdeep, BASE64), tlsh: edited(random, ancestor.tlsh, HEX) };
+  const records = recordsOf(fileKind, entry, analysis, digests);
+  records.card.terms.push(term.ssdeep(digests.ssdeep), term.tlsh(digests.tlsh), ...ancestor.keys);
+  return records;
 }
 
 export function syntheticUrl(n, total) {
@@ -184,9 +196,8 @@ export function syntheticUrl(n, total) {
     visitWanted: false,
     destination: urlId,
     aliases: [],
-    terms: urlTerms({ url, host }, analysis),
   };
-  return { entry, report: reportOf(urlId, analysis, entry.analysedAt) };
+  return recordsOf(urlKind, entry, analysis);
 }
 
 /** The numbers of `count` public files that pass `test`, spread over the whole year. */

@@ -18,20 +18,22 @@ import { type Node, nodesOf, outwardFrom } from "./tree.ts";
 
 export function deriveFile(evidence: FileEvidence, overrides: Overrides): FileAnalysis {
   const nodes = nodesOf(evidence);
-  const standing = standingFindings(evidence.findings, nodes, overrides);
-  const findings = withStories(standing, nodes).filter((finding) => stands(overrides, finding));
+  const { cleared, notes } = allowedParts(nodes, overrides);
+  const standing = evidence.findings.filter((finding) => !cleared.has(finding.node ?? 0) && stands(overrides, finding));
+  const unscanned = evidence.unscanned.filter((gap) => !(gap.isExcusable && cleared.has(gap.node ?? 0)));
+  const findings = withStories([...standing, ...notes], nodes).filter((finding) => stands(overrides, finding));
   const { shown, leftOut } = shownFindings(findings);
   const allowed = allowedFile(overrides, evidence);
   const { sha512: _sha512, ...details } = evidence;
   return {
     ...details,
     ...(leftOut > 0 && { facts: { ...details.facts, report: { ...details.facts.report, findingsLeftOut: leftOut } } }),
-    ...judge(findings, evidence.unscanned.length > 0),
-    children: judgedChildren(nodes, { findings, unscanned: evidence.unscanned }),
+    ...judge(findings, unscanned.length > 0),
+    children: judgedChildren(nodes, { findings, unscanned }),
     ...(allowed !== undefined && { allowed }),
     engines: [...new Set([...evidence.engines, ...findings.map((finding) => finding.engine)])],
     findings: shown,
-    unscanned: shownGaps(evidence.unscanned),
+    unscanned: shownGaps(unscanned),
   };
 }
 
@@ -65,7 +67,7 @@ export function deriveOutcome({ findings, unscanned, engines }: Evidence, overri
 }
 
 /** An allowed file clears all that is inside it. An inner one leaves a note. */
-function standingFindings(findings: Finding[], nodes: Node[], overrides: Overrides): Finding[] {
+function allowedParts(nodes: Node[], overrides: Overrides): { cleared: Set<number>; notes: Finding[] } {
   const cleared = new Set<number>();
   const notes: Finding[] = [];
   for (const node of nodes) {
@@ -78,7 +80,7 @@ function standingFindings(findings: Finding[], nodes: Node[], overrides: Overrid
     cleared.add(node.number);
     if (node.parent) notes.push(allowedNote(node, reason));
   }
-  return [...findings.filter((finding) => !cleared.has(finding.node ?? 0) && stands(overrides, finding)), ...notes];
+  return { cleared, notes };
 }
 
 function allowedNote(node: Node, evidence: string): Finding {

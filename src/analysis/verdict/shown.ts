@@ -30,7 +30,7 @@ export function shownFindings(findings: readonly Finding[]): { shown: Finding[];
 /** Each line once. Of too many, every kind of cause keeps its first, and a last line counts the rest. */
 export function shownGaps(gaps: readonly Unscanned[]): Unscanned[] {
   const lines = uniqueBy(
-    gaps.map(({ node: _node, ...gap }) => gap),
+    gaps.map(({ node: _node, isExcusable: _isExcusable, ...gap }) => gap),
     (line) => `${line.path}\n${line.reason}\n${line.engine}`,
   );
   const leading = leadingItems(lines, MAX_UNSCANNED_SIZE);

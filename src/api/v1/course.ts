@@ -2,8 +2,9 @@
 import type { FastifyRequest } from "fastify";
 import Type from "typebox";
 import { formatBytes } from "../../format.ts";
-import { accountFor, deleteAccount, signUp } from "../../services/accounts/accounts.ts";
+import { accountFor, signUp } from "../../services/accounts/accounts.ts";
 import { foldEmail } from "../../services/accounts/credentials.ts";
+import { deleteAccount } from "../../services/accounts/deletion.ts";
 import { logIn } from "../../services/accounts/login.ts";
 import type { Context } from "../../services/context.ts";
 import { courseFile, courseFilesOf, courseUrl, courseUrlsOf } from "../../services/course.ts";

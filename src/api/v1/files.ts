@@ -4,6 +4,7 @@ import { sendAttachment } from "../../http/downloads.ts";
 import { discardAll, isTicked, onlyFile, receiveBytes, receiveForm } from "../../http/uploads.ts";
 import type { Context } from "../../services/context.ts";
 import { downloadFile } from "../../services/files/find.ts";
+import { forgetPasswords } from "../../services/files/passwords.ts";
 import { deleteFile } from "../../services/files/remove.ts";
 import type { Spooled } from "../../services/files/spool.ts";
 import { type FileSubmission, rescanFile, submitFile } from "../../services/files/submit.ts";
@@ -104,11 +105,27 @@ export const fileRoutes = {
     summary: "Scan a file again with today's rules, or with a password",
     params: HashParams,
     query: WaitQuery,
-    body: Type.Object({ password: optionalText }),
+    body: Type.Object({
+      password: optionalText,
+      passwords: Type.Optional(Type.Array(Type.String(), { description: "Further ones, for a lock inside a lock" })),
+    }),
     response: FileReport,
     async handle({ context, caller, params, query, body, reply }) {
-      const sha256 = await rescanFile(context, caller, params.hash, body.password);
+      const sha256 = await rescanFile(context, caller, params.hash, [body.password ?? "", ...(body.passwords ?? [])]);
       return answerWith(reply, await lookUpFile(context, caller, sha256, query.wait));
+    },
+  }),
+
+  forgetPasswords: route({
+    method: "DELETE",
+    path: "/files/:hash/passwords",
+    access: "member",
+    summary: "Forget the passwords kept with your submission; what they opened stays on the report",
+    params: HashParams,
+    response: Message,
+    async handle({ context, caller, params }) {
+      await forgetPasswords(context, caller, params.hash);
+      return done("The passwords were forgotten.");
     },
   }),
 

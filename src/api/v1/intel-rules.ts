@@ -15,7 +15,13 @@ const NameParams = Type.Object({ name: text });
 
 const Overrides = Type.Object({
   items: Type.Array(
-    Type.Object({ kind: Type.Enum(["hash", "domain", "rule"]), value: text, reason: text, by: text, createdAt: Time }),
+    Type.Object({
+      kind: Type.Enum(["hash", "domain", "url", "rule"]),
+      value: text,
+      reason: text,
+      by: text,
+      createdAt: Time,
+    }),
   ),
 });
 
@@ -70,7 +76,7 @@ export const ruleRoutes = {
     method: "PUT",
     path: "/admin/switched-off/:name",
     access: "admin",
-    summary: "Switch off a YARA rule of any source, by the name that findings show",
+    summary: "Switch off any finding or YARA rule, by the name that reports show",
     params: NameParams,
     body: Type.Object({ reason: optionalText }),
     response: Message,
@@ -97,7 +103,7 @@ export const ruleRoutes = {
     method: "GET",
     path: "/admin/allowed",
     access: "admin",
-    summary: "Hashes and domains that are allowed",
+    summary: "Hashes, domains and pages that are allowed",
     response: Overrides,
     handle: async ({ context, caller }) => ({ items: await listOverrides(context, caller, "allowed") }),
   }),
@@ -106,7 +112,7 @@ export const ruleRoutes = {
     method: "POST",
     path: "/admin/allowed",
     access: "admin",
-    summary: "Allow a hash, or a domain with its subdomains; reports show the reason",
+    summary: "Allow a hash, a domain with its subdomains, or one URL with a path; reports show the reason",
     body: Type.Object({ value: text, reason: text }),
     response: Message,
     async handle({ context, caller, body }) {
@@ -119,7 +125,7 @@ export const ruleRoutes = {
     method: "DELETE",
     path: "/admin/allowed/:value",
     access: "admin",
-    summary: "Stop allowing a hash or a domain",
+    summary: "Stop allowing a hash, a domain or a URL",
     params: Type.Object({ value: text }),
     response: Message,
     async handle({ context, caller, params }) {

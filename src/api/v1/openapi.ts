@@ -63,7 +63,7 @@ export function errorsOf({ method, access, params, query, body, upload, asksPeer
     401: changes || access !== "anyone",
     403: changes || access === "member" || access === "admin",
     404: takesInput,
-    409: changes,
+    409: changes || params?.properties.hash !== undefined,
     413: changes,
     415: changes,
     429: true,

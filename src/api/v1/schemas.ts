@@ -1,6 +1,7 @@
 import Type, { type TSchema } from "typebox";
 import { type FileAnalysis, type InnerFile, VERDICTS } from "../../analysis/report.ts";
 import { MAX_WAIT_SECONDS } from "../../services/jobs/queue.ts";
+import { PASSWORD_RESULTS } from "../../store/records/submissions.ts";
 
 export const nullable = <Schema extends TSchema>(schema: Schema) => Type.Union([schema, Type.Null()]);
 export const optionalText = Type.Optional(Type.String());
@@ -60,8 +61,10 @@ const Unscanned = Type.Object({
 export const person = { username: Type.String(), profileId: optionalText, userId: optionalText };
 const submission = { ...person, submittedAt: Time, private: Type.Boolean(), own: Type.Boolean() };
 
-const report = {
-  ...standing,
+const { status, ...judgement } = standing;
+
+const result = {
+  ...judgement,
   advice: Type.String(),
   findings: Type.Array(Finding),
   unscanned: Type.Array(Unscanned),
@@ -71,6 +74,12 @@ const report = {
   rulesVersion: optionalText,
   rulesOutOfDate: Type.Optional(Type.Boolean()),
   protection: optionalText,
+};
+
+const report = {
+  status,
+  ...result,
+  previous: Type.Optional(Type.Object(result, { description: "While a scan is pending: the last result, if any" })),
   seenBefore: Type.Optional(Type.Boolean({ description: "In the answer to a submission" })),
   firstSubmittedAt: Type.Optional(Time),
   lastSubmittedAt: Type.Optional(Time),
@@ -109,6 +118,18 @@ export const FileReport = Type.Object(
     submissions: Type.Optional(Type.Array(Type.Object({ ...submission, fileName: Type.String() }))),
     downloadable: Type.Optional(Type.Boolean()),
     shared: Type.Optional(Type.Boolean()),
+    damaged: Type.Optional(Type.Boolean({ description: "The stored bytes no longer match their hash" })),
+    needsPassword: Type.Optional(
+      Type.Boolean({ description: "The last scan lacked a password that an earlier one had" }),
+    ),
+    passwords: Type.Optional(
+      Type.Object({
+        kept: Type.Integer({ description: "How many are kept with your submission" }),
+        hasOpened: Type.Boolean(),
+        last: Type.Optional(Type.Enum(PASSWORD_RESULTS, { description: "What became of the last one given" })),
+        neededAgain: Type.Boolean({ description: "Today's rules cannot see inside without the password" }),
+      }),
+    ),
   },
   { title: "FileReport" },
 );

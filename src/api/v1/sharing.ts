@@ -88,7 +88,7 @@ export const sharingRoutes = {
     summary: "The files that this instance offers to peers",
     query: PageQuery,
     response: pageOf(FileRow),
-    handle: ({ context, query }) => sharedFiles(context, query),
+    handle: ({ context, caller, query }) => sharedFiles(context, caller, query),
   }),
 
   listPeers: route({

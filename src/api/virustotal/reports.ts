@@ -6,25 +6,20 @@ import { Refusal } from "../../services/refusal.ts";
 import { findUrl } from "../../services/urls/find.ts";
 import { lookUpUrl, type UrlView, viewOfUrl } from "../../services/urls/view.ts";
 import type { Member } from "../../services/visibility.ts";
-import type { Entry } from "../../store/records/submissions.ts";
 
 /** Long enough for most scans, so that a first poll gets the result, and short of Wazuh's 10 s time-out. */
 export const HOLD_SECONDS = 8;
 
-/** A report that no visible entry was judged by was made for someone's private entry. */
-const wasJudged = ({ entries }: { entries: readonly Entry[] }): boolean =>
-  entries.some((entry) => entry.verdict !== null);
-
 /** Waits only for a first scan. */
 export async function lastFileReport(context: Context, member: Member, hash: string, wait = 0): Promise<FileView> {
   const found = await findFile(context, member, hash);
-  if (found && wasJudged(found)) return viewOfFile(context, member, { ...found, pending: [] });
+  if (found?.report) return viewOfFile(context, member, { ...found, pending: [] });
   return lookUpFile(context, member, hash, wait);
 }
 
 export async function lastUrlReport(context: Context, member: Member, urlId: string, wait = 0): Promise<UrlView> {
   const found = await findUrl(context, member, urlId);
-  if (found && wasJudged(found)) return viewOfUrl(context, member, { ...found, pending: [] });
+  if (found?.report) return viewOfUrl(context, member, { ...found, pending: [] });
   return lookUpUrl(context, member, urlId, wait);
 }
 

@@ -5,7 +5,7 @@ import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { sha256Of } from "../digest.ts";
 import { readPolicy } from "../policy.ts";
-import { cleanText, conflict, forbidden, notFound, notSignedIn, requiredText } from "../refusal.ts";
+import { cleanText, forbidden, notFound, notSignedIn, requiredText } from "../refusal.ts";
 import { actsFor, type Caller, type Member } from "../visibility.ts";
 import { hashNewPassword, readEmail } from "./credentials.ts";
 import { verifyPassword } from "./login.ts";
@@ -92,21 +92,4 @@ export async function accountFor(context: Context, member: Member, typedEmail: s
   const user = await context.db(users).get(email);
   if (!user) throw notFound("No account has that e-mail address.");
   return user;
-}
-
-export async function checkNotLastAdmin(context: Context, user: User): Promise<void> {
-  if (user.role !== "admin") return;
-  if ((await context.db(users).count({ role: "admin", disabled: false, _id: isNot(user._id) }, 1)) > 0) return;
-  if ((await context.db(users).count({ _id: isNot(user._id) }, 1)) === 0) return;
-  throw conflict("This is the only administrator. Make someone else one first.");
-}
-
-export async function deleteAccount(context: Context, member: Member, typedEmail: string): Promise<void> {
-  const user = await accountFor(context, member, typedEmail);
-  await checkNotLastAdmin(context, user);
-  // The account goes last, so that a deletion which was cut short can be repeated.
-  await context.db(tokens).delete({ userId: user._id });
-  for (const feature of context.features) await feature.accountDeleted?.(context, user);
-  await context.db(users).delete({ _id: user._id });
-  await audit(context, member, "account-deleted", user._id);
 }

@@ -1,15 +1,18 @@
 // Each engine's state, in a word and a sentence.
+
 import { clamdEngine } from "../../analysis/engines/clamd.ts";
 import { sampleOf } from "../../analysis/identify/index.ts";
 import type { Outcome } from "../../analysis/report.ts";
 import { plural } from "../../format.ts";
 import type { IntelStatus, SourceStatus } from "../../intel/status.ts";
 import { messageOf } from "../../log.ts";
-import { below } from "../../store/query.ts";
+import { below, has } from "../../store/query.ts";
+import { fileCards } from "../../store/records/reports.ts";
 import { engineRecords } from "../../store/records/statistics.ts";
 import type { Entry } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { Judged } from "../feature.ts";
+import { DAMAGED } from "../reports/marks.ts";
 import { MINUTE } from "../time.ts";
 import { isWorkerAlive } from "./queue.ts";
 
@@ -28,12 +31,13 @@ export interface EngineHealth extends Health {
 const TROUBLE = { upstream: 1, visit: 5 };
 type RemoteEngine = keyof typeof TROUBLE;
 const PROBE_SECONDS = 2;
+const MAX_DAMAGED_READ = 1000;
+const NAMED_DAMAGED = 5;
 
 /** These are judged by their real work: a trial question would spend quota, or need a site to visit. */
 export async function noteUse(context: Context, engine: RemoteEngine, event: Judged<Entry, Outcome>): Promise<void> {
-  const { analysis, entry } = event;
-  if (!analysis.engines.includes(engine) || entry.analysedAt === null) return;
-  const lastUsedAt = entry.analysedAt;
+  const { analysis, analysedAt: lastUsedAt } = event;
+  if (!analysis.engines.includes(engine)) return;
   const lastFailure = analysis.unscanned.find((gap) => gap.engine === engine && gap.cause !== "limit")?.reason;
   const table = context.db(engineRecords);
   await table.insert({ _id: engine, lastUsedAt: 0, failuresInARow: 0, lastFailure: "" });
@@ -99,6 +103,16 @@ function listHealth({ sources }: IntelStatus): Health {
   ]);
 }
 
+async function contentHealth(context: Context): Promise<Health> {
+  const cards = await context.db(fileCards).select(["sha256"], { terms: has(DAMAGED) }, { limit: MAX_DAMAGED_READ });
+  const damaged = [...new Set(cards.map(({ sha256 }) => sha256))];
+  if (damaged.length === 0)
+    return { state: "ok", detail: "Each has matched its SHA-256 whenever it was scanned or sent." };
+  const count = `${cards.length < MAX_DAMAGED_READ ? "" : "At least "}${plural(damaged.length, "stored file is", "stored files are")}`;
+  const named = damaged.slice(0, NAMED_DAMAGED).join(", ") + (damaged.length > NAMED_DAMAGED ? " and others" : "");
+  return { state: "degraded", detail: `${count} damaged: ${named}. Uploading a file again repairs it.` };
+}
+
 export async function engineHealth(context: Context): Promise<EngineHealth[]> {
   const { intel, settings, visitOptions } = context;
   const off = (detail: string): Health => ({ state: "off", detail });
@@ -111,6 +125,7 @@ export async function engineHealth(context: Context): Promise<EngineHealth[]> {
     ClamAV: settings.clamdUrl ? await clamavHealth(settings.clamdUrl) : off("CLAMD_URL is not set."),
     Upstream: intel.upstream ? await remoteHealth(context, "upstream", "look-up") : off("UPSTREAM_KEY is not set."),
     "URL visits": visitOptions ? await remoteHealth(context, "visit", "visit") : off("URL_FETCH is off."),
+    "Stored files": await contentHealth(context),
   };
   return Object.entries(health).map(([name, engine]) => ({ name, ...engine }));
 }

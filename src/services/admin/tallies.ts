@@ -22,12 +22,13 @@ const NONE: Verdicts = { malicious: 0, suspicious: 0, incomplete: 0, undetected:
 const dateOf = (time: number): string => isoTime(time).slice(0, 10);
 const totalOf = (verdicts: Verdicts): number => Object.values(verdicts).reduce((sum, count) => sum + count, 0);
 
-export async function tally(context: Context, kind: Kind, { entry, before }: Judged<Entry, unknown>): Promise<void> {
+export async function tally(context: Context, kind: Kind, event: Judged<Entry, unknown>): Promise<void> {
+  const { entry, before, wasScanned } = event;
   const { verdict } = entry;
   if (verdict === null) return;
   const add = (name: string, increment: Partial<Verdicts>) =>
     context.db(verdictTallies).upsert({ _id: `${kind}:${name}`, ...NONE }, { increment });
-  await add("scans", { [verdict]: 1 });
+  if (wasScanned) await add("scans", { [verdict]: 1 });
   if (verdict !== before) await add(dateOf(entry.createdAt), { [verdict]: 1, ...(before && { [before]: -1 }) });
 }
 

@@ -2,12 +2,12 @@ import { randomBytes } from "node:crypto";
 import { formatBytes } from "../../format.ts";
 import { above, oneOf } from "../../store/query.ts";
 import { type Role, tokens, type User, users } from "../../store/records/accounts.ts";
-import { checkNotLastAdmin, createAccount, deleteAccount } from "../accounts/accounts.ts";
+import { createAccount } from "../accounts/accounts.ts";
 import { foldEmail, readEmail } from "../accounts/credentials.ts";
+import { checkNotLastAdmin, deleteAccount, withAdministratorsLock } from "../accounts/deletion.ts";
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { PAGE_SIZE, type Page, type PageRequest } from "../listing.ts";
-import { withLock } from "../locks.ts";
 import { quotaOf, storageUsedBy } from "../policy.ts";
 import { badInput, conflict, notFound } from "../refusal.ts";
 import { foldText } from "../search/terms.ts";
@@ -95,9 +95,8 @@ export async function createUser(context: Context, caller: Caller, input: NewUse
   return userRow(user);
 }
 
-/** One change at a time, or two administrators could each demote the other. */
 function withUser<T>(context: Context, caller: Caller, id: string, work: (user: User) => Promise<T>): Promise<T> {
-  return withLock(context, "administrators", async () => work(await requireUser(context, caller, id)));
+  return withAdministratorsLock(context, async () => work(await requireUser(context, caller, id)));
 }
 
 async function checkAnAdminRemains(context: Context, user: User): Promise<void> {
@@ -120,6 +119,7 @@ const describeQuota = (quota: number | null): string =>
 
 export function changeUser(context: Context, caller: Caller, id: string, change: UserChange): Promise<UserRow> {
   return withUser(context, caller, id, async (user) => {
+    if (user.isLeaving) throw conflict("This account is being deleted.");
     const { disabled = user.disabled, quota: typedQuota = user.quota } = change;
     const role = readRole(change.role ?? user.role);
     const quota = typedQuota === null ? null : readQuota(typedQuota);
@@ -135,9 +135,7 @@ export function changeUser(context: Context, caller: Caller, id: string, change:
   });
 }
 
-export function removeUser(context: Context, caller: Caller, id: string): Promise<void> {
-  return withUser(context, caller, id, async (user) => {
-    await checkAnAdminRemains(context, user);
-    await deleteAccount(context, asAdmin(caller), user._id);
-  });
+export async function removeUser(context: Context, caller: Caller, id: string): Promise<void> {
+  const user = await requireUser(context, caller, id);
+  await deleteAccount(context, asAdmin(caller), user._id, checkAnAdminRemains);
 }

@@ -2,7 +2,7 @@ import { allOf } from "../../store/query.ts";
 import { type User, users } from "../../store/records/accounts.ts";
 import { type FileEntry, files, type UrlEntry, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
-import { type FileRow, fileRow, newestFirst, type Page, type PageRequest, type UrlRow, urlRow } from "../listing.ts";
+import { type FileRow, fileRows, newestFirst, type Page, type PageRequest, type UrlRow, urlRows } from "../listing.ts";
 import { notFound } from "../refusal.ts";
 import { isoTime } from "../time.ts";
 import { type Member, visibleTo } from "../visibility.ts";
@@ -28,13 +28,13 @@ export async function profileOf(context: Context, id: string): Promise<Profile> 
 export const filesOfProfile: ListOf<FileRow> = async (context, member, profileId, request) => {
   const { _id: userId } = await requireUser(context, profileId);
   const page = await newestFirst(context, files, allOf({ userId }, visibleTo<FileEntry>(member)), request);
-  return { ...page, items: page.items.map(fileRow) };
+  return { ...page, items: await fileRows(context, member, page.items) };
 };
 
 export const urlsOfProfile: ListOf<UrlRow> = async (context, member, profileId, request) => {
   const { _id: userId } = await requireUser(context, profileId);
   const page = await newestFirst(context, urls, allOf({ userId }, visibleTo<UrlEntry>(member)), request, String);
-  return { ...page, items: page.items.map(urlRow) };
+  return { ...page, items: await urlRows(context, member, page.items) };
 };
 
 export const commentsOfProfile: ListOf<CommentView> = async (context, member, profileId, request) =>

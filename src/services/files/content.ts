@@ -6,8 +6,9 @@ import type { Context } from "../context.ts";
 import { badInput } from "../refusal.ts";
 import { withSpareRoom } from "../spare-room.ts";
 import type { Member } from "../visibility.ts";
+import { readContent } from "./bytes.ts";
 import { type FoundString, findStrings, STRING_OVERHANG } from "./content-strings.ts";
-import { readContent, requireBytes } from "./find.ts";
+import { requireBytes } from "./find.ts";
 
 export const CONTENT_LIMITS = {
   length: { minimum: 1, maximum: 65_536, default: 1024 },
@@ -54,7 +55,7 @@ async function readStretch(
   if (offset >= size) throw badInput(`That offset is past the end of the file, which has ${plural(size, "byte")}.`);
   await withSpareRoom(context, () => audit(context, member, "file-read", sha256));
   const range = { start: offset, end: Math.min(offset + length, size) };
-  return { size, offset, bytes: await buffer(await readContent(context, sha256, range)) };
+  return { size, offset, bytes: await buffer(await readContent(context, { sha256, size }, range)) };
 }
 
 function stretch(size: number, offset: number, length: number): Stretch {

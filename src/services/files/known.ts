@@ -17,7 +17,7 @@ export async function checkHashes(context: Context, member: Member, typed: reado
   for (const [index, text] of typed.entries()) {
     const hash = readHash(text)?.hex;
     if (!hash) throw badInput(`Hash number ${index + 1} is no MD5, SHA-1, SHA-256 or SHA-512.`);
-    const found = await findFile(context, member, hash);
+    const found = await findFile(context, member, hash, { depth: "outline" });
     const view = found ? await viewOfFile(context, member, found) : viewOfListedHash(context, member, hash);
     const known = view && {
       submitted: view.submitted,

@@ -1,5 +1,6 @@
 // Writing a zip: APPNOTE.TXT sections 4.3 and 6.1. ZipCrypto keeps no secret. It keeps a sample from being opened by
 // accident or eaten by an antivirus, and every unzip reads it.
+
 import { randomBytes } from "node:crypto";
 import { Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
@@ -10,7 +11,8 @@ import type { Context } from "../context.ts";
 import { tooLarge } from "../refusal.ts";
 import { withSpareRoom } from "../spare-room.ts";
 import type { Member } from "../visibility.ts";
-import { type Download, readContent, requireBytes } from "./find.ts";
+import { readContent } from "./bytes.ts";
+import { type Download, requireBytes } from "./find.ts";
 
 export interface ZipSource {
   name: string;
@@ -111,7 +113,9 @@ export function lockedZip(sources: readonly ZipSource[], password = "infected"):
 
 export async function downloadLockedZip(context: Context, member: Member, typedHash: string): Promise<Download> {
   const { sha256, fileName, size } = await requireBytes(context, member, typedHash);
-  const zip = lockedZip([{ name: fileName, size, open: () => readContent(context, sha256) }]);
   await withSpareRoom(context, () => audit(context, member, "file-downloaded", sha256));
+  const content = await readContent(context, { sha256, size });
+  const zip = lockedZip([{ name: fileName, size, open: async () => content }]);
+  zip.stream.once("close", () => content.destroy());
   return { name: `${sha256}.zip`, ...zip };
 }

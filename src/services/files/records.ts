@@ -1,69 +1,81 @@
 // How a file's entries and reports belong together.
-
-import { withNames } from "../../analysis/pipeline/names.ts";
-import type { FileAnalysis } from "../../analysis/report.ts";
-import { SUSPICIOUS_LEVEL } from "../../analysis/verdict/levels.ts";
-import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
-import { type FileEntry, fileReports, files } from "../../store/records/submissions.ts";
+import { withNames, withVolumeGap } from "../../analysis/pipeline/names.ts";
+import type { FileAnalysis, FileEvidence, Unscanned } from "../../analysis/report.ts";
+import { carryOver } from "../../analysis/verdict/carry-over.ts";
+import { deriveFile } from "../../analysis/verdict/derive.ts";
+import { listedHashes } from "../../analysis/verdict/listed-since.ts";
+import { hashesAtStake, outlineOfFile } from "../../analysis/verdict/outline.ts";
+import { type FileCard, fileCards, fileHeads, fileReports } from "../../store/records/reports.ts";
+import { type FileEntry, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
-import { withLock } from "../locks.ts";
-import { loadReport, type Report, rejudged, summarise } from "../reports.ts";
-import { fileTerms } from "../search/terms.ts";
+import type { Report, SubjectKind } from "../reports/kind.ts";
+import { type Subject, withSubjectLock } from "../reports/subject.ts";
+import { fileTerms, foldText } from "../search/terms.ts";
+import type { Sight } from "../visibility.ts";
 
+export interface FileTypes {
+  entry: FileEntry;
+  evidence: FileEvidence;
+  analysis: FileAnalysis;
+  card: FileCard;
+}
+
+export type StoredFile = Subject<FileTypes>;
 export type FileReport = Report<FileAnalysis>;
 
 export const FILE_SCAN = { name: "scan-file", lane: "file" } as const;
 
+const DAMAGE: Unscanned = {
+  path: "",
+  cause: "unreadable",
+  reason:
+    "The stored copy is damaged, so it cannot be scanned again or downloaded. Uploading the file again repairs it.",
+};
+
+export const namesOf = (entry: FileEntry): string[] => [entry.fileName, ...entry.otherNames];
+export const searchNameOf = (entries: readonly FileEntry[]): string =>
+  foldText([...new Set(entries.flatMap(namesOf))].join("\n"));
+
+/** Someone to whom no name speaks must still not be told that an unopened volume was examined. */
+function withNamesInSight(evidence: FileEvidence, { visible, speaking }: Sight<FileEntry>): FileEvidence {
+  return speaking.length > 0
+    ? withNames(evidence, speaking.flatMap(namesOf))
+    : withVolumeGap(evidence, visible.flatMap(namesOf));
+}
+
+export const fileKind: SubjectKind<FileTypes> = {
+  name: "file",
+  field: "sha256",
+  scan: FILE_SCAN,
+  entries: files,
+  heads: fileHeads,
+  bodies: fileReports,
+  cards: fileCards,
+  idOf: (entry) => entry.sha256,
+  outline: outlineOfFile,
+  combine: (a, b) => carryOver(a, b).evidence,
+  asSeen(evidence, { entries: [entry], damagedAt }, sight) {
+    const unscanned = damagedAt ? [...evidence.unscanned, DAMAGE] : evidence.unscanned;
+    const { md5, sha1, sha256, sha512 } = entry ?? evidence;
+    return withNamesInSight({ ...evidence, md5, sha1, sha256, sha512, unscanned }, sight);
+  },
+  keyOfSight(sight, evidence) {
+    const { findings, unscanned } = withNamesInSight({ ...evidence, findings: [], unscanned: [] }, sight);
+    return JSON.stringify([findings.map(({ name, level }) => [name, level]), unscanned.length]);
+  },
+  derive: deriveFile,
+  listed: (lists, entry) => ({ engine: "hashes", signs: listedHashes(lists, entry) }),
+  hashesAtStake,
+  copyOf: (_entry, { type }) => ({ type }),
+  cardOf(entries, analysis) {
+    const [{ sha256, size }] = entries;
+    const terms = fileTerms(entries[0], entries.flatMap(namesOf), analysis);
+    return { sha256, size, type: analysis?.type ?? null, searchName: searchNameOf(entries), terms };
+  },
+  tell: (feature, context, event) => feature.fileJudged?.(context, event),
+};
+
 /** Whatever adds or removes a file's entries, bytes or reports holds this, so that none is left without the others. */
 export function withFileLock<T>(context: Context, sha256: string, work: () => Promise<T>): Promise<T> {
-  return withLock(context, `file:${sha256}`, work);
-}
-
-export const ownReportId = (entry: Pick<FileEntry, "sha256" | "_id">): string => `${entry.sha256}.${entry._id}`;
-export const namesOf = (entry: FileEntry): string[] => [entry.fileName, ...entry.otherNames];
-export const lockedParts = (analysis: FileAnalysis): number =>
-  analysis.unscanned.filter((gap) => gap.cause === "locked").length;
-
-/** The report of the bytes alone, and those that these entries' passwords made. */
-export function reportIdsFor(sha256: string, entries: readonly FileEntry[]): string[] {
-  return [sha256, ...entries.filter((entry) => entry.hasOwnReport).map(ownReportId)];
-}
-
-/** A detection outranks a deeper look, because a report that a password made cannot be renewed without that password. */
-function rank({ analysis, analysedAt }: FileReport): number[] {
-  const detection = analysis.securityLevel >= SUSPICIOUS_LEVEL ? analysis.securityLevel : 0;
-  return [analysis.allowed === undefined ? 0 : 1, detection, -lockedParts(analysis), analysedAt];
-}
-
-export async function bestReport(context: Context, ids: readonly string[]): Promise<FileReport | undefined> {
-  let best: FileReport | undefined;
-  for (const id of ids) {
-    const report = await loadReport<FileAnalysis>(context, fileReports, id);
-    if (report && (!best || outranks(rank(report), rank(best)))) best = report;
-  }
-  return best;
-}
-
-function outranks(a: number[], b: number[]): boolean {
-  return (a.map((value, index) => value - (b[index] ?? 0)).find((difference) => difference !== 0) ?? 0) > 0;
-}
-
-/** A name is no part of the bytes' report, so what it gives away is added for those who may see it. */
-export function withNameFindings(analysis: FileAnalysis, entries: readonly FileEntry[]): FileAnalysis {
-  return rejudged(analysis, withNames(analysis, entries.flatMap(namesOf)), NO_OVERRIDES);
-}
-
-/** Copies the verdict onto an entry, and tells whoever listens. Call it under the file's lock. */
-export async function judgeEntry(context: Context, entry: FileEntry, report: FileReport): Promise<void> {
-  const analysis = withNameFindings(report.analysis, [entry]);
-  const set = {
-    ...summarise(analysis, report.analysedAt),
-    type: analysis.type,
-    terms: fileTerms(namesOf(entry), analysis),
-  };
-  // Listeners come first: if the process dies in between, the job's next attempt tells them again.
-  for (const feature of context.features) {
-    await feature.fileJudged?.(context, { entry: { ...entry, ...set }, before: entry.verdict, analysis });
-  }
-  await context.db(files).updateOne({ _id: entry._id }, { set });
+  return withSubjectLock(context, fileKind, sha256, work);
 }

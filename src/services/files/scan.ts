@@ -1,100 +1,223 @@
 import { assembleEvidence } from "../../analysis/notes.ts";
 import type { AnalysisPool } from "../../analysis/pool/pool.ts";
-import type { FileAnalysis } from "../../analysis/report.ts";
-import { deriveFile } from "../../analysis/verdict/derive.ts";
-import { amend } from "../../analysis/verdict/levels.ts";
-import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
-import { type FileEntry, fileReports, files } from "../../store/records/submissions.ts";
+import type { FileEvidence } from "../../analysis/report.ts";
+import { carryOver } from "../../analysis/verdict/carry-over.ts";
+import { amend, judge } from "../../analysis/verdict/levels.ts";
+import { withListedParts } from "../../analysis/verdict/listed-since.ts";
+import type { AwaitedScan } from "../../store/records/reports.ts";
+import { type FileEntry, type FilePasswords, filePasswords } from "../../store/records/submissions.ts";
+import { disownStrays } from "../accounts/strays.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
-import { INTERRUPTED, loadReport, rejudged, type ScanResult, saveReport } from "../reports.ts";
-import { unseal } from "../sealing.ts";
-import { bestReport, FILE_SCAN, judgeEntry, lockedParts, reportIdsFor, withFileLock } from "./records.ts";
-import { forgetIfUnowned } from "./remove.ts";
+import { factsOf, INTERRUPTED, needsScan, scanFacts } from "../reports/judge.ts";
+import { settle } from "../reports/settle.ts";
+import { Subject } from "../reports/subject.ts";
+import { isPublic } from "../visibility.ts";
+import { noteDamage, uncheckedCopy } from "./bytes.ts";
+import { forgetAllIfOff, MAX_PASSWORDS, passwordRecords, savePasswords } from "./passwords.ts";
+import { FILE_SCAN, fileKind, type StoredFile } from "./records.ts";
+import { fileRemoval } from "./remove.ts";
+import { hasLocks, opensMore, type Unlocking, unlock } from "./unlock.ts";
 import { askUpstream, recallUpstream } from "./upstream.ts";
-
-const subjectOf = (reportId: string): string => reportId.slice(0, 64);
-
-/** The entries that this report speaks for. With none, whatever a delete or a broken-off upload left is cleared away. */
-async function entriesOf(context: Context, reportId: string): Promise<FileEntry[]> {
-  const sha256 = subjectOf(reportId);
-  const entries = await context.db(files).find({ sha256 });
-  if (entries.length === 0) await forgetIfUnowned(context, sha256);
-  return entries.filter((entry) => reportIdsFor(sha256, [entry]).includes(reportId));
-}
 
 export interface FileScan {
   pool: AnalysisPool;
   signal: AbortSignal;
-  password?: string;
-  askedAt?: number;
+  /** The entry whose waiting passwords are to be tried. */
+  entryId?: number | null;
+  /** False for a re-check. */
+  isAsked?: boolean;
 }
 
-export async function scanStoredFile(context: Context, reportId: string, scan: FileScan): Promise<void> {
-  const { pool, askedAt, ...options } = scan;
-  const sha256 = subjectOf(reportId);
-  // Under the lock, because the job is written a moment before its entry.
-  const entries = await withFileLock(context, sha256, () => entriesOf(context, reportId));
-  if (entries.length === 0) return;
-  const copy = await context.store.contents.localCopy(sha256);
-  if (!copy) throw new Error(`The bytes of ${sha256} are not in the store.`);
-  const intel = context.intel.snapshot();
-  let analysis = await pool.scanFile({ path: copy.path, intel, ...options }).finally(() => copy.release());
-  if (entries.some((entry) => !entry.private)) {
-    // A sweep of re-checks would spend the upstream's quota for the day.
-    const unasked = askedAt === undefined;
-    analysis = await (unasked ? recallUpstream(context, reportId, analysis) : askUpstream(context, sha256, analysis));
-  }
-  await record(context, { _id: reportId, subject: sha256, analysis, rulesVersion: intel.version, askedAt });
+/** What a scan set out to do. */
+interface Plan {
+  file: StoredFile;
+  answers: AwaitedScan | undefined;
+  /** Whether it renews the report that all share, and with it those of all passwords. */
+  renewsAll: boolean;
+  passwords: FilePasswords[];
 }
 
-function record(context: Context, result: ScanResult<FileAnalysis>): Promise<void> {
-  return withFileLock(context, result.subject, async () => {
-    const entries = await entriesOf(context, result._id);
-    if (entries.length === 0) return;
-    const earlier = await loadReport<FileAnalysis>(context, fileReports, result._id);
-    const isWrongPassword = result._id !== result.subject && earlier && opensLess(result.analysis, earlier.analysis);
-    const isPoorerLook = result.askedAt === undefined && earlier && stumbled(result.analysis, earlier.analysis);
-    const saved = isWrongPassword || isPoorerLook ? earlier : await saveReport(context, fileReports, result, earlier);
-    for (const entry of entries) {
-      const best = entry.hasOwnReport ? await bestReport(context, reportIdsFor(result.subject, [entry])) : saved;
-      await judgeEntry(context, entry, best ?? saved);
-    }
+interface Result {
+  plain: FileEvidence;
+  unlocked: Map<number, Unlocking>;
+  rulesVersion: string;
+}
+
+/** Under the lock, because the job is written a moment before its entry. With no entry, what was left is cleared away. */
+function planScan(context: Context, sha256: string, entryId: number | null): Promise<Plan | undefined> {
+  return Subject.change(context, fileKind, sha256, async (file) => {
+    await disownStrays(file, fileRemoval);
+    if (!file.entries.some(({ _id }) => entryId === null || _id === entryId))
+      return void (await fileRemoval.finish(file));
+    // Trying a password leaves no trace on a report that others see and that is up to date.
+    const renewsAll = entryId === null || !file.entries.some(isPublic) || (await needsScan(file));
+    const records = entryId === null ? await passwordRecords(file) : await context.db(filePasswords).find({ sha256 });
+    const passwords = records
+      .filter(({ _id }) => renewsAll || _id === entryId)
+      .map((record) => ({
+        ...record,
+        kept: context.settings.keepPasswords ? record.kept : [],
+        waiting: record._id === entryId ? record.waiting : [],
+      }));
+    return { file, answers: file.awaited(entryId), renewsAll, passwords };
   });
 }
 
-/** A mistyped password must not undo what the right one opened. */
-function opensLess(analysis: FileAnalysis, earlier: FileAnalysis): boolean {
-  const count = (file: Pick<FileAnalysis, "children">): number =>
-    file.children.reduce((sum, child) => sum + 1 + count(child), 0);
-  return lockedParts(analysis) > 0 && count(analysis) < count(earlier);
+/** Undefined where the stored bytes are not the file's. */
+async function examine(
+  { file, passwords, renewsAll }: Plan,
+  { pool, signal, isAsked }: FileScan,
+): Promise<Result | undefined> {
+  const { context, id: sha256 } = file;
+  const copy = await uncheckedCopy(context, sha256);
+  if (!copy) return undefined;
+  try {
+    const intel = context.intel.snapshot();
+    const found = await pool.gatherEvidence({ path: copy.path, intel, signal });
+    // A process that died before it hashed the file has said so itself.
+    if (found.sha256 !== "" && found.sha256 !== sha256) return undefined;
+    // A sweep of re-checks would spend the upstream's quota for the day.
+    const mayAsk = isAsked && renewsAll && file.entries.some(isPublic);
+    const withUpstream = await (mayAsk ? askUpstream(context, sha256) : recallUpstream(file));
+    const scanWith = async (tried: string[]) =>
+      withUpstream(await pool.gatherEvidence({ path: copy.path, intel, signal, passwords: tried }));
+    const plain = withUpstream(found);
+    const unlocked = new Map<number, Unlocking>();
+    for (const record of passwords) unlocked.set(record._id, await unlock(context, plain, record, scanWith));
+    return { plain, unlocked, rulesVersion: intel.version };
+  } finally {
+    await copy.release();
+  }
 }
 
-/** An engine that is down during a re-check must not take back what it found before. */
-function stumbled(analysis: FileAnalysis, earlier: FileAnalysis): boolean {
-  const failures = ({ unscanned }: FileAnalysis) =>
-    unscanned.filter(({ cause }) => cause === "engine" || cause === "timeout").length;
-  return failures(analysis) > failures(earlier) && analysis.securityLevel <= earlier.securityLevel;
+export async function scanStoredFile(context: Context, sha256: string, scan: FileScan): Promise<void> {
+  const plan = await planScan(context, sha256, scan.entryId ?? null);
+  if (!plan) return;
+  const result = await examine(plan, scan);
+  await Subject.change(context, fileKind, sha256, async (file) => {
+    if (file.entries.length === 0) return fileRemoval.finish(file);
+    const unlockedIds: number[] = [];
+    if (result) {
+      file.head.damagedAt = undefined;
+      if (plan.renewsAll) await recordShared(file, result, scan);
+      for (const entry of [...file.entries]) {
+        const unlocking = result.unlocked.get(entry._id);
+        if (plan.renewsAll || unlocking) await recordUnlocked(file, entry._id, result, scan);
+        if (unlocking?.result) await recordPasswords(file, entry, unlocking);
+        if (unlocking?.useful.length) unlockedIds.push(entry._id);
+      }
+    } else if (await noteDamage(file)) {
+      await checkRecordedParts(file);
+    } else {
+      throw new Error("The stored bytes were replaced during their scan.");
+    }
+    if (plan.renewsAll) file.head.needsRescan = undefined;
+    file.endScan(plan.answers);
+    await settle(file, { entryIds: plan.file.entries.map(({ _id }) => _id), unlockedIds });
+    await dropTried(context, result);
+  });
+}
+
+const failures = ({ unscanned }: FileEvidence): number =>
+  unscanned.filter(({ cause }) => cause === "engine" || cause === "timeout").length;
+
+/** An engine that is down during a re-check must not turn every report that it passes `incomplete`. */
+function isPoorerRecheck(fresh: FileEvidence, earlier: FileEvidence | undefined, { isAsked }: FileScan): boolean {
+  if (isAsked || !earlier || failures(fresh) <= failures(earlier)) return false;
+  return judge(fresh.findings, false).securityLevel <= judge(earlier.findings, false).securityLevel;
+}
+
+async function recordShared(file: StoredFile, { plain, rulesVersion }: Result, scan: FileScan): Promise<void> {
+  const { context } = file;
+  const earlier = plain.unscanned.length > 0 ? await file.evidence(file.report()) : undefined;
+  if (isPoorerRecheck(plain, earlier, scan)) return;
+  const { evidence, carried } = carryOver(plain, earlier);
+  await file.putReport(
+    null,
+    withListedParts(evidence, context.intel.lists(), carried),
+    scanFacts(context, rulesVersion),
+  );
+}
+
+/** An entry has a report of its own for as long as that shows more than the shared one. */
+async function recordUnlocked(file: StoredFile, entryId: number, result: Result, scan: FileScan): Promise<void> {
+  const { context } = file;
+  const { plain, unlocked, rulesVersion } = result;
+  const fresh = unlocked.get(entryId)?.evidence ?? plain;
+  const report = file.report(entryId);
+  if (!report && fresh === plain) return;
+  if (!hasLocks(plain) && failures(plain) === 0) return file.dropReport(entryId);
+  const earlier = await file.evidence(report);
+  if (isPoorerRecheck(fresh, earlier, scan)) return;
+  const { evidence, carried } = carryOver(fresh, earlier);
+  const facts = scanFacts(context, rulesVersion);
+  if (report && opensMore(evidence, fresh))
+    Object.assign(facts, { isCarried: true, rulesVersion: report.rulesVersion });
+  await file.putReport(entryId, withListedParts(evidence, context.intel.lists(), carried), facts);
+}
+
+async function recordPasswords(file: StoredFile, entry: FileEntry, { useful, result }: Unlocking): Promise<void> {
+  const { context } = file;
+  const record = await context.db(filePasswords).get(entry._id);
+  if (!record) return;
+  const kept = context.settings.keepPasswords ? [...new Set([...record.kept, ...useful])].slice(-MAX_PASSWORDS) : [];
+  await savePasswords(context, { ...record, kept });
+  await file.putEntry({ ...entry, keptPasswords: kept.length, lastPassword: result });
+}
+
+/** Last of all, so that a scan which is killed before its report is written still has its passwords. */
+async function dropTried(context: Context, result: Pick<Result, "unlocked"> | undefined): Promise<void> {
+  for (const [entryId, { tried }] of result?.unlocked ?? []) {
+    const record = tried.length > 0 && (await context.db(filePasswords).get(entryId));
+    if (record)
+      await savePasswords(context, { ...record, waiting: record.waiting.filter((sealed) => !tried.includes(sealed)) });
+  }
+}
+
+/** With no bytes to scan, what was found stands, and what was recorded meets today's lists. */
+async function checkRecordedParts(file: StoredFile): Promise<void> {
+  const { context } = file;
+  if (!file.report()) await file.putReport(null, assembleEvidence([], file.entries[0]?.size), scanFacts(context, ""));
+  for (const report of file.head.reports) {
+    const evidence = await file.evidence(report);
+    if (evidence)
+      await file.putReport(report.entryId, withListedParts(evidence, context.intel.lists()), factsOf(report));
+  }
+}
+
+/** What an earlier scan found still stands. */
+function recordInterruption(context: Context, sha256: string, entryId: number | null): Promise<void> {
+  return Subject.change(context, fileKind, sha256, async (file) => {
+    if (file.entries.length === 0) return fileRemoval.finish(file);
+    const known = (await file.evidence(file.report(entryId) ?? file.report())) ?? assembleEvidence([]);
+    await file.putReport(entryId, amend(known, "lazaret", [], [INTERRUPTED]), scanFacts(context, ""));
+    file.endScan(file.awaited(entryId));
+    await settle(file, { entryIds: file.entries.map(({ _id }) => _id) });
+    const record = entryId !== null && (await context.db(filePasswords).get(entryId));
+    if (record) await savePasswords(context, { ...record, waiting: [] });
+  });
+}
+
+function readTarget(target: string): { sha256: string; entryId: number | null } {
+  const [sha256 = "", entryId] = target.split(".");
+  return { sha256, entryId: entryId === undefined ? null : Number(entryId) };
 }
 
 export const fileScanning: Feature = {
   jobs: [
     {
       ...FILE_SCAN,
-      async run(context, { target, input, createdAt: askedAt }, signal) {
+      async run(context, { target, input }, signal) {
         if (input.refreshRules) await context.intel.refresh();
-        const password =
-          typeof input.sealedPassword === "string" ? await unseal(context, input.sealedPassword) : undefined;
-        await scanStoredFile(context, target, { pool: context.pool, signal, password, askedAt });
+        const { sha256, entryId } = readTarget(target);
+        await scanStoredFile(context, sha256, { pool: context.pool, signal, entryId, isAsked: true });
       },
-      async giveUp(context, { target, createdAt: askedAt }) {
-        // What an earlier scan found still stands.
-        const known =
-          (await loadReport<FileAnalysis>(context, fileReports, target))?.analysis ??
-          deriveFile(assembleEvidence([]), NO_OVERRIDES);
-        const analysis = rejudged(known, amend(known, "lazaret", [], [INTERRUPTED]), NO_OVERRIDES);
-        await record(context, { _id: target, subject: subjectOf(target), analysis, rulesVersion: "", askedAt });
+      giveUp(context, { target }) {
+        const { sha256, entryId } = readTarget(target);
+        return recordInterruption(context, sha256, entryId);
       },
     },
   ],
+  chores: [forgetAllIfOff],
 };

@@ -1,39 +1,33 @@
-import type { FileAnalysis, Sign, Unscanned } from "../../analysis/report.ts";
+import type { FileEvidence, Sign, Unscanned } from "../../analysis/report.ts";
 import { amend } from "../../analysis/verdict/levels.ts";
-import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
-import { fileReports } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
-import { loadReport, rejudged } from "../reports.ts";
+import type { StoredFile } from "./records.ts";
 
 const engine = "upstream";
 
-function withAnswer(analysis: FileAnalysis, signs: Sign[], gaps: Unscanned[]): FileAnalysis {
-  return rejudged(
-    analysis,
-    amend({ ...analysis, engines: [...analysis.engines, engine] }, engine, signs, gaps),
-    NO_OVERRIDES,
-  );
+/** Adds the upstream's word to each piece of evidence about one file. */
+type Amendment = (evidence: FileEvidence) => FileEvidence;
+
+const unchanged: Amendment = (evidence) => evidence;
+
+function withAnswer(signs: Sign[], gaps: Unscanned[]): Amendment {
+  return (evidence) => amend({ ...evidence, engines: [...evidence.engines, engine] }, engine, signs, gaps);
 }
 
 /** Sends the hash alone. Never call it for a file that is only submitted privately. */
-export async function askUpstream(context: Context, sha256: string, analysis: FileAnalysis): Promise<FileAnalysis> {
+export async function askUpstream(context: Context, sha256: string): Promise<Amendment> {
   const answer = await context.intel.upstream?.check(sha256);
-  if (!answer) return analysis;
+  if (!answer) return unchanged;
   return withAnswer(
-    analysis,
     answer.signs,
     answer.unscanned ? [{ path: "", cause: "engine", engine, reason: answer.unscanned }] : [],
   );
 }
 
 /** Carries over what the upstream said for the stored report. */
-export async function recallUpstream(
-  context: Context,
-  reportId: string,
-  analysis: FileAnalysis,
-): Promise<FileAnalysis> {
-  const earlier = (await loadReport<FileAnalysis>(context, fileReports, reportId))?.analysis;
-  if (!earlier?.engines.includes(engine)) return analysis;
+export async function recallUpstream(file: StoredFile): Promise<Amendment> {
+  const earlier = await file.evidence(file.report(), "outline");
+  if (!earlier?.engines.includes(engine)) return unchanged;
   const isTheirs = (part: { engine?: string }) => part.engine === engine;
-  return withAnswer(analysis, earlier.findings.filter(isTheirs), earlier.unscanned.filter(isTheirs));
+  return withAnswer(earlier.findings.filter(isTheirs), earlier.unscanned.filter(isTheirs));
 }

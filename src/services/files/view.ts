@@ -1,23 +1,23 @@
 import type { FileAnalysis, Hashes } from "../../analysis/report.ts";
-import { judge, strongestFirst } from "../../analysis/verdict/levels.ts";
+import { deriveOutcome } from "../../analysis/verdict/derive.ts";
 import { allowedFile } from "../../analysis/verdict/overrides.ts";
+import type { PasswordResult } from "../../store/records/submissions.ts";
 import { peopleById } from "../accounts/people.ts";
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
-import { statusOf } from "../jobs/queue.ts";
-import { Refusal } from "../refusal.ts";
+import { isOutOfDate } from "../reports/judge.ts";
 import {
   outcomeView,
   type ProvenanceView,
-  pendingView,
   provenanceView,
-  reportView,
   type SubmissionView,
+  standingView,
   submissionView,
   type VerdictView,
+  withLastVerdict,
 } from "../verdict-view.ts";
-import { type Caller, isMember, mayHaveBytes } from "../visibility.ts";
-import { type FoundFile, requireFile } from "./find.ts";
+import { type Caller, entryAtCommand, isMember, mayHaveBytes } from "../visibility.ts";
+import { type FoundFile, findFile, noSuchFile } from "./find.ts";
 import { namesOf } from "./records.ts";
 
 type Details = Pick<
@@ -44,6 +44,31 @@ export interface FileView extends VerdictView, Partial<Hashes>, Partial<Details>
   submissions?: (SubmissionView & { fileName: string })[];
   downloadable?: boolean;
   shared?: boolean;
+  /** The stored bytes no longer match their hash. */
+  damaged?: boolean;
+  /** The last scan lacked a password that an earlier one had. */
+  needsPassword?: boolean;
+  passwords?: PasswordsView;
+}
+
+/** For those who may give this file a password. */
+export interface PasswordsView {
+  kept: number;
+  /** A password of this submission has opened something. */
+  hasOpened: boolean;
+  /** What became of the last one that was given. */
+  last?: PasswordResult;
+  /** What a password once opened has not been scanned with today's rules, and only that password can change it. */
+  neededAgain: boolean;
+}
+
+function passwordsView(context: Context, caller: Caller, { entries, subject }: FoundFile): PasswordsView | undefined {
+  const entry = entryAtCommand(caller, entries);
+  const own = entry && subject.report(entry._id);
+  if (!entry || !(own || entry.keptPasswords || entry.lastPassword)) return undefined;
+  const kept = context.settings.keepPasswords ? (entry.keptPasswords ?? 0) : 0;
+  const neededAgain = own !== undefined && isOutOfDate(context, own) && (own.isCarried === true || kept === 0);
+  return { kept, hasOpened: own !== undefined, last: entry.lastPassword, neededAgain };
 }
 
 export async function viewOfFile(context: Context, caller: Caller, found: FoundFile): Promise<FileView> {
@@ -51,21 +76,18 @@ export async function viewOfFile(context: Context, caller: Caller, found: FoundF
   const report = pending.length === 0 ? found.report : undefined;
   const analysis = report?.analysis;
   const { md5, sha1, sha256, sha512, size } = entry;
-  const view: FileView = Object.assign(
-    report
-      ? reportView(context, caller, "file", report)
-      : pendingView(pending.length > 0 ? statusOf(pending) : "queued"),
-    {
-      submitted: true,
-      md5,
-      sha1,
-      sha256,
-      sha512,
-      size,
-      type: analysis?.type,
-      typeDescription: analysis?.typeDescription,
-    },
-  );
+  const view: FileView = Object.assign(standingView(context, caller, "file", found), {
+    submitted: true,
+    md5,
+    sha1,
+    sha256,
+    sha512,
+    size,
+    type: analysis?.type,
+    typeDescription: analysis?.typeDescription,
+    needsPassword: report?.isCarried,
+    damaged: found.subject.head.damagedAt ? true : undefined,
+  });
   if (!isMember(caller)) return view;
   const person = await peopleById(
     context,
@@ -76,7 +98,8 @@ export async function viewOfFile(context: Context, caller: Caller, found: FoundF
     const { ssdeep, tlsh, entropy, entropyProfile, tags, facts, indicators, source, children } = analysis;
     Object.assign(view, { ssdeep, tlsh, entropy, entropyProfile, tags, facts, indicators, source, children });
   }
-  return Object.assign(view, provenanceView(entries, found.report), {
+  return Object.assign(view, provenanceView(caller, found), {
+    passwords: passwordsView(context, caller, found),
     names: [...new Set([entry, ...entries].flatMap(namesOf))],
     submissions: entries.map((each) => ({
       ...submissionView(caller, each, person(each.userId)),
@@ -90,27 +113,45 @@ export async function viewOfFile(context: Context, caller: Caller, found: FoundF
 /** What the lists say of a hash whose file is not here. */
 export function viewOfListedHash(context: Context, caller: Caller, typedHash: string): FileView | undefined {
   const hash = readHash(typedHash);
-  const isAllowed = hash && allowedFile(context.intel.overrides(), { [hash.kind]: hash.hex }) !== undefined;
-  const signs = hash && !isAllowed ? context.intel.lists().checkHash(hash.hex) : [];
-  if (!hash || signs.length === 0) return undefined;
-  const findings = strongestFirst(signs).map((sign) => ({ ...sign, engine: "hashes", path: "" }));
+  const overrides = context.intel.overrides();
+  if (!hash || allowedFile(overrides, { [hash.kind]: hash.hex }) !== undefined) return undefined;
+  const findings = context.intel
+    .lists()
+    .checkHash(hash.hex)
+    .map((sign) => ({ ...sign, engine: "hashes", path: "" }));
   const reason = "Only its hash was checked: the file itself has not been submitted.";
   const unscanned = [{ path: "", cause: "unreadable", reason } as const];
-  const view = outcomeView(caller, "file", { ...judge(findings, true), findings, unscanned, engines: ["hashes"] });
+  const outcome = deriveOutcome({ findings, unscanned, engines: ["hashes"] }, overrides);
+  if (outcome.findings.length === 0) return undefined;
+  const view = outcomeView(caller, "file", outcome);
   return { ...view, unscanned, submitted: false, [hash.kind]: hash.hex };
 }
 
-export async function lookUpFile(
+async function viewOrListing(
+  context: Context,
+  caller: Caller,
+  typedHash: string,
+  waitSeconds: number,
+  viewOf: (found: FoundFile) => Promise<FileView>,
+): Promise<FileView> {
+  const found = await findFile(context, caller, typedHash, { waitSeconds });
+  const view = found ? await viewOf(found) : viewOfListedHash(context, caller, typedHash);
+  if (!view) throw noSuchFile();
+  return view;
+}
+
+export function lookUpFile(context: Context, caller: Caller, typedHash: string, waitSeconds = 0): Promise<FileView> {
+  return viewOrListing(context, caller, typedHash, waitSeconds, (found) => viewOfFile(context, caller, found));
+}
+
+/** For pages, which go on showing the last verdict while a rescan waits. */
+export function lastWordOnFile(
   context: Context,
   caller: Caller,
   typedHash: string,
   waitSeconds = 0,
 ): Promise<FileView> {
-  try {
-    return await viewOfFile(context, caller, await requireFile(context, caller, typedHash, waitSeconds));
-  } catch (error) {
-    const listed = error instanceof Refusal && viewOfListedHash(context, caller, typedHash);
-    if (listed) return listed;
-    throw error;
-  }
+  return viewOrListing(context, caller, typedHash, waitSeconds, (found) =>
+    withLastVerdict(found, (settled) => viewOfFile(context, caller, settled)),
+  );
 }

@@ -4,12 +4,21 @@ import { messageOf } from "../../log.ts";
 import type { Job } from "../../store/records/coordination.ts";
 import type { HuntResult, RuleSet } from "../../store/records/hunts.ts";
 import type { Context } from "../context.ts";
+import { withCheckedCopy } from "../files/bytes.ts";
+import { visibleFileEntries } from "../files/find.ts";
+import { keptPasswordsOf } from "../files/passwords.ts";
 import { rethrowIfInterrupted, type Step, workOneSlice } from "../jobs/slices.ts";
 import { inTurn } from "../locks.ts";
+import type { Member } from "../visibility.ts";
 
 const MAX_HITS = 50;
 const MAX_GAPS = 10;
 const MAX_STRIKES = 3;
+
+interface HuntedFile {
+  sha256: string;
+  passwords: string[];
+}
 
 export interface Examination extends Pick<HuntResult, "hits" | "hitsLeftOut" | "unscanned"> {
   /** The rule set's `strikes` after this file. */
@@ -23,12 +32,13 @@ export function huntOneSlice(context: Context, job: Job, signal: AbortSignal, st
   return inTurn("hunting", () => workOneSlice(context, job, signal, step));
 }
 
-async function runRules(context: Context, sha256: string, sets: RuleSet[], signal: AbortSignal): Promise<Pass> {
+async function runRules(context: Context, file: HuntedFile, sets: RuleSet[], signal: AbortSignal): Promise<Pass> {
+  const { sha256, passwords } = file;
   const rulesets = sets.map(({ _id, source }) => ({ id: engineOf(_id), source }));
   try {
-    const copy = await context.store.contents.localCopy(sha256);
-    if (!copy) throw new Error("Its bytes are not in the store.");
-    return await context.backgroundPool.hunt({ path: copy.path, rulesets, signal }).finally(() => copy.release());
+    return await withCheckedCopy(context, sha256, (path) =>
+      context.backgroundPool.hunt({ path, passwords, rulesets, signal }),
+    );
   } catch (error) {
     rethrowIfInterrupted(error, signal);
     context.log.warn({ sha256, error: messageOf(error) }, "A hunt could not read a file");
@@ -62,15 +72,17 @@ function examinationOf(set: RuleSet, { matches, unscanned }: Pass): Examination 
 /** Runs one member's rule sets over a file, unpacking it once. Where one of them fails, each gets a run of its own. */
 export async function examine<Set extends RuleSet>(
   context: Context,
+  member: Member,
   sha256: string,
   sets: Set[],
   signal: AbortSignal,
 ): Promise<[Set, Examination][]> {
-  const together = await runRules(context, sha256, sets, signal);
+  const file = { sha256, passwords: await keptPasswordsOf(context, await visibleFileEntries(context, member, sha256)) };
+  const together = await runRules(context, file, sets, signal);
   const isSpoilt = sets.length > 1 && together.unscanned.some((gap) => sets.some((set) => isFaultOf(set, gap)));
   const examinations: [Set, Examination][] = [];
   for (const set of sets) {
-    examinations.push([set, examinationOf(set, isSpoilt ? await runRules(context, sha256, [set], signal) : together)]);
+    examinations.push([set, examinationOf(set, isSpoilt ? await runRules(context, file, [set], signal) : together)]);
   }
   return examinations;
 }

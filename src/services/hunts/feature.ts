@@ -21,8 +21,8 @@ async function requeueHunts(context: Context): Promise<void> {
 export const hunting: Feature = {
   jobs: [huntRun, liveHuntRun],
   chores: [{ name: "hunts", every: MINUTE, run: requeueHunts }],
-  async fileJudged(context, { entry, before }) {
-    if (before === null) await queueForLiveHunts(context, entry);
+  async fileJudged(context, { entry, before, wasUnlocked }) {
+    if (before === null || wasUnlocked) await queueForLiveHunts(context, entry);
   },
   async fileForgotten(context, sha256) {
     await context.db(liveHuntTasks).delete({ sha256 });

@@ -9,7 +9,7 @@ import { enqueue, jobId } from "../jobs/queue.ts";
 import { newestFirst, type Page, type PageRequest } from "../listing.ts";
 import { badInput, conflict, notFound, tooMany } from "../refusal.ts";
 import { isoTime } from "../time.ts";
-import type { Member } from "../visibility.ts";
+import { isOwn, type Member } from "../visibility.ts";
 import { countResults, listResults, type ResultRequest, type ResultView } from "./results.ts";
 import { newRuleSet, readHuntId, type TypedRules, withHuntsLock } from "./rules.ts";
 import { corpusOf, endHunt, huntRun, UNDER_WAY } from "./run.ts";
@@ -63,9 +63,9 @@ async function summaryOf(context: Context, member: Member, hunt: Hunt): Promise<
   };
 }
 
-async function ownHunt(context: Context, { user }: Member, id: string | number): Promise<Hunt> {
+async function ownHunt(context: Context, member: Member, id: string | number): Promise<Hunt> {
   const hunt = await context.db(hunts).get(readHuntId(id));
-  if (hunt?.userId !== user._id) throw notFound("You have no hunt with that id.");
+  if (!hunt || !isOwn(member, hunt)) throw notFound("You have no hunt with that id.");
   return hunt;
 }
 

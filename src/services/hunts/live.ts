@@ -6,7 +6,7 @@ import type { Context } from "../context.ts";
 import { newestFirst, type Page, type PageRequest } from "../listing.ts";
 import { conflict, notFound } from "../refusal.ts";
 import { isoTime } from "../time.ts";
-import type { Member } from "../visibility.ts";
+import { isOwn, type Member } from "../visibility.ts";
 import { countResults, listResults, type ResultRequest, type ResultView } from "./results.ts";
 import { checkRules, nameFor, newRuleSet, readHuntId, type TypedRules, withHuntsLock } from "./rules.ts";
 
@@ -42,9 +42,9 @@ async function viewOf(context: Context, member: Member, hunt: LiveHunt): Promise
   };
 }
 
-async function ownLiveHunt(context: Context, { user }: Member, id: string | number): Promise<LiveHunt> {
+async function ownLiveHunt(context: Context, member: Member, id: string | number): Promise<LiveHunt> {
   const hunt = await context.db(liveHunts).get(readHuntId(id));
-  if (hunt?.userId !== user._id) throw notFound("You have no live hunt with that id.");
+  if (!hunt || !isOwn(member, hunt)) throw notFound("You have no live hunt with that id.");
   return hunt;
 }
 

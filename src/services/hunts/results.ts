@@ -3,8 +3,15 @@ import type { Fields } from "../../store/query.ts";
 import { type HuntResult, huntResults, type RuleSet } from "../../store/records/hunts.ts";
 import type { Context } from "../context.ts";
 import { withFileLock } from "../files/records.ts";
-import { type FileRow, fileRow, type Page, type PageRequest } from "../listing.ts";
-import { keepNewest, mentionedFiles, newMentionId, pageOfVisible, timeOfMention } from "../mentions.ts";
+import type { FileRow, Page, PageRequest } from "../listing.ts";
+import {
+  keepNewest,
+  mentionedFileRows,
+  mentionedFiles,
+  newMentionId,
+  pageOfVisible,
+  timeOfMention,
+} from "../mentions.ts";
 import { notFound } from "../refusal.ts";
 import { isoTime } from "../time.ts";
 import type { Member } from "../visibility.ts";
@@ -68,11 +75,11 @@ export async function saveResult(
 }
 
 async function visibleOf(context: Context, member: Member, results: HuntResult[]): Promise<ResultView[]> {
-  const entryOf = await mentionedFiles(context, member, results);
+  const rowOf = await mentionedFileRows(context, member, results);
   return results.flatMap((result) => {
     const { _id, huntId, at, hits, hitsLeftOut, unscanned } = result;
-    const entry = entryOf(result);
-    return entry ? [{ id: _id, huntId, at: isoTime(at), file: fileRow(entry), hits, hitsLeftOut, unscanned }] : [];
+    const file = rowOf(result);
+    return file ? [{ id: _id, huntId, at: isoTime(at), file, hits, hitsLeftOut, unscanned }] : [];
   });
 }
 

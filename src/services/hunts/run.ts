@@ -52,7 +52,7 @@ async function huntNext(context: Context, _id: number, signal: AbortSignal): Ret
   const { sha256 } = entry;
   const twins = await context.db(files).select(["_id"], allOf(corpus, { sha256 }));
   const isRepeat = twins.some((twin) => twin._id > entry._id);
-  const examination = isRepeat ? undefined : (await examine(context, sha256, [hunt], signal))[0]?.[1];
+  const examination = isRepeat ? undefined : (await examine(context, member, sha256, [hunt], signal))[0]?.[1];
   if (examination) await saveResult(context, member, hunt, sha256, examination);
   const set = { position: entry._id, strikes: examination?.strikes ?? hunt.strikes };
   // Deleted meanwhile, so that the result above has nobody to clear it away.

@@ -57,7 +57,7 @@ async function watchNext(context: Context, userId: string, signal: AbortSignal):
   const mention = { subject: task.sha256, at: task.at };
   const sets = await context.db(liveHunts).find({ _id: oneOf(task.huntIds), enabled: true });
   if (member && sets.length > 0 && (await mentionedFiles(context, member, [mention]))(mention)) {
-    for (const [hunt, examination] of await examine(context, task.sha256, sets, signal)) {
+    for (const [hunt, examination] of await examine(context, member, task.sha256, sets, signal)) {
       await record(context, member, hunt, task.sha256, examination);
     }
   }

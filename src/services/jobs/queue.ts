@@ -20,6 +20,8 @@ export interface JobRequest {
   /** With input, a job that is already running runs once more. Without, that run serves. */
   input?: Job["input"];
   delay?: number;
+  /** A job that is waiting already gets this delay in place of its own. */
+  isSooner?: boolean;
 }
 
 export async function enqueue(
@@ -52,6 +54,7 @@ export async function enqueue(
   };
   if (input) await table.upsert(job, { set: { input }, increment: { revision: 1 } });
   else if (!(await table.insert(job))) await table.updateOne({ _id, rank: above(rank) }, { set: { rank } });
+  if (request.isSooner) await table.updateOne({ _id, leaseId: null }, { set: { availableAt: now + delay } });
   context.signals.emit(`queued:${lane}`);
 }
 

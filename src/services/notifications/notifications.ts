@@ -2,8 +2,8 @@ import { atMost } from "../../store/query.ts";
 import { type News, type Notification, notifications } from "../../store/records/notifications.ts";
 import { memberWithId } from "../accounts/owners.ts";
 import type { Context } from "../context.ts";
-import { type FileRow, fileRow, type Page, type PageRequest, type UrlRow, urlRow } from "../listing.ts";
-import { keepNewest, mentionedFiles, mentionedUrls, newMentionId, pageOfVisible } from "../mentions.ts";
+import type { FileRow, Page, PageRequest, UrlRow } from "../listing.ts";
+import { keepNewest, mentionedFileRows, mentionedUrlRows, newMentionId, pageOfVisible } from "../mentions.ts";
 import { notFound, type Refusal } from "../refusal.ts";
 import { isoTime } from "../time.ts";
 import type { Member } from "../visibility.ts";
@@ -33,13 +33,11 @@ export async function notify(context: Context, notice: Notice, alongside?: () =>
 
 async function visibleOf(context: Context, member: Member, records: Notification[]): Promise<NotificationView[]> {
   const about = (kind: string) => records.filter(({ subjectKind }) => subjectKind === kind);
-  const fileOf = await mentionedFiles(context, member, about("file"));
-  const urlOf = await mentionedUrls(context, member, about("url"));
+  const fileOf = await mentionedFileRows(context, member, about("file"));
+  const urlOf = await mentionedUrlRows(context, member, about("url"));
   return records.flatMap((record) => {
     const { _id, at, read, news, huntId, subjectKind } = record;
-    const file = subjectKind === "file" ? fileOf(record) : undefined;
-    const url = subjectKind === "url" ? urlOf(record) : undefined;
-    const subject = file ? fileRow(file) : url && urlRow(url);
+    const subject = subjectKind === "file" ? fileOf(record) : subjectKind === "url" ? urlOf(record) : undefined;
     if (subjectKind && !subject) return [];
     return [{ id: _id, at: isoTime(at), read, ...news, subject, huntId: huntId ?? undefined }];
   });

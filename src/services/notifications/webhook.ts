@@ -8,6 +8,7 @@ import type { JobKind } from "../feature.ts";
 import { enqueue } from "../jobs/queue.ts";
 import { comeBackLater } from "../jobs/slices.ts";
 import { DAY, HOUR, isoTime, SECOND } from "../time.ts";
+import { isPublic } from "../visibility.ts";
 
 const ANSWER_SECONDS = 15;
 const FIRST_RETRY = 2 * SECOND;
@@ -21,7 +22,7 @@ export async function queueWebhook(
   entry: FileEntry | UrlEntry,
   change: object,
 ): Promise<void> {
-  if (!context.settings.webhookUrl || entry.private) return;
+  if (!context.settings.webhookUrl || !isPublic(entry)) return;
   const input = { id: randomUUID(), entryId: entry._id, change: JSON.stringify(change) };
   await enqueue(context, webhookDelivery, key, { input });
 }
@@ -32,7 +33,7 @@ async function messageFor(context: Context, { input, createdAt }: Job): Promise<
   const entry = await (typeof entryId === "number"
     ? context.db(files).get(entryId)
     : context.db(urls).get(String(entryId)));
-  if (!entry || entry.private) return undefined;
+  if (!entry || !isPublic(entry)) return undefined;
   const user = await context.db(users).get(entry.userId);
   const [subject, path] =
     "urlId" in entry

@@ -1,13 +1,15 @@
 // What peers get from here. A file that is not shared looks absent.
+
 import type { Readable } from "node:stream";
 import { manifests } from "../../store/records/peers.ts";
 import { type FileEntry, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
-import { readContent } from "../files/find.ts";
+import { readContent } from "../files/bytes.ts";
 import type { Page, PageRequest } from "../listing.ts";
 import { conflict, notFound, type Refusal } from "../refusal.ts";
 import { seal, unseal } from "../sealing.ts";
+import { isOffered } from "../visibility.ts";
 import { chunkCount, chunkRange, chunkSizeFor, foreignCursor, type Manifest, type Offer } from "./protocol.ts";
 import { offeredEntries } from "./sharing.ts";
 
@@ -22,7 +24,7 @@ export async function offersOf(context: Context, typedHash: string): Promise<Off
   const hash = readHash(typedHash);
   if (hash?.kind !== "md5" && hash?.kind !== "sha256") return [];
   const entries = await context.db(files).find({ [hash.kind]: hash.hex });
-  const newestFirst = entries.filter((entry) => entry.shared && !entry.private).sort((a, b) => b._id - a._id);
+  const newestFirst = entries.filter(isOffered).sort((a, b) => b._id - a._id);
   return [...new Map(newestFirst.map((entry) => [entry.sha256, offerOf(entry)])).values()];
 }
 
@@ -61,5 +63,5 @@ export async function readChunk(
     throw notFound(`This file's chunks are numbered from 0 to ${chunkCount(size) - 1}.`);
   }
   const range = chunkRange(size, Number(typedIndex));
-  return { size: range.end - range.start, stream: await readContent(context, sha256, range) };
+  return { size: range.end - range.start, stream: await readContent(context, { sha256, size }, range) };
 }

@@ -1,20 +1,20 @@
 // Offering a file to peers, and taking the offer back.
+
 import { createHash } from "node:crypto";
 import { oneOf } from "../../store/query.ts";
 import { manifests } from "../../store/records/peers.ts";
 import { type FileEntry, files } from "../../store/records/submissions.ts";
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
-import { noSuchFile, readContent, visibleFileEntries } from "../files/find.ts";
-import { withFileLock } from "../files/records.ts";
-import { type FileRow, fileRow, newestFirst, type Page, type PageRequest } from "../listing.ts";
+import { checkContent, readContent } from "../files/bytes.ts";
+import { noSuchFile, visibleFileEntries } from "../files/find.ts";
+import { fileKind } from "../files/records.ts";
+import { type FileRow, fileRows, newestFirst, type Page, type PageRequest } from "../listing.ts";
 import { inTurn } from "../locks.ts";
 import { conflict, forbidden } from "../refusal.ts";
-import { actsFor, type Member, ownEntry } from "../visibility.ts";
+import { Subject } from "../reports/subject.ts";
+import { actsFor, type Caller, isPublic, type Member, OFFERED, ownEntry } from "../visibility.ts";
 import { chunkCount, chunkRange } from "./protocol.ts";
-
-/** The only entries that peers learn anything from. */
-const OFFERED = { shared: true, private: false } as const;
 
 export interface Sharing {
   sha256: string;
@@ -31,18 +31,19 @@ async function entriesAtCommand(context: Context, member: Member, hash: string):
 }
 
 /** Piece by piece, so that other requests are served meanwhile. */
-async function hashChunks(context: Context, { sha256, size }: FileEntry): Promise<string[]> {
+async function hashChunks(context: Context, entry: FileEntry): Promise<string[]> {
+  await checkContent(context, entry.sha256);
   const chunks: string[] = [];
-  for (let index = 0; index < chunkCount(size); index++) {
+  for (let index = 0; index < chunkCount(entry.size); index++) {
     const hasher = createHash("sha256");
-    for await (const piece of await readContent(context, sha256, chunkRange(size, index))) hasher.update(piece);
+    for await (const piece of await readContent(context, entry, chunkRange(entry.size, index))) hasher.update(piece);
     chunks.push(hasher.digest("hex"));
   }
   return chunks;
 }
 
 export async function shareFile(context: Context, member: Member, hash: string): Promise<Sharing> {
-  const open = (await entriesAtCommand(context, member, hash)).filter((entry) => !entry.private);
+  const open = (await entriesAtCommand(context, member, hash)).filter(isPublic);
   const entry = ownEntry(member, open) ?? open[0];
   const isPrivate = conflict("A private file cannot be shared.");
   if (!entry) throw isPrivate;
@@ -50,12 +51,13 @@ export async function shareFile(context: Context, member: Member, hash: string):
   // The manifest is made here, once, so that no peer's request has to wait for it.
   await inTurn(`manifest:${sha256}`, async () => {
     const chunks = (await context.db(manifests).get(sha256))?.chunks ?? (await hashChunks(context, entry));
-    await withFileLock(context, sha256, async () => {
-      const current = await context.db(files).get(_id);
+    await Subject.change(context, fileKind, sha256, async (file) => {
+      const current = file.entries.find((each) => each._id === _id);
       if (!current) throw noSuchFile();
-      if (current.private) throw isPrivate;
+      if (!isPublic(current)) throw isPrivate;
       await context.db(manifests).insert({ _id: sha256, chunks });
-      await context.db(files).updateOne({ _id }, { set: { shared: true } });
+      await file.putEntry({ ...current, shared: true });
+      await file.writeHead();
     });
   });
   await audit(context, member, "file-shared", sha256);
@@ -70,8 +72,11 @@ export async function shareFile(context: Context, member: Member, hash: string):
 export async function unshareFile(context: Context, member: Member, hash: string): Promise<Sharing> {
   const entries = await entriesAtCommand(context, member, hash);
   const { sha256 } = entries[0];
-  const ids = oneOf(entries.map((entry) => entry._id));
-  await withFileLock(context, sha256, () => context.db(files).updateMany({ _id: ids }, { set: { shared: false } }));
+  await Subject.change(context, fileKind, sha256, async (file) => {
+    const offers = file.entries.filter((entry) => entry.shared && actsFor(member, entry.userId));
+    for (const entry of offers) await file.putEntry({ ...entry, shared: false });
+    if (file.entries.length > 0) await file.writeHead();
+  });
   await audit(context, member, "file-unshared", sha256);
   await context.store.flush();
   const shared = (await context.db(files).count({ sha256, ...OFFERED }, 1)) > 0;
@@ -91,7 +96,7 @@ export async function offeredEntries(context: Context, request: PageRequest): Pr
   return { ...page, items: page.items.filter(isOldest) };
 }
 
-export async function sharedFiles(context: Context, request: PageRequest): Promise<Page<FileRow>> {
+export async function sharedFiles(context: Context, caller: Caller, request: PageRequest): Promise<Page<FileRow>> {
   const page = await offeredEntries(context, request);
-  return { ...page, items: page.items.map(fileRow) };
+  return { ...page, items: await fileRows(context, caller, page.items) };
 }

@@ -2,7 +2,7 @@
 
 import type { Hashes } from "../../analysis/report.ts";
 import { InvalidUrl, type ParsedUrl, parseUrl } from "../../analysis/url/parse.ts";
-import type { Entry, FileEntry, UrlEntry } from "../../store/records/submissions.ts";
+import type { FileCard, Searchable, UrlCard } from "../../store/records/reports.ts";
 import { sha256Of } from "../digest.ts";
 import {
   among,
@@ -21,13 +21,13 @@ import { foldText, runsToSeek, shortWordsToSeek, wildcardTest, wordsOf } from ".
 const MAX_WORDS_SOUGHT = 4;
 
 export interface Criteria {
-  file: Matcher<FileEntry>;
-  url: Matcher<UrlEntry>;
+  file: Matcher<FileCard>;
+  url: Matcher<UrlCard>;
 }
 
-export const both = (matcher: Matcher<Entry>): Criteria => ({ file: matcher, url: matcher });
-export const onlyFiles = (file: Matcher<FileEntry>): Criteria => ({ file, url: NOTHING });
-export const onlyUrls = (url: Matcher<UrlEntry>): Criteria => ({ file: NOTHING, url });
+export const both = (matcher: Matcher<Searchable>): Criteria => ({ file: matcher, url: matcher });
+export const onlyFiles = (file: Matcher<FileCard>): Criteria => ({ file, url: NOTHING });
+export const onlyUrls = (url: Matcher<UrlCard>): Criteria => ({ file: NOTHING, url });
 
 export function combine(join: typeof every, parts: readonly Criteria[]): Criteria {
   return { file: join(parts.map((part) => part.file)), url: join(parts.map((part) => part.url)) };
@@ -71,7 +71,10 @@ export const byLink = (url: string): Criteria => both(withAnyTerm([term.link(sha
 export const holding = (hashes: readonly string[]): Criteria => both(withAnyTerm(hashes.map(term.holds)));
 
 export function byHash({ kind, hex }: { kind: keyof Hashes; hex: string }): Criteria {
-  return { file: among(kind, [hex]), url: kind === "sha256" ? among("urlId", [hex]) : NOTHING };
+  return {
+    file: kind === "sha256" ? among(kind, [hex]) : withAnyTerm([term.hash(hex)]),
+    url: kind === "sha256" ? among("urlId", [hex]) : NOTHING,
+  };
 }
 
 export function bySubjects(ids: readonly string[]): Criteria {
@@ -84,10 +87,10 @@ export function byName(typed: string, wildcards = typed.includes("*")): Criteria
   const runs = runsToSeek(text);
   const sought = runs.length > 0 || wildcards ? runs : shortWordsToSeek(text);
   const fits = wildcards ? wildcardTest(text) : (name: string) => name.includes(text);
-  const fitting = passing<FileEntry>((entry) => entry.searchName.split("\n").some(fits));
+  const fitting = passing<FileCard>((card) => card.searchName.split("\n").some(fits));
   // With nothing to look up, the store would read every name in one go. A walk takes turns, and has a limit.
   if (sought.length === 0) return onlyFiles(text === "" ? NOTHING : fitting);
-  const literal = pieces.slice(0, MAX_WORDS_SOUGHT).map((piece) => containing<FileEntry>("searchName", piece));
+  const literal = pieces.slice(0, MAX_WORDS_SOUGHT).map((piece) => containing<FileCard>("searchName", piece));
   return onlyFiles(every([withEveryTerm(sought.map(term.nameRun)), ...literal, ...(wildcards ? [fitting] : [])]));
 }
 
@@ -96,7 +99,7 @@ export function byUrlText(typed: string): Criteria {
   const text = readableUrl(typed);
   const words = [...new Set(wordsOf(text.replace(/^https?:/, "")))].sort((a, b) => b.length - a.length);
   if (words.length === 0) return onlyUrls(NOTHING);
-  const indexed = withEveryTerm<UrlEntry>(words.slice(0, MAX_WORDS_SOUGHT).map(term.urlWord));
+  const indexed = withEveryTerm<UrlCard>(words.slice(0, MAX_WORDS_SOUGHT).map(term.urlWord));
   return onlyUrls(
     text === words[0] ? indexed : every([indexed, passing(({ url }) => readableUrl(url).includes(text))]),
   );

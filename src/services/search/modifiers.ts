@@ -2,7 +2,7 @@
 import { ssdeepScore, tlshDistance } from "../../analysis/hashes/similarity.ts";
 import { tagsOfGroup } from "../../analysis/identify/types.ts";
 import { VERDICTS } from "../../analysis/report.ts";
-import type { Entry, FileEntry } from "../../store/records/submissions.ts";
+import type { FileCard, Searchable } from "../../store/records/reports.ts";
 import { subjectsWithComment, subjectsWithTag } from "../community/search.ts";
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
@@ -41,28 +41,29 @@ function refuse(given: Term, reason: string): never {
   throw new QueryError(reason, given);
 }
 
-const timed = (field: keyof Entry) => (given: Term) => both(within<Entry>(field, timeRange(given, Date.now())));
+const timed = (field: keyof Searchable) => (given: Term) =>
+  both(within<Searchable>(field, timeRange(given, Date.now())));
 
-/** An entry that is waiting for its scan has no count, rather than a count of 0. */
-const judged = (field: keyof Entry) => (given: Term) =>
-  both(every([within<Entry>(field, countRange(given)), not(withAnyTerm([term.verdict("pending")]))]));
+/** A card that is waiting for its scan has no count, rather than a count of 0. */
+const judged = (field: keyof Searchable) => (given: Term) =>
+  both(every([within<Searchable>(field, countRange(given)), not(withAnyTerm([term.verdict("pending")]))]));
 
 const positives = judged("positives");
-const submissions: Modifier = (given) => both(within<Entry>("timesSeen", countRange(given)));
+const submissions: Modifier = (given) => both(within<Searchable>("timesSeen", countRange(given)));
 const name: Modifier = ({ value }) => byName(value, /[*?]/.test(value));
 const rule: Modifier = ({ value }) => both(withAnyTerm([term.rule(value)]));
 
 const type: Modifier = ({ value }) => {
   const tag = TYPE_ALIASES.get(foldText(value)) ?? foldText(value);
   const tags = tag === "text" ? [tag] : [tag, ...tagsOfGroup(tag)];
-  return onlyFiles(every<FileEntry>([withAnyTerm(tags.map(term.tag)), among("type", tags)]));
+  return onlyFiles(every<FileCard>([withAnyTerm(tags.map(term.tag)), among("type", tags)]));
 };
 
 const engines: Modifier = ({ value }) => {
   const text = foldText(value);
   const runs = runsToSeek(text);
   const indexed = withEveryTerm((runs.length > 0 ? runs : shortWordsToSeek(text)).map(term.detectionRun));
-  const named = passing<Entry>((entry) => valuesOf(entry, "rule").some((finding) => finding.includes(text)));
+  const named = passing<Searchable>((card) => valuesOf(card, "rule").some((finding) => finding.includes(text)));
   return both(some([withAnyTerm([term.engine(text)]), every([indexed, named])]));
 };
 
@@ -71,7 +72,7 @@ const ssdeep: Modifier = (given) => {
   if (!digest) refuse(given, 'ssdeep: takes a digest and, if you like, the least score: "96:AbCdEfGh:AbCd 60".');
   const isClose = (other: string) => ssdeepScore(digest, other) >= Math.max(Number(least ?? 0), MIN_SSDEEP_SCORE);
   const candidates = withAnyTerm(similarityTerms({ ssdeep: digest, tlsh: null }));
-  return onlyFiles(every<FileEntry>([candidates, passing((entry) => valuesOf(entry, "ssdeep").some(isClose))]));
+  return onlyFiles(every<FileCard>([candidates, passing((card) => valuesOf(card, "ssdeep").some(isClose))]));
 };
 
 const tlsh: Modifier = (given) => {
@@ -79,7 +80,7 @@ const tlsh: Modifier = (given) => {
   if (!digest) refuse(given, "tlsh: takes T1 and 70 hex digits.");
   const isClose = (other: string) => tlshDistance(digest, other) <= Number(most);
   const candidates = withAnyTerm(similarityTerms({ ssdeep: null, tlsh: digest }));
-  return onlyFiles(every<FileEntry>([candidates, passing((entry) => valuesOf(entry, "tlsh").some(isClose))]));
+  return onlyFiles(every<FileCard>([candidates, passing((card) => valuesOf(card, "tlsh").some(isClose))]));
 };
 
 export const MODIFIERS: Record<string, Modifier> = {

@@ -1,5 +1,5 @@
 // The orders that results come in, and the cursor that says how far a reader has got in one.
-import type { FileEntry } from "../../store/records/submissions.ts";
+import type { FileCard } from "../../store/records/reports.ts";
 import { badInput } from "../refusal.ts";
 import type { Query } from "./query/parse.ts";
 
@@ -11,7 +11,7 @@ const FIELDS = {
   positives: "positives",
   level: "securityLevel",
   size: "size",
-} as const satisfies Record<string, keyof FileEntry>;
+} as const satisfies Record<string, keyof FileCard>;
 
 type OrderKey = keyof typeof FIELDS;
 export type SearchOrder = OrderKey | `-${OrderKey}`;
@@ -48,7 +48,7 @@ export function sortingOf(order: string): Sorting {
   return { field: FIELDS[order.replace("-", "") as OrderKey], descending: order.startsWith("-") };
 }
 
-/** The last entry that was shown: its value in the order, and its id. */
+/** The last card that was shown: its value in the order, and its id. */
 export type Position = [value: number, id: string | number];
 export type Positions = { file?: Position; url?: Position };
 

@@ -1,6 +1,6 @@
 // What else here has to do with one file.
 import type { Indicators } from "../../analysis/report.ts";
-import type { FileEntry } from "../../store/records/submissions.ts";
+import type { FileCard } from "../../store/records/reports.ts";
 import type { Context } from "../context.ts";
 import { type FoundFile, requireFile } from "../files/find.ts";
 import type { Page, PageRequest } from "../listing.ts";
@@ -14,7 +14,7 @@ const ROW_KINDS = { containers: "file", imphash: "file", servedBy: "url" } as co
 
 function sameImports({ sha256, report }: FoundFile): Criteria {
   const imphash = report && imphashOf(report.analysis);
-  const isOther = passing<FileEntry>((entry) => entry.sha256 !== sha256);
+  const isOther = passing<FileCard>((card) => card.sha256 !== sha256);
   return onlyFiles(every([withAnyTerm(imphash ? [term.imphash(imphash)] : []), isOther]));
 }
 

@@ -1,13 +1,19 @@
 // One page of files and URLs, merged.
-import { type FileEntry, files, type UrlEntry, urls } from "../../store/records/submissions.ts";
+import type { FileCard, UrlCard } from "../../store/records/reports.ts";
 import type { Context } from "../context.ts";
-import { type FileRow, fileRow, PAGE_SIZE, type Page, type PageRequest, type UrlRow, urlRow } from "../listing.ts";
-import { isoTime } from "../time.ts";
+import { fileKind } from "../files/records.ts";
+import { type FileRow, PAGE_SIZE, type Page, type PageRequest, type UrlRow } from "../listing.ts";
+import { scoresOf } from "../reports/cards.ts";
+import { findSubject } from "../reports/find.ts";
+import type { SubjectKind, Types } from "../reports/kind.ts";
+import { urlKind } from "../urls/records.ts";
 import type { Member } from "../visibility.ts";
 import type { Criteria } from "./criteria.ts";
 import { NOTHING } from "./matcher.ts";
 import { DEFAULT_ORDER, readCursor, type Sorting, sortingOf, writeCursor } from "./order.ts";
-import { nextMatches, positionOf } from "./walk.ts";
+import { fileResults, urlResults } from "./rows.ts";
+import { withOutcomeTerms } from "./terms.ts";
+import { type Match, nextMatches, positionOf, type Walk } from "./walk.ts";
 
 export type ResultRow = FileRow | UrlRow;
 
@@ -21,13 +27,25 @@ export interface ResultRequest<Kind extends ResultKind = ResultKind> extends Pag
   order?: string;
 }
 
-/** A row stands for a file or URL rather than for one entry, so its time is that of anyone's last submission. */
-const lastSeen = (entry: FileEntry | UrlEntry) => ({ submittedAt: isoTime(entry.lastSeenAt) });
-export const fileResult = (entry: FileEntry): FileRow => ({ ...fileRow(entry), ...lastSeen(entry) });
-const urlResult = (entry: UrlEntry): UrlRow => ({ ...urlRow(entry), ...lastSeen(entry) });
+/** The part of a walk that depends on the kind of card alone. */
+function cardsOf<T extends Types>(
+  context: Context,
+  member: Member,
+  kind: SubjectKind<T>,
+): Pick<Walk<T["card"]>, "collection" | "subject" | "asJudged"> {
+  return {
+    collection: context.db(kind.cards),
+    subject: kind.field,
+    async asJudged(id, cards) {
+      const analysis = (await findSubject(context, member, kind, id, { depth: "outline" }))?.report?.analysis;
+      if (!analysis) return cards;
+      return cards.map((card) => ({ ...card, ...scoresOf(analysis), terms: withOutcomeTerms(card.terms, analysis) }));
+    },
+  };
+}
 
 /** A URL has no size, so in that order URLs follow the files. */
-function isFileFirst(file: FileEntry, url: UrlEntry, { field, descending }: Sorting): boolean {
+function isFileFirst(file: Match, url: Match, { field, descending }: Sorting): boolean {
   if (field === "size") return true;
   const key = field === "_id" ? "createdAt" : field;
   const difference = file[key] - url[key] || file.createdAt - url.createdAt;
@@ -43,32 +61,40 @@ export async function resultsOf<Kind extends ResultKind>(
   const sorting = sortingOf(order);
   const urlSorting: Sorting = sorting.field === "size" ? sortingOf(DEFAULT_ORDER) : sorting;
   const positions = readCursor(order, cursor);
-  const fileWalk = { collection: context.db(files), subject: "sha256", sorting, after: positions.file } as const;
-  const urlWalk = {
-    collection: context.db(urls),
-    subject: "urlId",
-    sorting: urlSorting,
-    after: positions.url,
-  } as const;
+  const fileWalk = { ...cardsOf(context, member, fileKind), sorting, after: positions.file };
+  const urlWalk = { ...cardsOf(context, member, urlKind), sorting: urlSorting, after: positions.url };
   const [nextFiles, nextUrls] = await Promise.all([
-    nextMatches<FileEntry>(member, { ...fileWalk, matcher: kind === "url" ? NOTHING : criteria.file }, limit + 1),
-    nextMatches<UrlEntry>(member, { ...urlWalk, matcher: kind === "file" ? NOTHING : criteria.url }, limit + 1),
+    nextMatches<FileCard>(member, { ...fileWalk, matcher: kind === "url" ? NOTHING : criteria.file }, limit + 1),
+    nextMatches<UrlCard>(member, { ...urlWalk, matcher: kind === "file" ? NOTHING : criteria.url }, limit + 1),
   ]);
-  const items: ResultRow[] = [];
-  while (items.length < limit) {
+  const page: Match[] = [];
+  while (page.length < limit) {
     const [[file], [url]] = [nextFiles, nextUrls];
     if (file && (!url || isFileFirst(file, url, sorting))) {
-      items.push(fileResult(file));
+      page.push(file);
       positions.file = positionOf(file, sorting);
       nextFiles.shift();
     } else if (url) {
-      items.push(urlResult(url));
+      page.push(url);
       positions.url = positionOf(url, urlSorting);
       nextUrls.shift();
     } else break;
   }
+  const [fileRows, urlRows] = await Promise.all([
+    fileResults(
+      context,
+      member,
+      page.filter((card) => card.sha256),
+      criteria.file,
+    ),
+    urlResults(
+      context,
+      member,
+      page.filter((card) => card.urlId),
+    ),
+  ]);
   return {
-    items: items as RowOf<Kind>[],
+    items: page.flatMap(({ _id }): ResultRow | [] => fileRows.get(_id) ?? urlRows.get(_id) ?? []) as RowOf<Kind>[],
     cursor: nextFiles.length + nextUrls.length > 0 ? writeCursor(order, positions) : null,
   };
 }

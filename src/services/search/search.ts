@@ -27,7 +27,7 @@ export async function exactMatch(
   const [file] = await visibleFileEntries(context, caller, typed);
   if (file) return { kind: "file", id: file.sha256 };
   const id = readHash(typed)?.hex ?? urlIdOf(typed);
-  return id && (await findUrl(context, caller, id)) ? { kind: "url", id } : undefined;
+  return id && (await findUrl(context, caller, id, { depth: "outline" })) ? { kind: "url", id } : undefined;
 }
 
 /** Results show each file or URL once, across pages too. A query that cannot be run throws a QueryError. */

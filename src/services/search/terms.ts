@@ -1,12 +1,14 @@
-// What an entry is indexed under. Stored entries hold these terms: a change here needs them judged again.
+// What a card is indexed under. Stored cards hold these terms: a change here needs them judged again.
+
 import { isIP } from "node:net";
 import { unescape as percentDecoded } from "node:querystring";
 import ipaddr from "ipaddr.js";
 import { getDomain } from "tldts";
 import { similarityKeys } from "../../analysis/hashes/similarity.ts";
-import type { FileAnalysis, FileDetails, InnerFile, Outcome, UrlAnalysis } from "../../analysis/report.ts";
+import type { FileAnalysis, FileDetails, Hashes, InnerFile, Outcome, UrlAnalysis } from "../../analysis/report.ts";
 import { SUSPICIOUS_LEVEL } from "../../analysis/verdict/levels.ts";
-import type { Entry, UrlEntry } from "../../store/records/submissions.ts";
+import type { Searchable } from "../../store/records/reports.ts";
+import type { UrlEntry } from "../../store/records/submissions.ts";
 import { sha256Of } from "../digest.ts";
 import { foldText, runsToIndex, wordsOf } from "./text.ts";
 
@@ -23,6 +25,8 @@ export const term = {
   nameRun: (run: string) => `n:${run}`,
   detectionRun: (run: string) => `d:${run}`,
   urlWord: (word: string) => `w:${word.slice(0, MAX_WORD_LENGTH)}`,
+  /** Its own MD5, SHA-1 or SHA-512. */
+  hash: (hex: string) => `is:${hex}`,
   /** Any hash of a file that is inside this one, or that this URL served. */
   holds: (hex: string) => `in:${hex.slice(0, 32)}`,
   link: (urlId: string) => `url:${urlId.slice(0, 32)}`,
@@ -36,10 +40,10 @@ export const term = {
   tlsh: (digest: string) => `tlsh:${digest}`,
 };
 
-/** What an entry has of one kind of term, without the kind. */
-export function valuesOf(entry: Pick<Entry, "terms">, kind: keyof typeof term): string[] {
+/** What a card has of one kind of term, without the kind. */
+export function valuesOf(card: Pick<Searchable, "terms">, kind: keyof typeof term): string[] {
   const prefix = term[kind]("");
-  return entry.terms.filter((each) => each.startsWith(prefix)).map((each) => each.slice(prefix.length));
+  return card.terms.filter((each) => each.startsWith(prefix)).map((each) => each.slice(prefix.length));
 }
 
 /** One spelling for each IP address; undefined for a name. */
@@ -76,6 +80,14 @@ function hostTerms(host: string): string[] {
 
 const hashTerms = ({ md5, sha1, sha256 }: FileDetails): string[] => [md5, sha1, sha256].filter(Boolean).map(term.holds);
 
+const OUTCOME_KINDS = ["verdict", "rule", "engine", "detectionRun"] as const;
+
+/** A card's terms, with those of another verdict in place of its own. */
+export function withOutcomeTerms(terms: readonly string[], outcome: Outcome & { tags: string[] }): string[] {
+  const prefixes = OUTCOME_KINDS.map((kind) => term[kind](""));
+  return [...terms.filter((each) => !prefixes.some((prefix) => each.startsWith(prefix))), ...outcomeTerms(outcome)];
+}
+
 function outcomeTerms(outcome: (Outcome & { tags: string[] }) | undefined): string[] {
   if (!outcome) return [term.verdict("pending")];
   const detections = outcome.findings.filter((finding) => finding.level >= SUSPICIOUS_LEVEL);
@@ -103,20 +115,31 @@ function contentTerms(analysis: FileAnalysis): string[] {
   ];
 }
 
-/** What a search can find a file's entry by. */
-export function fileTerms(names: readonly string[], analysis: FileAnalysis | undefined): string[] {
+/** What a search can find a file's card by. */
+export function fileTerms(
+  { md5, sha1, sha512 }: Hashes,
+  names: readonly string[],
+  analysis: FileAnalysis | undefined,
+): string[] {
   const named = names.map(foldText).flatMap(runsToIndex).map(term.nameRun);
-  return [...new Set([...named, ...outcomeTerms(analysis), ...(analysis ? contentTerms(analysis) : [])])];
+  return [
+    ...new Set([
+      ...[md5, sha1, sha512].map(term.hash),
+      ...named,
+      ...outcomeTerms(analysis),
+      ...(analysis ? contentTerms(analysis) : []),
+    ]),
+  ];
 }
 
-export function urlTerms(entry: Pick<UrlEntry, "url" | "host">, analysis: UrlAnalysis | undefined): string[] {
+export function urlTerms(card: Pick<UrlEntry, "url" | "host">, analysis: UrlAnalysis | undefined): string[] {
   const { chain = [], body } = analysis?.visit ?? {};
-  const words = new Set(wordsOf(readableUrl(entry.url).replace(/^https?:/, "")));
-  const hosts = [entry.host, ...chain.flatMap((hop) => [new URL(hop.url).hostname.replace(/\.$/, ""), hop.address])];
+  const words = new Set(wordsOf(readableUrl(card.url).replace(/^https?:/, "")));
+  const hosts = [card.host, ...chain.flatMap((hop) => [new URL(hop.url).hostname.replace(/\.$/, ""), hop.address])];
   const terms = [
     ...[...words].slice(0, MAX_URL_WORDS).map(term.urlWord),
     ...hosts.filter(Boolean).flatMap(hostTerms),
-    ...[entry, ...chain].map(({ url }) => term.link(sha256Of(url))),
+    ...[card, ...chain].map(({ url }) => term.link(sha256Of(url))),
     ...(body ? withDescendants(body).flatMap(hashTerms) : []),
     ...outcomeTerms(analysis),
   ];

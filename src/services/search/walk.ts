@@ -2,30 +2,42 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { plural } from "../../format.ts";
 import { above, allOf, anyOf, atLeast, atMost, below, oneOf, type Where } from "../../store/query.ts";
-import type { Entry } from "../../store/records/submissions.ts";
-import type { Collection, Order, StoredRecord } from "../../store/store.ts";
+import type { Card } from "../../store/records/reports.ts";
+import type { Collection, Field, FindOptions, Order } from "../../store/store.ts";
 import { badInput } from "../refusal.ts";
-import { type Member, maySee, visibleTo } from "../visibility.ts";
+import { type Member, visibleTo } from "../visibility.ts";
 import { type Matcher, NOTHING } from "./matcher.ts";
 import type { Position, Sorting } from "./order.ts";
 
 const MAX_BATCH = 500;
-/** Entries that the indexes may return in vain for one page. */
+/** Cards that the indexes may return in vain for one page. */
 const MAX_PASSED_OVER = 50_000;
 
-type StoredEntry = Entry & StoredRecord;
+/** All that is needed to order a card and to show it. Its terms may be a thousand times that. */
+const MATCH_FIELDS = [
+  ...(["_id", "entryIds", "sha256", "urlId", "size", "createdAt"] as const),
+  ...(["firstSeenAt", "lastSeenAt", "timesSeen", "securityLevel", "positives"] as const),
+];
 
-export interface Walk<T extends StoredEntry> {
+export type Match = Pick<Card, keyof Card & (typeof MATCH_FIELDS)[number]> & {
+  sha256?: string;
+  urlId?: string;
+  size?: number;
+};
+
+export interface Walk<T extends Card> {
   collection: Collection<T>;
-  /** The field that the entries of one file or URL share. */
-  subject: keyof T & ("sha256" | "urlId");
+  /** The field that the cards of one file or URL share. */
+  subject: "sha256" | "urlId";
+  /** One subject's cards, with the verdict that the searcher has for it in place of their own. */
+  asJudged(id: string, cards: T[]): Promise<T[]>;
   matcher: Matcher<T>;
   sorting: Sorting;
   after: Position | undefined;
 }
 
-export function positionOf(entry: StoredEntry, { field }: Sorting): Position {
-  return [field === "_id" ? 0 : Number(entry[field as keyof Entry]), entry._id];
+export function positionOf(card: Match, { field }: Sorting): Position {
+  return [field === "_id" ? 0 : Number(card[field]), card._id];
 }
 
 function beyond<T>([value, id]: Position, { field, descending }: Sorting): Where<T> {
@@ -34,41 +46,65 @@ function beyond<T>([value, id]: Position, { field, descending }: Sorting): Where
   return allOf({ [field]: atOrPast(value) }, anyOf({ [field]: past(value) }, { _id: past(id) })) as Where<T>;
 }
 
-function precedes(a: StoredEntry, b: StoredEntry, sorting: Sorting): boolean {
+function precedes(a: Match, b: Match, sorting: Sorting): boolean {
   const [[aValue, aId], [bValue, bId]] = [positionOf(a, sorting), positionOf(b, sorting)];
   const difference = aValue - bValue || Number(aId > bId) - Number(aId < bId);
   return sorting.descending ? difference > 0 : difference < 0;
 }
 
-/** A file or URL stands where the first of its matching entries does, so no page needs to remember the earlier ones. */
-async function firstOfTheirSubjects<T extends StoredEntry>(member: Member, walk: Walk<T>, matches: T[]): Promise<T[]> {
+/**
+ * A file or URL stands where the first of its matching cards does, so no page needs to remember the earlier ones.
+ * Where it has several, some carry other people's verdicts, and those must not make it match.
+ */
+async function firstOfTheirSubjects<T extends Card>(member: Member, walk: Walk<T>, matches: Match[]): Promise<Match[]> {
   if (matches.length === 0) return [];
   const { collection, subject, matcher, sorting } = walk;
-  const subjects = oneOf([...new Set(matches.map((entry) => String(entry[subject])))]);
-  const ids = new Set(matches.map((entry) => entry._id));
-  const all = await collection.select(["_id"], { [subject]: subjects } as Where<T>);
-  const otherIds = all.map(({ _id }) => _id).filter((id) => !ids.has(id));
-  const others = otherIds.length > 0 ? await collection.find({ _id: oneOf(otherIds) } as Where<T>) : [];
-  const firsts = new Map<unknown, T>();
-  for (const entry of [...matches, ...others.filter((other) => maySee(member, other) && matcher.test(other))]) {
-    const first = firsts.get(entry[subject]);
-    if (!first || precedes(entry, first, sorting)) firsts.set(entry[subject], entry);
+  const visibleOf = (ids: string[]) => allOf({ [subject]: oneOf(ids) } as Where<T>, visibleTo<T>(member));
+  const subjects = [...new Set(matches.map((card) => String(card[subject])))];
+  if ((await collection.count({ [subject]: oneOf(subjects) } as Where<T>)) === subjects.length) return matches;
+  const all = (await collection.select([subject as Field<T>], visibleOf(subjects))).map((card) =>
+    String((card as Match)[subject]),
+  );
+  const firsts = new Map<string, Match | undefined>();
+  for (const id of new Set(all.filter((each, at) => all.indexOf(each) !== at))) {
+    const cards = await collection.find(visibleOf([id]));
+    const judged = await walk.asJudged(id, cards);
+    const matching = cards.filter((card, at) => matcher.test(card) && matcher.test(judged[at] ?? card));
+    firsts.set(id, matching.sort((a, b) => (precedes(a, b, sorting) ? -1 : 1))[0]);
   }
-  return matches.filter((entry) => firsts.get(entry[subject]) === entry);
+  const isFirst = (card: Match, id: string) => !firsts.has(id) || firsts.get(id)?._id === card._id;
+  return matches.filter((card) => isFirst(card, String(card[subject])));
+}
+
+/** The cards that the store returned for one batch, and those of them that match. */
+async function readBatch<T extends Card>(
+  { collection, matcher }: Walk<T>,
+  where: Where<T>,
+  options: FindOptions<T>,
+): Promise<[Match[], Match[]]> {
+  if (!matcher.exact) {
+    const cards = await collection.find(where, options);
+    return [cards, cards.filter(matcher.test).map((card) => ({ ...card, terms: [] }))];
+  }
+  const cards = (await collection.select(MATCH_FIELDS as Field<T>[], where, options)) as unknown as Match[];
+  return [cards, cards];
 }
 
 /** The next `wanted` matches, or all that are left. */
-export async function nextMatches<T extends StoredEntry>(member: Member, walk: Walk<T>, wanted: number): Promise<T[]> {
-  const { collection, matcher, sorting } = walk;
+export async function nextMatches<T extends Card>(member: Member, walk: Walk<T>, wanted: number): Promise<Match[]> {
+  const { matcher, sorting } = walk;
   if (matcher === NOTHING) return [];
   const where = allOf(matcher.where, visibleTo<T>(member));
   const order = [`${sorting.descending ? "-" : ""}${sorting.field}`] as unknown as Order<T>;
-  const found: T[] = [];
+  const found: Match[] = [];
   let { after } = walk;
   let read = 0;
   for (let limit = Math.min(wanted, MAX_BATCH); ; limit = Math.min(2 * limit, MAX_BATCH)) {
-    const batch = await collection.find(after ? allOf(where, beyond<T>(after, sorting)) : where, { order, limit });
-    found.push(...(await firstOfTheirSubjects(member, walk, batch.filter(matcher.test))));
+    const [batch, matches] = await readBatch(walk, after ? allOf(where, beyond<T>(after, sorting)) : where, {
+      order,
+      limit,
+    });
+    found.push(...(await firstOfTheirSubjects(member, walk, matches)));
     const last = batch[limit - 1];
     if (!last || found.length >= wanted) return found.slice(0, wanted);
     read += limit;

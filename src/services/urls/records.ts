@@ -1,25 +1,32 @@
 // How a URL's entries and its report belong together.
-
-import type { UrlAnalysis } from "../../analysis/report.ts";
+import { aboutOf } from "../../analysis/engines/lists.ts";
+import type { Sign, UrlAnalysis, UrlEvidence } from "../../analysis/report.ts";
 import { inspectTyped } from "../../analysis/url/analyse.ts";
 import { InvalidUrl, type ParsedUrl, parseUrl } from "../../analysis/url/parse.ts";
-import { amend, judge, strongestFirst } from "../../analysis/verdict/levels.ts";
-import { NO_OVERRIDES } from "../../analysis/verdict/overrides.ts";
+import { deriveUrl } from "../../analysis/verdict/derive.ts";
+import { amend } from "../../analysis/verdict/levels.ts";
+import { hashesAtStake, outlineOfUrl } from "../../analysis/verdict/outline.ts";
+import { type UrlCard, urlCards, urlHeads, urlReports } from "../../store/records/reports.ts";
 import { type UrlEntry, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { sha256Of } from "../digest.ts";
-import { withLock } from "../locks.ts";
 import { badInput } from "../refusal.ts";
-import { type Report, rejudged, summarise } from "../reports.ts";
+import type { Report, SubjectKind } from "../reports/kind.ts";
+import { type Subject, withSubjectLock } from "../reports/subject.ts";
 import { urlTerms } from "../search/terms.ts";
+import type { Sight } from "../visibility.ts";
 
+export interface UrlTypes {
+  entry: UrlEntry;
+  evidence: UrlEvidence;
+  analysis: UrlAnalysis;
+  card: UrlCard;
+}
+
+export type StoredUrl = Subject<UrlTypes>;
 export type UrlReport = Report<UrlAnalysis>;
 
 export const URL_SCAN = { name: "scan-url", lane: "url" } as const;
-
-export function withUrlLock<T>(context: Context, urlId: string, work: () => Promise<T>): Promise<T> {
-  return withLock(context, `url:${urlId}`, work);
-}
 
 export function readAddress(typed: string): ParsedUrl & { urlId: string } {
   try {
@@ -43,50 +50,57 @@ export function urlIdOf(typed: string): string | undefined {
 const cameFromVisit = (part: { engine?: string; path: string }): boolean => part.engine === "visit" || part.path !== "";
 
 /** The text's own results, with what `visited` saw or, without it, with no trace of a visit. */
-export function withVisitOf(analysis: UrlAnalysis, visited: UrlAnalysis | undefined): UrlAnalysis {
+export function withVisitOf(evidence: UrlEvidence, visited: UrlEvidence | undefined): UrlEvidence {
   const ofText = <T extends { engine?: string; path: string }>(parts: T[]) =>
     parts.filter((part) => !cameFromVisit(part));
-  const findings = strongestFirst([...ofText(analysis.findings), ...(visited?.findings.filter(cameFromVisit) ?? [])]);
-  const unscanned = [...ofText(analysis.unscanned), ...(visited?.unscanned.filter(cameFromVisit) ?? [])];
   return {
-    ...analysis,
-    ...judge(findings, unscanned.length > 0),
-    findings,
-    unscanned,
-    engines: visited?.engines ?? analysis.engines.filter((engine) => engine === "lists" || engine === "address"),
-    tags: visited?.tags ?? analysis.tags.filter((tag) => tag !== "redirects"),
+    ...evidence,
+    findings: [...ofText(evidence.findings), ...(visited?.findings.filter(cameFromVisit) ?? [])],
+    unscanned: [...ofText(evidence.unscanned), ...(visited?.unscanned.filter(cameFromVisit) ?? [])],
+    engines: visited?.engines ?? evidence.engines.filter((engine) => engine === "lists" || engine === "address"),
+    tags: visited?.tags ?? evidence.tags.filter((tag) => tag !== "redirects"),
     visit: visited?.visit,
+    bodies: visited?.bodies,
   };
 }
 
 /** A visit that only a private entry asked for would give that entry away. */
-export function asSeenThrough(analysis: UrlAnalysis, entries: readonly UrlEntry[]): UrlAnalysis {
-  const isHidden = analysis.engines.includes("visit") && !entries.some((entry) => entry.visitWanted);
-  return isHidden ? withVisitOf(analysis, undefined) : analysis;
-}
+const hidesVisit = (evidence: UrlEvidence, { visible }: Sight<UrlEntry>): boolean =>
+  evidence.engines.includes("visit") && !visible.some((entry) => entry.visitWanted);
 
 /** The canonical form erases tricks of spelling, so they are added for those who may see the spelling. */
-export function withSpellingFindings(analysis: UrlAnalysis, entries: readonly UrlEntry[]): UrlAnalysis {
-  const signs = entries.flatMap((entry) => inspectTyped(entry.addr));
-  return rejudged(
-    analysis,
-    amend(analysis, "address", [...new Map(signs.map((sign) => [sign.name, sign])).values()]),
-    NO_OVERRIDES,
+function spellingSigns({ speaking }: Sight<UrlEntry>): Sign[] {
+  const signs = speaking.flatMap(({ addr, url }) =>
+    inspectTyped(addr).map((sign) => ({ about: aboutOf(new URL(url)), ...sign })),
   );
+  return [...new Map(signs.map((sign) => [sign.name, sign])).values()];
 }
 
-/** Copies the verdict onto an entry, and tells whoever listens. Call it under the URL's lock. */
-export async function judgeUrlEntry(context: Context, entry: UrlEntry, report: UrlReport): Promise<void> {
-  const analysis = withSpellingFindings(asSeenThrough(report.analysis, [entry]), [entry]);
-  const hops = analysis.visit?.chain.map((hop) => hop.url) ?? [];
-  const set = {
-    ...summarise(analysis, report.analysedAt),
-    destination: sha256Of(analysis.visit?.finalUrl ?? entry.url),
-    aliases: [...new Set(hops)].filter((hop) => hop !== entry.url),
-    terms: urlTerms(entry, analysis),
-  };
-  for (const feature of context.features) {
-    await feature.urlJudged?.(context, { entry: { ...entry, ...set }, before: entry.verdict, analysis });
-  }
-  await context.db(urls).updateOne({ _id: entry._id }, { set });
+export const urlKind: SubjectKind<UrlTypes> = {
+  name: "url",
+  field: "urlId",
+  scan: URL_SCAN,
+  entries: urls,
+  heads: urlHeads,
+  bodies: urlReports,
+  cards: urlCards,
+  idOf: (entry) => entry.urlId,
+  outline: outlineOfUrl,
+  combine: withVisitOf,
+  asSeen: (evidence, _head, sight) =>
+    amend(hidesVisit(evidence, sight) ? withVisitOf(evidence, undefined) : evidence, "address", spellingSigns(sight)),
+  keyOfSight: (sight, evidence) => JSON.stringify([hidesVisit(evidence, sight), spellingSigns(sight)]),
+  derive: deriveUrl,
+  listed: (lists, { url }) => ({ engine: "lists", signs: lists.checkUrl(url) }),
+  hashesAtStake: ({ bodies = [] }) => bodies.flatMap(({ file }) => hashesAtStake(file)),
+  copyOf: ({ url }, { visit }) => ({
+    destination: sha256Of(visit?.finalUrl ?? url),
+    aliases: [...new Set(visit?.chain.map((hop) => hop.url))].filter((hop) => hop !== url),
+  }),
+  cardOf: ([entry], analysis) => ({ urlId: entry.urlId, url: entry.url, terms: urlTerms(entry, analysis) }),
+  tell: (feature, context, event) => feature.urlJudged?.(context, event),
+};
+
+export function withUrlLock<T>(context: Context, urlId: string, work: () => Promise<T>): Promise<T> {
+  return withSubjectLock(context, urlKind, urlId, work);
 }

@@ -1,18 +1,16 @@
-import type { UrlAnalysis } from "../../analysis/report.ts";
-import { type UrlEntry, urlReports, urls } from "../../store/records/submissions.ts";
+import { type UrlEntry, urls } from "../../store/records/submissions.ts";
+import { checkAccountRemains, whileAccountRemains } from "../accounts/strays.ts";
 import type { Context } from "../context.ts";
 import { nextId } from "../counters.ts";
-import { withBackstop } from "../jobs/backstop.ts";
-import { checkRoomInQueue, enqueue, jobId, pendingJobs } from "../jobs/queue.ts";
+import { checkRoomInQueue, jobId, pendingJobs } from "../jobs/queue.ts";
 import { badInput, Refusal, requiredText } from "../refusal.ts";
-import { isStale, loadReport, UNJUDGED } from "../reports.ts";
-import { putTallied, UNTALLIED } from "../search/tally.ts";
-import { urlTerms } from "../search/terms.ts";
+import { needsScan } from "../reports/judge.ts";
+import { Subject } from "../reports/subject.ts";
 import { MINUTE } from "../time.ts";
-import { type Member, maySee, ownEntry } from "../visibility.ts";
-import { requireUrl } from "./find.ts";
-import { judgeUrlEntry, readAddress, URL_SCAN, type UrlReport, withUrlLock } from "./records.ts";
-import { tidyUrl } from "./remove.ts";
+import { type Member, ownEntry, sightOf, sightOfOwner } from "../visibility.ts";
+import { noSuchUrl } from "./find.ts";
+import { readAddress, type StoredUrl, URL_SCAN, urlKind } from "./records.ts";
+import { urlRemoval } from "./remove.ts";
 
 const MAX_ADDRESS_LENGTH = 32_768;
 const MAX_LINES = 200;
@@ -43,9 +41,9 @@ export async function submitUrl(
   const userId = member.user._id;
   const visitWanted = submission.visit !== false;
   await checkRoomInQueue(context, URL_SCAN, userId);
-  const seenBefore = await withUrlLock(context, urlId, async () => {
-    const stored = await context.db(urls).find({ urlId });
-    const visible = stored.filter((entry) => maySee(member, entry));
+  const seenBefore = await Subject.change(context, urlKind, urlId, async (stored) => {
+    await checkAccountRemains(context, member);
+    const { visible } = sightOf(member, stored.entries);
     const earlier = ownEntry(member, visible) ?? (await newEntry(context, { userId, addr, url, host, urlId }));
     const entry: UrlEntry = {
       ...earlier,
@@ -54,15 +52,13 @@ export async function submitUrl(
       submittedAt: Date.now(),
       timesSubmitted: earlier.timesSubmitted + 1,
     };
-    const report = visible.length > 0 ? await loadReport<UrlAnalysis>(context, urlReports, urlId) : undefined;
-    if (!report || needsScan(context, report, visitWanted))
-      await enqueueScan(context, member, urlId, visitWanted, !report);
-    const put = async () => {
-      await putTallied(context.db(urls), entry, stored);
-      if (report) await judgeUrlEntry(context, entry, report);
-    };
-    // A known address may have no job. No entry of it must be left without a verdict, or with an old tally.
-    await (stored.length > 0 ? withBackstop(context, tidyUrl, urlId, put) : put());
+    const known = sightOfOwner(entry, stored.entries).visible;
+    const wantsVisit = visitWanted && !(await hasFreshVisit(stored, known));
+    if (known.length === 0 || wantsVisit || (await needsScan(stored)))
+      await requestScan(stored, userId, { visit: visitWanted, isUrgent: known.length === 0 });
+    const put = () => whileAccountRemains(stored, urlRemoval, member, entry);
+    // A known address may have no job, and its copies must not be left behind its entries.
+    await (stored.entries.length > 0 ? urlRemoval.withBackstop(stored, put) : put());
     return visible.length > 0;
   });
   await context.store.flush();
@@ -77,11 +73,11 @@ async function newEntry(
   return {
     _id: `u${String(await nextId(context, urls)).padStart(12, "0")}`,
     ...address,
-    ...UNJUDGED,
-    ...UNTALLIED,
+    verdict: null,
+    securityLevel: 0,
+    history: [],
     destination: address.urlId,
     aliases: [],
-    terms: urlTerms(address, undefined),
     private: false,
     visitWanted: false,
     createdAt: now,
@@ -90,23 +86,36 @@ async function newEntry(
   };
 }
 
-function needsScan(context: Context, report: UrlReport, visitWanted: boolean): boolean {
-  const hasFreshVisit = report.analysis.visit !== undefined && Date.now() - report.analysedAt < VISIT_LIFETIME;
-  return isStale(context, report) || (visitWanted && context.settings.urlFetch && !hasFreshVisit);
+/** Also true where no visit can be made. One that only a hidden entry asked for does not count. */
+async function hasFreshVisit(stored: StoredUrl, known: readonly UrlEntry[]): Promise<boolean> {
+  if (!stored.context.settings.urlFetch) return true;
+  const report = stored.report();
+  if (Date.now() - (report?.visitedAt ?? 0) >= VISIT_LIFETIME || !known.some((entry) => entry.visitWanted))
+    return false;
+  return (await stored.evidence(report, "outline"))?.visit !== undefined;
 }
 
-async function enqueueScan(
-  context: Context,
-  { user }: Member,
-  urlId: string,
-  visit: boolean,
-  isNew: boolean,
+interface ScanWish {
+  visit: boolean;
+  /** A run that is under way does not serve. */
+  isUrgent: boolean;
+  refreshRules?: boolean;
+}
+
+/** A visit that someone is waiting for stays wanted, whoever declines one meanwhile. */
+async function requestScan(
+  stored: StoredUrl,
+  userId: string,
+  { visit, isUrgent, refreshRules = false }: ScanWish,
 ): Promise<void> {
-  // A visit that is already waiting stays wanted, whoever declines one meanwhile.
-  const [waiting] = await pendingJobs(context, [jobId(URL_SCAN, urlId)]);
-  const isCovered = waiting && !isNew && (waiting.input.visit === true || !visit);
-  const input = { visit: visit || (waiting?.input.visit === true && waiting.leaseId === null) };
-  await enqueue(context, URL_SCAN, urlId, { userId: user._id, input: isCovered ? undefined : input });
+  const [waiting] = await pendingJobs(stored.context, [jobId(URL_SCAN, stored.id)]);
+  if (waiting && !isUrgent && (waiting.input.visit || !visit)) return stored.requestScan(null, { userId });
+  const input = {
+    ...waiting?.input,
+    ...(refreshRules && { refreshRules }),
+    ...(visit && { visit, visitAfter: Date.now() }),
+  };
+  await stored.requestScan(null, { userId, input });
 }
 
 export type LineResult = { line: number; text: string } & ({ submitted: SubmittedUrl } | { error: string });
@@ -137,11 +146,16 @@ export async function submitUrlLines(
 }
 
 /** Checks a known address again. It is visited only if its submitter asked for that. Returns its id. */
-export async function rescanUrl(context: Context, member: Member, urlId: string): Promise<string> {
-  const { entry } = await requireUrl(context, member, urlId);
+export async function rescanUrl(context: Context, member: Member, typedId: string): Promise<string> {
+  const urlId = typedId.trim().toLowerCase();
   await checkRoomInQueue(context, URL_SCAN, member.user._id);
-  const input = { visit: entry.visitWanted, refreshRules: true };
-  await enqueue(context, URL_SCAN, entry.urlId, { userId: member.user._id, input });
+  await Subject.change(context, urlKind, urlId, async (stored) => {
+    const { visible } = sightOf(member, stored.entries);
+    const entry = ownEntry(member, visible) ?? visible[0];
+    if (!entry) throw noSuchUrl();
+    await requestScan(stored, member.user._id, { visit: entry.visitWanted, isUrgent: true, refreshRules: true });
+    await stored.writeHead();
+  });
   await context.store.flush();
-  return entry.urlId;
+  return urlId;
 }

@@ -1,15 +1,14 @@
 import type { UrlAnalysis } from "../../analysis/report.ts";
 import { peopleById } from "../accounts/people.ts";
 import type { Context } from "../context.ts";
-import { statusOf } from "../jobs/queue.ts";
 import {
   type ProvenanceView,
-  pendingView,
   provenanceView,
-  reportView,
   type SubmissionView,
+  standingView,
   submissionView,
   type VerdictView,
+  withLastVerdict,
 } from "../verdict-view.ts";
 import { type Caller, isMember, ownEntry } from "../visibility.ts";
 import { aliasesOf, type FoundUrl, requireUrl } from "./find.ts";
@@ -35,9 +34,7 @@ export async function viewOfUrl(context: Context, caller: Caller, found: FoundUr
   const report = pending.length === 0 ? found.report : undefined;
   const aliases = await aliasesOf(context, caller, entries);
   const view: UrlView = {
-    ...(report
-      ? reportView(context, caller, "url", report)
-      : pendingView(pending.length > 0 ? statusOf(pending) : "queued")),
+    ...standingView(context, caller, "url", found),
     id: entry.urlId,
     url: entry.url,
     host: entry.host,
@@ -53,7 +50,7 @@ export async function viewOfUrl(context: Context, caller: Caller, found: FoundUr
   const typed = ownEntry(caller, entries)?.addr;
   return {
     ...view,
-    ...provenanceView(entries, found.report),
+    ...provenanceView(caller, found),
     tags: report?.analysis.tags,
     facts: report?.analysis.facts,
     visit: report?.analysis.visit,
@@ -64,4 +61,16 @@ export async function viewOfUrl(context: Context, caller: Caller, found: FoundUr
 
 export async function lookUpUrl(context: Context, caller: Caller, urlId: string, waitSeconds = 0): Promise<UrlView> {
   return viewOfUrl(context, caller, await requireUrl(context, caller, urlId, waitSeconds));
+}
+
+/** For pages, which go on showing the last verdict while a rescan waits. */
+export async function lastWordOnUrl(
+  context: Context,
+  caller: Caller,
+  urlId: string,
+  waitSeconds = 0,
+): Promise<UrlView> {
+  return withLastVerdict(await requireUrl(context, caller, urlId, waitSeconds), (found) =>
+    viewOfUrl(context, caller, found),
+  );
 }

@@ -35,6 +35,16 @@ export class MongoCollection<T extends StoredRecord> implements Collection<T> {
     if (indexes.length > 0) await this.#documents.createIndexes(indexes).catch(rethrow);
   }
 
+  async dropIndexes(): Promise<void> {
+    const names = [
+      ...indexesOf(this.#spec).map(({ name }) => name),
+      ...(this.#spec.lists ?? []).map((field) => `${field}_1__id_1`),
+    ];
+    for (const name of names) {
+      if (await this.#documents.indexExists(name).catch(rethrow)) await this.#documents.dropIndex(name).catch(rethrow);
+    }
+  }
+
   async get(id: T["_id"]): Promise<T | undefined> {
     const document = await this.#documents.findOne({ _id: checkId(id) }).catch(rethrow);
     return document ? fromDocument(document) : undefined;

@@ -5,7 +5,7 @@ import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { Binary, type Collection, type Db, ObjectId, type WithId } from "mongodb";
 import type { Scratch } from "../disk.ts";
-import { type Blobs, type LocalCopy, StoreUnavailable } from "../store.ts";
+import { type Blobs, DamagedContent, type LocalCopy, StoreUnavailable } from "../store.ts";
 import { checkBlobKey } from "../values.ts";
 import { inserted, rethrow } from "./errors.ts";
 import type { Room } from "./room.ts";
@@ -69,7 +69,7 @@ export class GridBlobs implements Blobs {
     try {
       return await this.#scratch.create((path) => pipeline(bytes, createWriteStream(path, { mode: 0o600 })));
     } catch (error) {
-      if (error instanceof MissingChunks && !(await this.#file(key))) return undefined;
+      if (error instanceof DamagedContent && !(await this.#file(key))) return undefined;
       throw error;
     }
   }
@@ -141,7 +141,7 @@ export class GridBlobs implements Blobs {
       const count = Math.min(CHUNKS_PER_TRIP, Math.ceil(end / file.chunkSize) - first);
       const cursor = this.#chunks.find({ files_id: file._id, n: { $gte: first, $lt: first + count } }).sort({ n: 1 });
       const chunks = await cursor.toArray().catch(rethrow);
-      if (chunks.length < count) throw new MissingChunks(`Part of the content ${file.filename} is gone`);
+      if (chunks.length < count) throw new DamagedContent(`Part of the content ${file.filename} is gone`);
       for (const { n, data } of chunks) {
         yield data.value().subarray(position - n * file.chunkSize, end - n * file.chunkSize);
         position = (n + 1) * file.chunkSize;
@@ -162,5 +162,3 @@ export class GridBlobs implements Blobs {
     await this.#forget(note);
   }
 }
-
-class MissingChunks extends Error {}

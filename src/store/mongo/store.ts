@@ -64,6 +64,10 @@ export class MongoStore implements Backend {
     await Promise.all([this.contents, this.feeds, ...collections].map((part) => part.createIndexes()));
   }
 
+  dropIndexes(spec: AnySpec): Promise<void> {
+    return new MongoCollection(this.#database, spec).dropIndexes();
+  }
+
   collection<T extends StoredRecord>(spec: CollectionSpec<T>): Collection<T> {
     return this.#catalogue.get(spec);
   }

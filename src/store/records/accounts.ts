@@ -14,6 +14,8 @@ export interface User {
   desc: string;
   role: Role;
   disabled: boolean;
+  /** It is being deleted. */
+  isLeaving?: boolean;
   /** Bytes that the account may store; null follows the site's policy, 0 is no limit. */
   quota: number | null;
   createdAt: number;

@@ -5,12 +5,14 @@ import { huntCollections } from "./hunts.ts";
 import { intelCollections } from "./intel.ts";
 import { notificationCollections } from "./notifications.ts";
 import { peerCollections } from "./peers.ts";
+import { reportCollections } from "./reports.ts";
 import { statisticsCollections } from "./statistics.ts";
-import { fileReports, files, urlReports, urls } from "./submissions.ts";
+import { filePasswords, files, urls } from "./submissions.ts";
 
 export const allCollections = [
   ...[users, tokens, auditEvents],
-  ...[files, urls, fileReports, urlReports],
+  ...[files, urls, filePasswords],
+  ...reportCollections,
   ...[jobs, locks, counters, state],
   ...intelCollections,
   ...statisticsCollections,

@@ -42,8 +42,8 @@ export interface SavedRuleRecord {
 export interface OverrideRecord {
   /** `kind:value` */
   _id: string;
-  /** A hash or a domain that is allowed, or a rule that is switched off. */
-  kind: "hash" | "domain" | "rule";
+  /** A hash, a domain or a page that is allowed, or a finding that is switched off. */
+  kind: "hash" | "domain" | "url" | "rule";
   value: string;
   reason: string;
   by: string;

@@ -1,67 +1,60 @@
 import type { Hashes, Verdict } from "../../analysis/report.ts";
 import type { CollectionSpec } from "../store.ts";
 
-/** What one user submitted. The verdict is copied from its report, so that lists and searches need no join. */
+export interface VerdictChange {
+  at: number;
+  verdict: Verdict;
+  securityLevel: number;
+}
+
+/** What one user submitted. Lists load these, so they stay small, and carry a copy of their owner's verdict. */
 export interface Entry {
   userId: string;
   private: boolean;
   createdAt: number;
   submittedAt: number;
   timesSubmitted: number;
-  /** The three above, over this entry and the public entries of the same file or URL. */
-  firstSeenAt: number;
-  lastSeenAt: number;
-  timesSeen: number;
   /** Null until the first scan ends. */
   verdict: Verdict | null;
   securityLevel: number;
-  /** Engines with a suspicious or malicious finding. */
-  positives: number;
-  analysedAt: number | null;
-  /** What a search can find it by. */
-  terms: string[];
+  /** Oldest first. It begins with what its owner could see of earlier entries. */
+  history: VerdictChange[];
 }
 
-/** For the ranges and orders of a search. */
-const SEARCH_INDEXES = [
-  ["securityLevel"],
-  ["positives"],
-  ["analysedAt"],
-  ["firstSeenAt"],
-  ["lastSeenAt"],
-  ["timesSeen"],
-] as const;
+export const PASSWORD_RESULTS = ["opened", "wrong", "needless"] as const;
+export type PasswordResult = (typeof PASSWORD_RESULTS)[number];
 
 export interface FileEntry extends Entry, Hashes {
   _id: number;
   fileName: string;
   /** Names under which the same user sent the same bytes later. */
   otherNames: string[];
-  /** All its names, folded for searching. */
-  searchName: string;
   size: number;
   type: string | null;
-  /** Whether it was scanned with a password, and so has a report of its own. */
-  hasOwnReport: boolean;
   /** Whether peers may fetch it. */
   shared: boolean;
+  /** How many passwords are kept with it, and what became of the last one that was given. */
+  keptPasswords?: number;
+  lastPassword?: PasswordResult;
 }
 
 export const files: CollectionSpec<FileEntry> = {
   name: "files",
-  indexes: [
-    ["sha256"],
-    ["md5"],
-    ["sha1"],
-    ["sha512"],
-    ["userId", "_id"],
-    ["shared", "_id"],
-    ["submittedAt"],
-    ["size"],
-    ...SEARCH_INDEXES,
-  ],
-  lists: ["terms"],
+  indexes: [["sha256"], ["md5"], ["sha1"], ["sha512"], ["userId", "_id"], ["shared", "_id"], ["submittedAt"]],
 };
+
+/** Sealed. They are apart from the entry, so that nothing which reads entries can show them. */
+export interface FilePasswords {
+  /** The entry's. */
+  _id: number;
+  sha256: string;
+  /** Those that opened something. */
+  kept: string[];
+  /** Those that no scan has tried yet. */
+  waiting: string[];
+}
+
+export const filePasswords: CollectionSpec<FilePasswords> = { name: "file_passwords", indexes: [["sha256"]] };
 
 export interface UrlEntry extends Entry {
   /** Sorts by time of creation. */
@@ -83,29 +76,7 @@ export interface UrlEntry extends Entry {
 
 export const urls: CollectionSpec<UrlEntry> = {
   name: "urls",
-  indexes: [["urlId"], ["destination"], ["userId", "_id"], ["submittedAt"], ...SEARCH_INDEXES],
-  lists: ["terms"],
+  indexes: [["urlId"], ["destination"], ["userId", "_id"], ["submittedAt"]],
 };
 
-export interface VerdictChange {
-  at: number;
-  verdict: Verdict;
-  securityLevel: number;
-}
-
-export interface StoredReport {
-  /** A file's SHA-256; `SHA-256.entry id` for what one entry's password unlocked; a URL's `urlId`. */
-  _id: string;
-  /** The file's SHA-256 or the URL's `urlId`. */
-  subject: string;
-  /** The analysis as JSON or, when large, as that JSON gzipped and in base64. */
-  analysis: string;
-  analysedAt: number;
-  rulesVersion: string;
-  /** Which kinds of rules were loaded, in words. */
-  protection: string;
-  history: VerdictChange[];
-}
-
-export const fileReports: CollectionSpec<StoredReport> = { name: "file_reports", indexes: [["subject"]] };
-export const urlReports: CollectionSpec<StoredReport> = { name: "url_reports" };
+export type AnyEntry = FileEntry | UrlEntry;

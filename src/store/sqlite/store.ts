@@ -7,7 +7,7 @@ import { SqliteCollection } from "./collection.ts";
 import { Connection } from "./connection.ts";
 import { FolderBlobs } from "./folder-blobs.ts";
 import { Holds } from "./holds.ts";
-import { definitions } from "./tables.ts";
+import { definitions, removals } from "./tables.ts";
 
 // Commits go to the write-ahead log unsynced; `flush` syncs it off the event loop.
 const PRAGMAS = `
@@ -58,6 +58,10 @@ export class SqliteStore implements Backend {
       for (const [name, sql] of specs.flatMap(definitions)) if (!this.#exists(name)) this.#connection.exec(sql);
     });
     await syncPath(this.#dataDir);
+  }
+
+  async dropIndexes(spec: AnySpec): Promise<void> {
+    await this.#connection.transaction(() => this.#connection.exec(removals(spec).join(";\n")));
   }
 
   collection<T extends StoredRecord>(spec: CollectionSpec<T>): Collection<T> {

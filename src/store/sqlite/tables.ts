@@ -34,12 +34,25 @@ export function definitions(spec: AnySpec): [name: string, sql: string][] {
   ];
 }
 
+/** The SQL that removes each index and list of a collection. */
+export function removals(spec: AnySpec): string[] {
+  return [
+    ...indexesOf(spec).map(({ name }) => `DROP INDEX IF EXISTS "${name}"`),
+    ...(spec.lists ?? []).flatMap((field) => [
+      ...["INSERT", "DELETE", "UPDATE"].map((event) => `DROP TRIGGER IF EXISTS ${triggerName(spec, field, event)}`),
+      `DROP TABLE IF EXISTS ${listTable(spec, field)}`,
+    ]),
+  ];
+}
+
+const triggerName = (spec: AnySpec, field: string, event: string): string => `"${spec.name}.${field} ${event}"`;
+
 /** Triggers keep a list's (item, id) table, and write only the items that came or went. */
 function listDefinition(spec: AnySpec, field: string): string {
   const table = `"${spec.name}"`;
   const list = listTable(spec, field);
   const trigger = (event: string): string =>
-    `CREATE TRIGGER "${spec.name}.${field} ${event}" AFTER ${event} ON ${table}`;
+    `CREATE TRIGGER ${triggerName(spec, field, event)} AFTER ${event} ON ${table}`;
   const items = (row: string): string => `SELECT value FROM json_each(${row}.doc, '$.${field}') WHERE type = 'text'`;
   const add = (source: string): string => `INSERT INTO ${list} SELECT DISTINCT value, new._id FROM (${source});`;
   const remove = (source: string): string => `DELETE FROM ${list} WHERE id = old._id AND item IN (${source});`;

@@ -1,25 +1,35 @@
-import { addAllowance, listOverrides, type Override, removeAllowance } from "../../services/admin/overrides.ts";
+import {
+  addAllowance,
+  doubtAboutAllowing,
+  listOverrides,
+  type Override,
+  removeAllowance,
+} from "../../services/admin/overrides.ts";
 import { field, goTo, type Pages, queryText } from "../pages.ts";
-import { render, template } from "../render.ts";
+import { type PageState, render, type Show, template } from "../render.ts";
+import { type Doubted, unconfirmed } from "./doubt.ts";
 import { type AdminFrame, adminFrame, section } from "./section.ts";
 
-const ALLOWED = template<AdminFrame & { allowed: Override[] }>("admin/allowed");
+const ALLOWED = template<AdminFrame & Doubted & { allowed: Override[] }>("admin/allowed");
 
 const PATH = "/admin/allowed";
 
 export const allowedPages: Pages = (app, context) => {
-  const form = section(app, PATH, async (reply, data) =>
+  const show: Show<PageState & Doubted> = async (reply, data) =>
     render(context, reply, ALLOWED, {
       ...adminFrame(PATH),
       allowed: await listOverrides(context, reply.request.caller, "allowed"),
       values: { value: queryText(reply.request, "value") },
       ...data,
-    }),
-  );
+    });
+  const form = section(app, PATH, show);
 
   form("add", async (request, reply) => {
-    await addAllowance(context, request.caller, field(request, "value"), field(request, "reason"));
-    return goTo(context, reply, PATH, "It is allowed. Reports change at their next scan.");
+    const value = field(request, "value");
+    const doubted = unconfirmed(request, value, doubtAboutAllowing(value));
+    if (doubted) return show(reply, doubted);
+    await addAllowance(context, request.caller, value, field(request, "reason"));
+    return goTo(context, reply, PATH, "It is allowed. Reports and lists follow within seconds.");
   });
 
   form("remove", async (request, reply) => {

@@ -1,7 +1,13 @@
 import type { RuleError } from "../../analysis/engines/yara-runtime.ts";
 import { refuse } from "../../http/errors.ts";
 import { BrokenRule } from "../../services/admin/intel.ts";
-import { listOverrides, type Override, switchOffRule, switchOnRule } from "../../services/admin/overrides.ts";
+import {
+  doubtAboutSwitchingOff,
+  listOverrides,
+  type Override,
+  switchOffRule,
+  switchOnRule,
+} from "../../services/admin/overrides.ts";
 import {
   addRule,
   deleteRule,
@@ -13,13 +19,14 @@ import {
 } from "../../services/admin/rules.ts";
 import { field, fields, goTo, type Pages, queryText } from "../pages.ts";
 import { type PageState, render, type Show, template } from "../render.ts";
+import { type Doubted, unconfirmed } from "./doubt.ts";
 import { type AdminFrame, adminFrame, section } from "./section.ts";
 
 const PATH = "/admin/rules";
 
 type QuotedError = RuleError & Record<"before" | "culprit" | "after", string>;
 
-interface RulesPage extends AdminFrame {
+interface RulesPage extends AdminFrame, Doubted {
   rules: (SavedRule & { lines: number })[];
   switchedOff: Override[];
 }
@@ -57,7 +64,7 @@ function quote(source: string, error: RuleError): QuotedError {
 }
 
 export const rulePages: Pages = (app, context) => {
-  const form = section(app, PATH, async (reply, data) => {
+  const show: Show<PageState & Doubted> = async (reply, data) => {
     const { request } = reply;
     const rules = await listRules(context, request.caller);
     return render(context, reply, RULES, {
@@ -67,11 +74,15 @@ export const rulePages: Pages = (app, context) => {
       values: { ruleName: queryText(request, "ruleName") },
       ...data,
     });
-  });
+  };
+  const form = section(app, PATH, show);
 
   form("switch-off", async (request, reply) => {
-    await switchOffRule(context, request.caller, field(request, "ruleName"), field(request, "reason"));
-    return goTo(context, reply, PATH, "The rule is switched off. Reports change at their next scan.");
+    const name = field(request, "ruleName");
+    const doubted = unconfirmed(request, name, await doubtAboutSwitchingOff(context, name));
+    if (doubted) return show(reply, doubted);
+    await switchOffRule(context, request.caller, name, field(request, "reason"));
+    return goTo(context, reply, PATH, "The rule is switched off. Reports and lists follow within seconds.");
   });
 
   form("switch-on", async (request, reply) => {

@@ -1,12 +1,14 @@
 // The frame of a file's report, and the summary that stands in for any tab until the scan is done.
+
 import type { FastifyReply } from "fastify";
 import type { Context } from "../../services/context.ts";
-import { type FileView, lookUpFile } from "../../services/files/view.ts";
+import { type FileView, lastWordOnFile } from "../../services/files/view.ts";
 import type { Tab } from "../navigation.ts";
 import { param } from "../pages.ts";
 import { type PageState, render, type Template, template } from "../render.ts";
 import { headingOf, type ReportFrame } from "./heading.ts";
 import { type Identity, identityOf } from "./particulars.ts";
+import { type PasswordCard, passwordCardOf } from "./passwords.ts";
 import { type Sidebar, sidebarOf } from "./sidebar.ts";
 import { type Software, softwareOf } from "./software.ts";
 import { countInnerFiles, type Tree, treeOf } from "./tree.ts";
@@ -22,7 +24,7 @@ export interface FileFrame extends ReportFrame<FileView> {
 }
 
 interface Summary {
-  mayUnlock: boolean;
+  passwordCard?: PasswordCard;
   software: Software;
   tree: Tree;
   identity: Identity;
@@ -44,9 +46,9 @@ function tabsOf(report: FileView, base: string, shown: string): Tab[] {
   ];
 }
 
-function summaryOf({ report, base }: FileFrame): Summary {
+function summaryOf(context: Context, { report, base }: FileFrame): Summary {
   return {
-    mayUnlock: report.downloadable === true && report.unscanned.some((gap) => gap.cause === "locked"),
+    passwordCard: report.status === "done" ? passwordCardOf(report, context.settings.keepPasswords) : undefined,
     software: softwareOf(report),
     tree: treeOf(report.children ?? [], `${base}/inside/`, SUMMARY_TREE_ROWS),
     identity: identityOf(report),
@@ -64,15 +66,15 @@ export async function showFileTab<Data extends object>(
 ): Promise<FastifyReply> {
   const { caller } = reply.request;
   const hash = param(reply.request, "hash").trim().toLowerCase();
-  const report = await lookUpFile(context, caller, hash, PAGE_WAIT_SECONDS);
+  const report = await lastWordOnFile(context, caller, hash, PAGE_WAIT_SECONDS);
   const base = `/files/${report.sha256 ?? hash}`;
-  const isReady = report.status === "done" && report.submitted;
+  const isReady = report.verdict !== null && report.submitted;
   const tabs = tabsOf(report, base, isReady ? tab : "summary");
-  const frame = { ...headingOf(report, caller), report, hash, base, tabs };
-  if (!isReady) return render(context, reply, SUMMARY, { ...frame, ...summaryOf(frame) });
+  const frame = { ...headingOf(report, caller, tab), report, hash, base, tabs };
+  if (!isReady) return render(context, reply, SUMMARY, { ...frame, ...summaryOf(context, frame) });
   return render(context, reply, view, { ...frame, ...(await prepare(frame)) });
 }
 
 export function showFileSummary(context: Context, reply: FastifyReply): Promise<FastifyReply> {
-  return showFileTab(context, reply, "summary", SUMMARY, summaryOf);
+  return showFileTab(context, reply, "summary", SUMMARY, (frame) => summaryOf(context, frame));
 }

@@ -2,7 +2,7 @@
 
 import type { FileView } from "../../services/files/view.ts";
 import type { UrlView } from "../../services/urls/view.ts";
-import type { Caller } from "../../services/visibility.ts";
+import { type Caller, isAdmin } from "../../services/visibility.ts";
 import { helpers } from "../helpers.ts";
 import type { Tab } from "../navigation.ts";
 
@@ -27,6 +27,8 @@ export interface Heading {
   banner: Banner;
   actions: Actions;
   isPrivate: boolean;
+  /** The page reloads when the scan is done. On another tab than the summary, that could lose what is being typed. */
+  awaitsScan: boolean;
 }
 
 export interface ReportFrame<View extends Report> extends Heading {
@@ -42,23 +44,24 @@ function bannerOf({ status, verdict, findings, unscanned }: Report): Banner {
   const lead = alarm ?? (verdict === "incomplete" ? unscanned[0] : undefined);
   return {
     tone: verdict ?? "pending",
-    headline: status === "queued" ? "Waiting for its turn" : helpers.verdictWord(verdict),
+    headline: status === "queued" && !verdict ? "Waiting for its turn" : helpers.verdictWord(verdict),
     why: lead?.reason,
   };
 }
 
 function actionsOn({ verdict, submissions = [] }: Report, caller: Caller): Actions {
-  const isAdmin = caller.user?.role === "admin";
+  const administers = isAdmin(caller);
   return {
-    mayAllow: isAdmin && (verdict === "malicious" || verdict === "suspicious"),
+    mayAllow: administers && (verdict === "malicious" || verdict === "suspicious"),
     mayDelete: submissions.some((each) => each.own),
-    mayDeleteForEveryone: isAdmin && submissions.some((each) => !each.own),
-    mayShare: submissions.some((each) => !each.private && (each.own || isAdmin)),
+    mayDeleteForEveryone: administers && submissions.some((each) => !each.own),
+    mayShare: submissions.some((each) => !each.private && (each.own || administers)),
   };
 }
 
-export function headingOf(report: Report, caller: Caller): Heading {
+export function headingOf(report: Report, caller: Caller, tab: string): Heading {
   return {
+    awaitsScan: report.status !== "done" && (tab === "summary" || !report.verdict),
     banner: bannerOf(report),
     actions: actionsOn(report, caller),
     isPrivate: report.submissions?.every((submission) => submission.private) ?? false,

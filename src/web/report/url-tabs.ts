@@ -1,7 +1,7 @@
 // The frame of a URL's report, and the summary that stands in for any tab until the scan is done.
 import type { FastifyReply } from "fastify";
 import type { Context } from "../../services/context.ts";
-import { lookUpUrl, type UrlView } from "../../services/urls/view.ts";
+import { lastWordOnUrl, type UrlView } from "../../services/urls/view.ts";
 import type { Tab } from "../navigation.ts";
 import { param } from "../pages.ts";
 import { type PageState, render, type Template, template } from "../render.ts";
@@ -48,11 +48,11 @@ export async function showUrlTab<Data extends object>(
   prepare: (frame: UrlFrame) => (Data & PageState) | Promise<Data & PageState>,
 ): Promise<FastifyReply> {
   const { caller } = reply.request;
-  const report = await lookUpUrl(context, caller, param(reply.request, "id"), PAGE_WAIT_SECONDS);
+  const report = await lastWordOnUrl(context, caller, param(reply.request, "id"), PAGE_WAIT_SECONDS);
   const base = `/urls/${report.id}`;
   const tabs = caller.user && report.verdict ? tabsOf(base, tab) : [];
-  const frame = { ...headingOf(report, caller), report, base, tabs, caption: captionOf(report) };
-  if (report.status !== "done") return render(context, reply, SUMMARY, { ...frame, ...summaryOf(frame) });
+  const frame = { ...headingOf(report, caller, tab), report, base, tabs, caption: captionOf(report) };
+  if (report.verdict === null) return render(context, reply, SUMMARY, { ...frame, ...summaryOf(frame) });
   return render(context, reply, view, { ...frame, ...(await prepare(frame)) });
 }
 

@@ -3,7 +3,7 @@ import { isPage } from "../../identify/page.ts";
 import type { Inspector } from "../../readers.ts";
 import type { Sign } from "../../report.ts";
 import { HEAD_BYTES, type Sample } from "../../sample.ts";
-import { SUSPICIOUS_LEVEL } from "../../verdict.ts";
+import { SUSPICIOUS_LEVEL } from "../../verdict/levels.ts";
 import { findBehaviours, UNIX_BEHAVIOURS, WINDOWS_BEHAVIOURS } from "./behaviours.ts";
 import { buriedLanguages } from "./buried.ts";
 import { undisguised, withoutComments, withoutPadding } from "./script-text.ts";

@@ -1,1 +1,0 @@
-export { judge, SUSPICIOUS_LEVEL } from "./verdict/levels.ts";

@@ -1,0 +1,110 @@
+// A file or URL as far as one caller may know of it.
+import { withNews } from "../../analysis/verdict/listed-since.ts";
+import { messageOf } from "../../log.ts";
+import type { Job } from "../../store/records/coordination.ts";
+import type { Context } from "../context.ts";
+import { pendingJobs, waitUntilDone } from "../jobs/queue.ts";
+import { type Caller, isMember, ownEntry, type Sight, sightOf } from "../visibility.ts";
+import { factsOf, isOutOfDate, judgeInSight, storedEvidence } from "./judge.ts";
+import type { Depth, Report, SubjectKind, Types } from "./kind.ts";
+import { settle } from "./settle.ts";
+import { Subject } from "./subject.ts";
+
+interface Located<T extends Types> {
+  subject: Subject<T>;
+  /** The caller's own entry, else the oldest. */
+  entry: T["entry"];
+  /** Every visible entry, oldest first. */
+  entries: T["entry"][];
+  pending: Job[];
+}
+
+export interface Found<T extends Types> extends Located<T> {
+  /** The last finished scan, even while another is pending. */
+  report: Report<T["analysis"]> | undefined;
+}
+
+export interface LookUp {
+  waitSeconds?: number;
+  /** By default members get the whole, and strangers, who are shown no details, the outline. */
+  depth?: Depth;
+}
+
+async function locate<T extends Types>(
+  context: Context,
+  caller: Caller,
+  kind: SubjectKind<T>,
+  id: string,
+): Promise<Located<T> | undefined> {
+  const read = async () => {
+    const subject = await Subject.read(context, kind, id);
+    const { visible: entries } = sightOf(caller, subject?.entries ?? []);
+    const entry = ownEntry(caller, entries) ?? entries[0];
+    return subject && entry && { subject, entry, entries, pending: [] };
+  };
+  const located = await read();
+  const awaited = located?.subject.awaitedJobs(located.entries) ?? [];
+  if (!located || awaited.length === 0) return located;
+  const pending = await pendingJobs(context, awaited);
+  // A job that is gone has written its report, perhaps after the head was read.
+  return pending.length > 0 ? { ...located, pending } : read();
+}
+
+export async function findSubject<T extends Types>(
+  context: Context,
+  caller: Caller,
+  kind: SubjectKind<T>,
+  id: string,
+  { waitSeconds = 0, depth = isMember(caller) ? "whole" : "outline" }: LookUp = {},
+): Promise<Found<T> | undefined> {
+  // Only the head is read while waiting, so that many can wait for a large report.
+  const { located } = await waitUntilDone(context, waitSeconds, async () => {
+    const located = await locate(context, caller, kind, id);
+    return { located, pending: located?.pending ?? [] };
+  });
+  return (
+    located && { ...located, report: await reportInSight(located.subject, sightOf(caller, located.entries), depth) }
+  );
+}
+
+export async function reportInSight<T extends Types>(
+  subject: Subject<T>,
+  sight: Sight<T["entry"]>,
+  depth: Depth,
+): Promise<Report<T["analysis"]> | undefined> {
+  const { context } = subject;
+  // A report that no visible entry was judged by was made for someone's private entry.
+  if (sight.visible.every((entry) => entry.verdict === null)) return undefined;
+  const stored = await storedEvidence(subject, sight, depth);
+  if (!stored) return undefined;
+  const analysis = isOutOfDate(context, stored) ? withListing(subject, stored.analysis) : stored.analysis;
+  if (analysis !== stored.analysis) await recordListing(subject);
+  return judgeInSight(subject, { ...stored, analysis }, sight, context.intel.overrides());
+}
+
+/** A report from before a list named its file or address must not go on saying that nothing was found. */
+function withListing<T extends Types>(
+  { context, kind, entries: [entry] }: Subject<T>,
+  evidence: T["evidence"],
+): T["evidence"] {
+  if (!entry) return evidence;
+  const { engine, signs } = kind.listed(context.intel.lists(), entry);
+  return withNews(
+    evidence,
+    signs.map((sign) => ({ ...sign, engine, path: "" })),
+  );
+}
+
+/** Searches and submitters learn of it too. A store that cannot write must not fail the look-up. */
+async function recordListing<T extends Types>({ context, kind, id }: Subject<T>): Promise<void> {
+  const record = async (subject: Subject<T>): Promise<void> => {
+    for (const report of subject.head.reports) {
+      const evidence = await subject.evidence(report);
+      if (evidence) await subject.putReport(report.entryId, withListing(subject, evidence), factsOf(report));
+    }
+    if (subject.entries.length > 0) await settle(subject);
+  };
+  await Subject.change(context, kind, id, record).catch((error: unknown) =>
+    context.log.warn({ subject: id, error: messageOf(error) }, "A list's match could not be recorded"),
+  );
+}
