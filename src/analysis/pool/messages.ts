@@ -36,10 +36,19 @@ export interface FileRequest extends Pick<ScanOptions, "names" | "namesOnly"> {
   isRetry: boolean;
 }
 
+/** What a person wants to see of a file. */
+export interface Wanted {
+  /** The SHA-256 of a file inside it. */
+  inner?: string;
+  /** A preview that begins with this page, or else the bytes. */
+  firstPage?: number;
+}
+
 export type Request =
   /** `intel` is left out when the process already has that version. */
   | ({ kind: "scan"; intel?: IntelSnapshot; hasBrowser?: boolean; isVisited?: boolean } & FileRequest)
   | ({ kind: "hunt"; rulesets: Ruleset[] } & FileRequest)
+  | ({ kind: "show" } & Wanted & FileRequest)
   | { kind: "check"; source: string };
 
 export interface Done {
@@ -48,6 +57,8 @@ export interface Done {
   isSpent: boolean;
   check?: RulesCheck;
   lacksRules?: boolean;
+  /** Why a file could not be shown. */
+  problem?: string;
 }
 
 /** What a process may ask of its parent during a request. Each question comes with bytes. */
@@ -56,6 +67,8 @@ export interface Questions {
   clamd: { input: { milliseconds: number }; output: string };
   /** What the bytes do when a browser opens them. */
   browser: { input: { extension: "html" | "svg" }; output: Sighting };
+  /** Takes what was wanted. */
+  result: { input: object; output: null };
 }
 
 export interface Question {

@@ -1,6 +1,7 @@
 import { stat } from "node:fs/promises";
 import { dirname } from "node:path";
-import { formatBytes } from "../../format.ts";
+import type { Readable } from "node:stream";
+import { formatBytes, shorten } from "../../format.ts";
 import type { Log } from "../../log.ts";
 import { packagePath } from "../../package.ts";
 import type { Browser } from "../browser/browser.ts";
@@ -14,7 +15,7 @@ import { deriveFile } from "../verdict/derive.ts";
 import { NO_OVERRIDES } from "../verdict/overrides.ts";
 import { shownGaps } from "../verdict/shown.ts";
 import { Lane } from "./lane.ts";
-import type { Done, FileRequest, Request, RulesCheck, Ruleset } from "./messages.ts";
+import type { Done, FileRequest, Request, RulesCheck, Ruleset, Wanted } from "./messages.ts";
 import type { AnalysisProcess, Ending, Services } from "./process.ts";
 import { browserService, clamdService } from "./services.ts";
 
@@ -22,6 +23,7 @@ export type { RulesCheck, Ruleset } from "./messages.ts";
 
 const MAX_ATTEMPTS = 3;
 const MAX_CHECK_SECONDS = 20;
+const MAX_SHOW_SECONDS = 45;
 const IDLE_MS = 60_000;
 const USUAL_ENTRY = packagePath("dist/analysis/pool/entry.js");
 
@@ -57,6 +59,9 @@ interface Task {
   readable?: string[];
   services?: Services;
 }
+
+/** `mayPass` is set where another try may succeed. */
+export type Shown<T> = { value: T } | { problem: string; mayPass: boolean };
 
 export interface HuntResult {
   /** `path` and `sha256` are those of the file that matched, which may be an inner one. */
@@ -100,6 +105,7 @@ export class AnalysisPool {
         ...(isBackground ? { niceness: 15 } : { niceness: 5, kept: 1 }),
       }),
       hunt: new Lane({ ...shared, size: Math.max(1, size >> 1), niceness: 15 }),
+      show: new Lane({ ...shared, size: Math.max(1, size >> 1), niceness: 5 }),
       check: new Lane({ ...shared, size: 1, niceness: 5 }),
     };
   }
@@ -148,15 +154,37 @@ export class AnalysisPool {
     return { matches, unscanned: shownGaps(notebook.evidence().unscanned) };
   }
 
+  /** Gives `receive` a preview as JSON, or an inner file's bytes. They come from a process that read the sample. */
+  async show<T>(
+    { path, passwords = [], signal, ...wanted }: Omit<FileJob, "password"> & Wanted,
+    receive: (bytes: Readable) => Promise<T>,
+  ): Promise<Shown<T>> {
+    const { size } = await stat(path);
+    const limits = { ...this.#limits, scanSeconds: Math.min(this.#limits.scanSeconds, MAX_SHOW_SECONDS) };
+    let received: Promise<T> | undefined;
+    const result = (_input: object, bytes: Readable) => {
+      received ??= receive(bytes);
+      return received.then(() => null);
+    };
+    const request: Request = { kind: "show", ...wanted, size, passwords, limits, isRetry: false };
+    const options = { sample: { path, size }, services: { result } };
+    const ending = await this.#lanes.show.use(signal, (process) =>
+      process.run(request, limits.scanSeconds, () => {}, options),
+    );
+    if (ending.kind === "done" && ending.problem)
+      return { problem: shorten(String(ending.problem), 500), mayPass: false };
+    if (received) return { value: await received };
+    this.#log.warn({ path: String(path), ...ending }, "An analysis process was lost");
+    return { problem: `Reading it ${faultOf(ending)}.`, mayPass: true };
+  }
+
   /** Compiles YARA source: the names of its rules, or its errors. */
   async checkRules(source: string): Promise<RulesCheck> {
     const ending = await this.#lanes.check.use(undefined, (process) =>
       process.run({ kind: "check", source }, MAX_CHECK_SECONDS, () => {}),
     );
     if (ending.kind === "done" && ending.check) return ending.check;
-    const fault =
-      ending.kind === "timeout" ? "took too long" : ending.kind === "memory" ? "took too much memory" : "crashed";
-    return { rules: [], errors: [{ message: `Compiling these rules ${fault}.` }] };
+    return { rules: [], errors: [{ message: `Compiling these rules ${faultOf(ending)}.` }] };
   }
 
   /** Kills every process. To drain, wait for the calls in progress first. */
@@ -212,6 +240,10 @@ export class AnalysisPool {
     const engine = step?.role === "engine" || step?.role === "inspector" ? step.name : undefined;
     notebook.add({ kind: "unscanned", id: step?.id ?? 0, unscanned: { cause, reason, ...(engine && { engine }) } });
   }
+}
+
+function faultOf({ kind }: Ending): string {
+  return kind === "timeout" ? "took too long" : kind === "memory" ? "took too much memory" : "crashed";
 }
 
 /** Where the compiled rules and lists are kept. */

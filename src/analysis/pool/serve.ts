@@ -71,6 +71,13 @@ class Server {
       const { ruleNames: rules, errors } = this.#tools.compileYara(request.source);
       return { isSpent: this.#isSpent(), check: { rules: errors.length > 0 ? [] : rules, errors } };
     }
+    if (request.kind === "show") {
+      const { show } = await import("./show.ts");
+      this.#restingMemory ||= process.memoryUsage.rss();
+      reply({ kind: "started" });
+      const problem = await show(receiveSubmission(sampleReader(), request.size, request.limits.maxScanSize), request);
+      return { isSpent: this.#isSpent(), problem };
+    }
     const isLoaded = request.kind === "hunt" || !request.intel || (await this.#load(request.intel));
     const detectors = request.kind === "hunt" ? this.#huntWith(request.rulesets) : this.#detectors;
     this.#restingMemory ||= process.memoryUsage.rss();

@@ -11,6 +11,7 @@ const LINK_ANNOTATION = 2;
 const [GREY_FORMAT, COLOUR_FORMAT] = [1, 3];
 const [WITH_ANNOTATIONS, RED_FIRST] = [0x01, 0x10];
 const MAX_LETTERS = 200_000;
+const [MAX_LINKS, MAX_ADDRESS] = [100, 8192];
 const MAX_FORM_DEPTH = 32;
 /** Rules and frames take a few strokes. A QR code, or words turned into outlines, take hundreds. */
 const FEWEST_SEGMENTS = 200;
@@ -61,7 +62,7 @@ async function useDocument<T>(pdfium: Pdfium, document: number, use: (pages: Pdf
       const page = pdfium._FPDF_LoadPage(document, number - 1);
       if (!page) return undefined;
       pdfium._FORM_OnAfterLoadPage(page, forms);
-      const value = await usePage(new PdfPage(pdfium, page, forms));
+      const value = await usePage(new PdfPage(pdfium, document, page, forms));
       pdfium._FORM_OnBeforeClosePage(page, forms);
       pdfium._FPDF_ClosePage(page);
       return value;
@@ -75,11 +76,13 @@ async function useDocument<T>(pdfium: Pdfium, document: number, use: (pages: Pdf
 
 export class PdfPage {
   readonly #pdfium: Pdfium;
+  readonly #document: number;
   readonly #page: number;
   readonly #forms: number;
 
-  constructor(pdfium: Pdfium, page: number, forms: number) {
+  constructor(pdfium: Pdfium, document: number, page: number, forms: number) {
     this.#pdfium = pdfium;
+    this.#document = document;
     this.#page = page;
     this.#forms = forms;
   }
@@ -100,6 +103,29 @@ export class PdfPage {
     pdfium._FPDFText_ClosePage(letters);
     // PDFium marks a hyphen at the end of a line with a control character.
     return text.replaceAll("\x02", "-").replaceAll("\r\n", "\n").trim();
+  }
+
+  /** The areas that lead to an address. */
+  links(): { url: string; box: Box }[] {
+    const pdfium = this.#pdfium;
+    const scratch = copyIn(pdfium, new Uint8Array(64 + MAX_ADDRESS));
+    const [position, handle, address] = [scratch + 48, scratch + 52, scratch + 64];
+    const links: { url: string; box: Box }[] = [];
+    while (links.length < MAX_LINKS && pdfium._FPDFLink_Enumerate(this.#page, position, handle)) {
+      const link = new DataView(pdfium.HEAPU8.buffer).getUint32(handle, true);
+      const size = pdfium._FPDFAction_GetURIPath(
+        this.#document,
+        pdfium._FPDFLink_GetAction(link),
+        address,
+        MAX_ADDRESS,
+      );
+      if (size <= 1 || size > MAX_ADDRESS || !pdfium._FPDFLink_GetAnnotRect(link, scratch)) continue;
+      const url = Buffer.from(pdfium.HEAPU8.subarray(address, address + size - 1)).toString();
+      const [left = 0, top = 0, right = 0, bottom = 0] = new Float32Array(pdfium.HEAPU8.buffer, scratch, 4);
+      links.push({ url, box: this.#onPage({ left, top, right, bottom }, scratch) });
+    }
+    pdfium.wasmExports.free(scratch);
+    return links;
   }
 
   /** Whether it has more than text, rules and links. */
@@ -151,6 +177,12 @@ export class PdfPage {
     const pdfium = this.#pdfium;
     pdfium._FPDFText_GetCharBox(letters, index, scratch, scratch + 8, scratch + 16, scratch + 24);
     const [left = 0, right = 0, bottom = 0, top = 0] = new Float64Array(pdfium.HEAPU8.buffer, scratch, 4);
+    return this.#onPage({ left, top, right, bottom }, scratch);
+  }
+
+  /** From the PDF's own units, which may be turned and shifted. */
+  #onPage({ left, top, right, bottom }: Box, scratch: number): Box {
+    const pdfium = this.#pdfium;
     pdfium._FPDF_PageToDevice(this.#page, 0, 0, GRID, GRID, 0, left, top, scratch + 32, scratch + 36);
     pdfium._FPDF_PageToDevice(this.#page, 0, 0, GRID, GRID, 0, right, bottom, scratch + 40, scratch + 44);
     const [x1 = 0, y1 = 0, x2 = 0, y2 = 0] = new Int32Array(pdfium.HEAPU8.buffer, scratch + 32, 4);

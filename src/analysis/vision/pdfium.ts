@@ -1,4 +1,5 @@
-// PDFium's C interface (fpdfview.h, fpdf_text.h, fpdf_edit.h, fpdf_formfill.h). This build cannot run a PDF's scripts.
+// PDFium's C interface (fpdfview.h, fpdf_text.h, fpdf_edit.h, fpdf_doc.h, fpdf_formfill.h).
+// This build cannot run a PDF's scripts.
 import { packageFile } from "./libraries.ts";
 
 type Call = (...numbers: number[]) => number;
@@ -11,6 +12,8 @@ type CallName =
   | `_FPDFText_${"LoadPage" | "ClosePage" | "CountChars" | "GetUnicode" | "GetCharBox"}`
   | `_FPDFPage_${"CountObjects" | "GetObject" | "GetAnnotCount" | "GetAnnot" | "CloseAnnot"}`
   | `_FPDFFormObj_${"CountObjects" | "GetObject"}`
+  | `_FPDFLink_${"Enumerate" | "GetAction" | "GetAnnotRect"}`
+  | "_FPDFAction_GetURIPath"
   | "_FPDFAnnot_GetSubtype"
   | "_FPDFPageObj_GetType"
   | "_FPDFPath_CountSegments";

@@ -23,10 +23,13 @@ export async function rasterOf(image: Sharp): Promise<Raster> {
   return { width: info.width, height: info.height, pixels: data };
 }
 
-export async function edited({ width, height, pixels }: Raster, edit: (image: Sharp) => Sharp): Promise<Raster> {
+export async function imageOf({ width, height, pixels }: Raster, channels: 1 | 4 = 1): Promise<Sharp> {
   const sharp = await loadSharp();
-  return rasterOf(edit(sharp(pixels, { raw: { width, height, channels: 1 } })));
+  return sharp(pixels, { raw: { width, height, channels } });
 }
+
+export const edited = async (raster: Raster, edit: (image: Sharp) => Sharp): Promise<Raster> =>
+  rasterOf(edit(await imageOf(raster)));
 
 export function scaled(raster: Raster, factor: number): Promise<Raster> {
   const sized = (length: number) => Math.max(1, Math.round(length * factor));

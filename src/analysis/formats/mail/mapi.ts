@@ -17,6 +17,7 @@ export const PROPERTY = {
   attachmentData: 0x3701,
   shortFileName: 0x3704,
   longFileName: 0x3707,
+  contentId: 0x3712,
   internetCodePage: 0x3fde,
   codePage: 0x3ffd,
   senderSmtpAddress: 0x5d01,
@@ -42,6 +43,9 @@ function textOf(properties: Properties, id: number, message = properties): strin
   const text = value.type === UNICODE_STRING ? value.bytes.toString("utf16le") : decodeCharset(value.bytes, charset);
   return text.replaceAll("\0", "");
 }
+
+export const contentIdOf = (attachment: Properties): string | undefined =>
+  textOf(attachment, PROPERTY.contentId) || undefined;
 
 export function attachmentName(attachment: Properties, message: Properties): string {
   const names = [PROPERTY.longFileName, PROPERTY.shortFileName, PROPERTY.displayName];

@@ -16,6 +16,8 @@ export interface Mailbox {
 export interface Part {
   name: string;
   bytes: Buffer;
+  /** By which an HTML body refers to it, after `cid:`. */
+  contentId?: string;
   /** Set for what the reader of the mail sees, as opposed to an attachment. */
   body?: { format: "text" | "html"; text: string };
 }

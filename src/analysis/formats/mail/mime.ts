@@ -110,7 +110,8 @@ function addLeaf(message: Message, { headers, body, isOpenEnded }: Entity, conte
     }
     message.parts.push(part);
   } else {
-    message.parts.push({ name, bytes });
+    const contentId = headerValue(headers, "content-id").replace(/^<|>$/g, "") || undefined;
+    message.parts.push({ name, bytes, contentId });
   }
 }
 

@@ -3,7 +3,7 @@
 import { compoundOf, type Storage } from "../../containers/compound.ts";
 import { rebuild } from "../../containers/compound-writer.ts";
 import type { Sample } from "../../sample.ts";
-import { attachmentName, messageFrom, PROPERTY, type Properties } from "./mapi.ts";
+import { attachmentName, contentIdOf, messageFrom, PROPERTY, type Properties } from "./mapi.ts";
 import type { Message } from "./message.ts";
 
 const PROPERTY_STREAM = /^__substg1\.0_([0-9a-f]{4})([0-9a-f]{4})$/i;
@@ -29,7 +29,7 @@ export function readOutlook(file: Sample): Message {
     const name = attachmentName(attachment, properties);
     const bytes = attachment.get(PROPERTY.attachmentData)?.bytes;
     const object = storage.storage(ATTACHED_OBJECT);
-    if (bytes) message.parts.push({ name, bytes });
+    if (bytes) message.parts.push({ name, bytes, contentId: contentIdOf(attachment) });
     try {
       // A subject such as "Re: setup.exe" is no file name.
       if (object)

@@ -83,6 +83,39 @@ export const calendar: Inspector = {
   },
 };
 
+const FIELDS = Object.entries({
+  Subject: /^SUMMARY$/,
+  Organizer: /^ORGANIZER$/,
+  Invited: /^ATTENDEE$/,
+  Starts: /^DTSTART$/,
+  Ends: /^DTEND$/,
+  Place: /^LOCATION$/,
+});
+
+/** The first event as a calendar program shows it, and what all of them say and link to. */
+export function invitationOf(file: Sample): { fields: [string, string][]; text: string; format: "html" | "text" } {
+  const all = file.once(readProperties).filter((property) => !isInline(property));
+  // Time zones come first, and have starts of their own.
+  const eventAt = all.findIndex(({ name, value }) => name === "BEGIN" && /^VEVENT/i.test(value));
+  const named = (pattern: RegExp) => all.slice(Math.max(0, eventAt)).filter(({ name }) => pattern.test(name));
+  const fields = FIELDS.flatMap(([label, pattern]): [string, string][] => {
+    const shown = named(pattern).slice(0, label === "Invited" ? 20 : 1);
+    return shown.length > 0 ? [[label, shown.map(fieldOf).join(", ")]] : [];
+  });
+  const markup = named(/^(?:X-ALT-DESC|DESCRIPTION)$/).findLast(({ value }) => MARKUP.test(value));
+  if (markup) return { fields, text: markup.value, format: "html" };
+  const texts = [...named(/^(?:DESCRIPTION|COMMENT)$/), ...named(CLICKED)].map(({ value }) => value);
+  return { fields, text: texts.join("\n\n"), format: "text" };
+}
+
+function fieldOf(property: Property): string {
+  if (property.name === "ORGANIZER" || property.name === "ATTENDEE") return person(property);
+  if (!property.name.startsWith("DT")) return property.value;
+  const zone = property.value.endsWith("Z") ? "UTC" : (parameter(property, "TZID") ?? "");
+  const moment = property.value.replace(/^(\d{4})(\d\d)(\d\d)/, "$1-$2-$3").replace(/T(\d\d)(\d\d).*/, " $1:$2");
+  return `${moment} ${zone}`.trim();
+}
+
 export const calendarAttachments: Unpacker = {
   name: "calendar",
   accepts: isCalendar,

@@ -29,6 +29,11 @@ const WEIGHED_LETTERS = 10_000;
 export const isOfficeDocument = (file: Sample): boolean =>
   /^(?:docx?|xlsx?|pptx?|od[tspg]|rtf)$/.test(file.type.tag) || hasRoot(file, /^document$/, OPENDOCUMENT_NAMESPACE);
 
+export function isLockedOffice(file: Sample): boolean {
+  const root = officeRoot(file);
+  return Boolean(root && (root.stream("EncryptedPackage") ?? legacyLock(root)));
+}
+
 /** About the first `letters` of it. Throws if it is locked or damaged. */
 export function officeLayout(file: Sample, letters: number): Layout {
   const allowance = new Allowance(letters);
