@@ -28,11 +28,12 @@ import { countRange, sizeRange, timeRange } from "./query/ranges.ts";
 import type { Term } from "./query/tokens.ts";
 import { MAX_TLSH_DISTANCE, MIN_SSDEEP_SCORE } from "./similar.ts";
 import { similarityTerms, term, valuesOf } from "./terms.ts";
-import { foldText, runsToSeek, shortWordsToSeek } from "./text.ts";
+import { foldText, runsToSeek, shortWordsToSeek, wordsOf } from "./text.ts";
 
 type Modifier = (given: Term, context: Context, member: Member) => Criteria | Promise<Criteria>;
 
 const STANDINGS = [...VERDICTS, "pending"];
+const MAX_SIGNER_WORDS = 8;
 const TYPE_ALIASES = new Map(
   Object.entries({ exe: "peexe", dll: "pedll", jpg: "jpeg", "7z": "7zip", iso: "isoimage", js: "javascript" }),
 );
@@ -117,6 +118,12 @@ export const MODIFIERS: Record<string, Modifier> = {
   imphash(given) {
     if (!/^[\da-f]{32}$/i.test(given.value)) refuse(given, "imphash: takes 32 hex digits.");
     return onlyFiles(withAnyTerm([term.imphash(given.value)]));
+  },
+
+  signer(given) {
+    const words = wordsOf(foldText(given.value));
+    if (words.length === 0) refuse(given, "signer: takes words of a signer's name, or a certificate's thumbprint.");
+    return onlyFiles(withEveryTerm(words.slice(0, MAX_SIGNER_WORDS).map(term.signer)));
   },
 
   holds: (given) => holding([readHash(given.value)?.hex ?? refuse(given, "holds: takes an MD5, SHA-1 or SHA-256.")]),

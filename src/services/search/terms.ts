@@ -4,6 +4,7 @@ import { isIP } from "node:net";
 import { unescape as percentDecoded } from "node:querystring";
 import ipaddr from "ipaddr.js";
 import { getDomain } from "tldts";
+import { signatureIn } from "../../analysis/formats/programs/authenticode/facts.ts";
 import { similarityKeys } from "../../analysis/hashes/similarity.ts";
 import type { FileAnalysis, FileDetails, Hashes, InnerFile, Outcome, UrlAnalysis } from "../../analysis/report.ts";
 import { SUSPICIOUS_LEVEL } from "../../analysis/verdict/levels.ts";
@@ -18,6 +19,7 @@ const MAX_HOSTS = 1000;
 const MAX_LINKS = 200;
 const MAX_URL_WORDS = 40;
 const MAX_WORD_LENGTH = 64;
+const MAX_SIGNER_WORDS = 200;
 const MAX_LABELS = 8;
 
 /** Each kind of term, for those who write it and those who look for it. */
@@ -36,6 +38,8 @@ export const term = {
   engine: (name: string) => `engine:${foldText(name)}`,
   verdict: (verdict: string) => `verdict:${verdict}`,
   imphash: (hex: string) => `imphash:${hex.toLowerCase()}`,
+  /** A word of a signer's name, or its certificate's thumbprint. */
+  signer: (word: string) => `signer:${word.slice(0, MAX_WORD_LENGTH)}`,
   ssdeep: (digest: string) => `ssdeep:${digest}`,
   tlsh: (digest: string) => `tlsh:${digest}`,
 };
@@ -78,6 +82,14 @@ function hostTerms(host: string): string[] {
   return [host, ...above.slice(-MAX_LABELS).map((rest) => rest.join("."))].map(term.host);
 }
 
+/** Claims count too: an altered or forged program is what someone may be looking for. */
+function signerWords({ facts }: FileDetails): string[] {
+  const signature = signatureIn(facts);
+  if (!signature) return [];
+  const all = [{ ...signature, thumbprint: signature.chain[0]?.thumbprint }, ...(signature.others ?? [])];
+  return all.flatMap(({ signer = "", thumbprint = "" }) => wordsOf(foldText(`${signer} ${thumbprint}`)));
+}
+
 const hashTerms = ({ md5, sha1, sha256 }: FileDetails): string[] => [md5, sha1, sha256].filter(Boolean).map(term.holds);
 
 const OUTCOME_KINDS = ["verdict", "rule", "engine", "detectionRun"] as const;
@@ -108,6 +120,7 @@ function contentTerms(analysis: FileAnalysis): string[] {
     term.tag(analysis.type),
     ...parts.slice(1).flatMap(hashTerms),
     ...parts.flatMap((part) => imphashOf(part) ?? []).map(term.imphash),
+    ...[...new Set(parts.flatMap(signerWords))].slice(0, MAX_SIGNER_WORDS).map(term.signer),
     ...[...hosts].slice(0, MAX_HOSTS).flatMap(hostTerms),
     ...[...links].slice(0, MAX_LINKS).map((link) => term.link(sha256Of(link))),
     ...similarityTerms(analysis),
