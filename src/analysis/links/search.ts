@@ -39,8 +39,14 @@ function restOfLink(piece: string): RegExp {
   const stretch = `(?:${piece}){1,${LONGEST_URL}}`;
   return new RegExp(String.raw`${stretch}(?::\\?\/\\?\/${stretch}){0,3}`, "uy");
 }
-const ASCII_REST = restOfLink(ASCII_PIECE);
-const INTERNATIONAL_REST = restOfLink(`${ASCII_PIECE}|${LETTER}`);
+const RESTS: Record<Medium, RegExp> = {
+  bytes: restOfLink(ASCII_PIECE),
+  text: restOfLink(`${ASCII_PIECE}|${LETTER}`),
+  // In code these marks end a string or a command. In prose they belong to a link that goes on after them.
+  prose: restOfLink(String.raw`${ASCII_PIECE}|${LETTER}|['|](?=[\w%&=/|])`),
+};
+/** An apostrophe before the path, or a bar before the query, is the text's own. */
+const BEFORE_STRAY_MARK = /^[^/?'|]*(?=')|^[^?|]*(?=\|)/;
 const IS_LETTER = new RegExp(LETTER, "u");
 const IS_HOST_CHARACTER = new Uint8Array(128).map((_, code) => Number(/[\w.-]/.test(String.fromCharCode(code))));
 /** These scripts put no space between a link and the next word. */
@@ -69,9 +75,10 @@ export function search(text: string, medium: Medium, finder: Finder, from = 0, t
 }
 
 function restAt(text: string, at: number, medium: Medium): string {
-  const pattern = medium === "bytes" ? ASCII_REST : INTERNATIONAL_REST;
+  const pattern = RESTS[medium];
   pattern.lastIndex = at;
-  const rest = pattern.exec(text)?.[0] ?? "";
+  const whole = pattern.exec(text)?.[0] ?? "";
+  const rest = medium === "prose" ? (BEFORE_STRAY_MARK.exec(whole)?.[0] ?? whole) : whole;
   return /[^\0-~]/.test(rest) ? rest.slice(0, NEXT_WORD.exec(rest)?.index) : rest;
 }
 

@@ -36,7 +36,7 @@ const REDIRECT_PARAMETER =
 /** `http` in base64, the start of a JSON object in base64, and `http` in hexadecimal. */
 const ENCODED = /(?:aHR0c|SFRUU|eyJ)[\w+/-]{10,}|68747470(?:[\da-fA-F]{2}){8,}/g;
 /** Most links have none of this, and need not be taken apart. */
-const MAY_CARRY = /http|%|aHR0c|SFRUU|eyJ|68747470|=[^&.=]*\./i;
+const MAY_CARRY = /http|%|aHR0c|SFRUU|eyJ|68747470|=[^&.=]*\.|=[\w+/-]{12}/i;
 
 /** The link itself, then each address inside it, from the outside in. Empty if it is not on the web. */
 export function trailOf(written: string): Stop[] {
@@ -101,8 +101,11 @@ function inParameter(pair: string): string[] {
   const value = name === undefined ? pair : pair.slice(name.length + 1);
   const found = inValue(value);
   if (found.length > 0 || !REDIRECT_PARAMETER.test(name ?? "")) return found;
-  const text = percentDecode(value).replace(/^\/\//, "");
-  return beginsWithHost(text) && /^www\.|\/|\.(?:com|net|org|example)$/i.test(text) ? [text] : [];
+  const plain = percentDecode(value);
+  return [plain.replace(/^\/\//, ""), Buffer.from(plain, "base64").toString("latin1")].filter(
+    (text) =>
+      /^www\.|\/|\.(?:com|net|org|example)$/i.test(text) && !/[\0- \x7f-\x9f]/.test(text) && beginsWithHost(text),
+  );
 }
 
 function inValue(value: string): string[] {

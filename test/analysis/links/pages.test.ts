@@ -45,6 +45,11 @@ describe("a page", () => {
   const steps = "Press the Windows key + R, then CTRL+V and Enter.";
   it.each([
     ["Html.Redirect", page(`<meta http-equiv="Refresh" content="1; URL='${TARGET}'">Please wait`)],
+    [
+      "Html.HiddenRedirect",
+      page(`${"Words. ".repeat(99)}<script>${"f();".repeat(30_000)}</script>
+        <script>/*${"\nfiller".repeat(30_000)}*/ location = atob("${btoa(TARGET)}")</script>`),
+    ],
     ["Html.Redirect", script(`let left = 5; setInterval(() => { if (--left === 0) location = "${TARGET}" }, 1000)`)],
     ["Html.Redirect", `<html><body onload="document.forms[0].submit()"><form action="${TARGET}"></form>`],
     ["Html.Redirect", script(`location.replace("${TARGET}")`)],

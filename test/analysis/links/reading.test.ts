@@ -53,7 +53,9 @@ describe("a wrapped link", () => {
     expect(hrefs(destinationsOf("https://url.uk.m.mimecastprotect.com/s/Ab?domain=far.example"))).toEqual([
       "https://far.example/",
     ]);
-    expect(trailOf("https://near.example/?url=far.example%2Fa").at(-1).url.href).toBe("http://far.example/a");
+    for (const value of ["far.example%2Fa", base64("far.example/a")]) {
+      expect(trailOf(`https://near.example/?url=${value}`).at(-1).url.href).toBe("http://far.example/a");
+    }
   });
 
   it("is not invented", () =>
@@ -66,6 +68,10 @@ describe("text that a person reads", () => {
     ["ht\u200btps://fa\u00adr.example/a", "https://far.example/a"],
     ["Go to WWW.Far.example today", "http://www.far.example/"],
     ["(www.sklep.pl/a?b=1)", "http://www.sklep.pl/a?b=1"],
+    ["'https://far.example/O'Neil?a=1|2'", "https://far.example/O'Neil?a=1|2"],
+    ["|https://far.example/a|b|", "https://far.example/a"],
+    ["https://far.example's site", "https://far.example/"],
+    ["https://far。example/a。", "https://far.example/a"],
     ["open far.example/pay now", "http://far.example/pay"],
     ["请访问https://far.example/a了解", "https://far.example/a"],
   ])("%s", (text, url) => expect(linksInProse(text).map((link) => opened(link.url).href)).toEqual([url]));

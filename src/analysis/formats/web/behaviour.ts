@@ -18,13 +18,20 @@ export interface Behaviour {
 }
 
 const MOST_LAYERS = 5;
-/** An application's code takes long to follow. Past this, it is followed only in a page that may be a lure. */
+/** A library takes long to follow. Past this, a script is followed only in a page that may be a lure. */
 const LONGEST_ROUTINE_CODE = 100_000;
 const LONGEST_CODE = 4_000_000;
+const FILLER = /\/\*[\s\S]*?(?:\*\/|$)|(?<=\s)\/\/.*|\s{2,}/g;
 const LONGEST_BARE_TEXT = 400;
 
 /** It has hardly anything to read: a line such as "Loading", or a form. */
 export const isBare = (page: Page): boolean => page.text.replace(/\s+/g, " ").length <= LONGEST_BARE_TEXT;
+
+function isTooLong(code: string, mayBeLure: boolean): boolean {
+  if (code.length > LONGEST_CODE) return true;
+  if (mayBeLure || code.length <= LONGEST_ROUTINE_CODE) return false;
+  return code.replace(FILLER, "").length > LONGEST_ROUTINE_CODE;
+}
 
 export function behaviourOf(first: Page): Behaviour {
   const found: Behaviour = { pages: [first], redirects: [], requests: [], addresses: [], copied: [], isWhole: true };
@@ -32,11 +39,11 @@ export function behaviourOf(first: Page): Behaviour {
   for (const page of found.pages) {
     const refresh = page.refresh && absolute(page.refresh, page.base);
     if (refresh) found.redirects.push({ address: refresh, isUnasked: true });
-    const length = page.scripts.reduce((sum, code) => sum + code.length, 0);
     const mayBeLure = isBare(page) || page.passwordForms.length > 0;
-    if (length > (mayBeLure ? LONGEST_CODE : LONGEST_ROUTINE_CODE)) found.isWhole = false;
-    else if (length > 0) {
-      const trace = traceScripts(page);
+    const scripts = page.scripts.map((code) => (isTooLong(code, mayBeLure) ? "" : code));
+    found.isWhole &&= scripts.every((code, at) => code === page.scripts[at]);
+    if (scripts.some(Boolean)) {
+      const trace = traceScripts({ ...page, scripts });
       const redirects = trace.redirects.flatMap(({ address, isUnasked }) =>
         (address ? web([address]) : [""]).map((known) => ({ address: known, isUnasked })),
       );

@@ -14,7 +14,7 @@ import { encodedPageSigns, smugglingSigns } from "./signs/smuggling.ts";
 const NOT_FOLLOWED: Sign = {
   name: "Html.ScriptNotFollowed",
   level: 20,
-  reason: "The page is little more than a script, which is too long or too tangled to tell where it leads.",
+  reason: "The page's script is too long or too tangled to tell where it leads or what it sends.",
 };
 
 export const html: Inspector = {
@@ -43,7 +43,7 @@ export const html: Inspector = {
         ...redirectSigns(file, page, behaviour, code),
         ...pasteSigns(behaviour, code),
         ...(page.isApplication || usesScriptHost(code) ? windowsScriptSigns(code) : []),
-        ...(!isWhole && isBare(page) && !page.isPartOfSite ? [NOT_FOLLOWED] : []),
+        ...(!isWhole && (isBare(page) || passwordForms.length > 0) && !page.isPartOfSite ? [NOT_FOLLOWED] : []),
       ],
       urls: [
         ...pages.flatMap((each) => each.urls),

@@ -23,7 +23,6 @@ const lowerCaseText = (file: Sample): string => file.text.toLowerCase().replaceA
 export function redirectSigns(file: Sample, page: Page, { redirects }: Behaviour, code: string): Sign[] {
   const signs = new Map<string, Sign>();
   for (const { address, isUnasked } of redirects) {
-    if (signs.size > 100) break;
     const url = opened(address);
     const sign = url ? signFor(file, page, url, isUnasked) : isUnasked && isBare(page) && HIDDEN;
     const where = url && { evidence: shorten(aboutOf(url), 300), about: aboutOf(url) };

@@ -9,7 +9,7 @@ const SAVES = /\.download\s?=|["']download["']|msSave(?:OrOpen)?Blob/;
 const UNASKED = /\.click\(\)|["']click["']\]\(|msSave(?:OrOpen)?Blob|dispatchEvent\(/;
 /** An application that exports files has far more code than a page that only delivers one. */
 const LONGEST_DELIVERY_CODE = 30_000;
-const DATA_AND_FILLER = /[\w+/=,]{60,}|\/\*[\s\S]*?(?:\*\/|$)|^[ \t]*\/\/.*|\s+/gm;
+const DATA_AND_FILLER = /[\w+/=,]{60,}|\/\*[\s\S]*?(?:\*\/|$)|(?<=\s)\/\/.*|\s+/g;
 
 export function smugglingSigns(file: Sample, page: Page, code: string): Sign[] {
   const isUnasked = UNASKED.test(code);
