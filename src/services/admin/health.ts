@@ -4,7 +4,7 @@ import { clamdEngine } from "../../analysis/engines/clamd.ts";
 import { sampleOf } from "../../analysis/identify/index.ts";
 import type { Outcome } from "../../analysis/report.ts";
 import { plural } from "../../format.ts";
-import type { IntelStatus, SourceStatus } from "../../intel/status.ts";
+import { type IntelStatus, listedIn, type SourceStatus } from "../../intel/status.ts";
 import { messageOf } from "../../log.ts";
 import { below, has } from "../../store/query.ts";
 import { fileCards } from "../../store/records/reports.ts";
@@ -95,7 +95,7 @@ function yaraHealth({ yara, sources, problems, error }: IntelStatus): Health {
 }
 
 function listHealth({ sources }: IntelStatus): Health {
-  const entries = sumOf(sources, ({ count, counts }) => count - counts.rules);
+  const entries = sumOf(sources, listedIn);
   const failing = sources.filter((source) => source.enabled && source.error).length;
   if (entries + failing === 0) return { state: "off", detail: "No list of hashes, URLs or domains is loaded." };
   return withFaults(`${plural(entries, "entry", "entries")}.`, [
