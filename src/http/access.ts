@@ -3,13 +3,13 @@ import type { FastifyInstance, FastifyRequest } from "fastify";
 import { userOfToken } from "../services/accounts/tokens.ts";
 import type { Context } from "../services/context.ts";
 import { requestLimiter } from "../services/rate-limit.ts";
-import { asAdmin, asMember, type Caller } from "../services/visibility.ts";
+import { asAdmin, asAnalyst, asMember, type Caller } from "../services/visibility.ts";
 
 /**
  * `open` touches neither the store nor the rate limit: assets and health checks.
  * `lookup` is anyone, unless REQUIRE_LOGIN is on. `peer` routes check the peer key themselves.
  */
-export type Access = "open" | "anyone" | "lookup" | "member" | "admin" | "peer";
+export type Access = "open" | "anyone" | "lookup" | "member" | "analyst" | "admin" | "peer";
 
 export interface DeclaredRoute {
   method: string;
@@ -64,6 +64,7 @@ export function createGate(context: Context): Gate {
     request.token = caller.user && token;
     if (rateLimit) await limit(caller);
     if (access === "admin") asAdmin(caller);
+    if (access === "analyst") asAnalyst(caller);
     if (access === "member" || (access === "lookup" && requireLogin)) asMember(caller);
   };
 }

@@ -20,10 +20,18 @@ export const DELETED_USER = "Deleted_User";
 
 export const isMember = (caller: Caller): caller is Member => caller.user !== undefined;
 export const isAdmin = (caller: Caller): boolean => caller.user?.role === "admin";
+/** Administrators are analysts too. */
+export const isAnalyst = (caller: Caller): boolean => caller.user?.role === "analyst" || isAdmin(caller);
 
 export function asMember(caller: Caller): Member {
   if (!isMember(caller)) throw notSignedIn("This needs a valid login token or API key.");
   return caller;
+}
+
+export function asAnalyst(caller: Caller): Member {
+  const member = asMember(caller);
+  if (!isAnalyst(member)) throw forbidden("Only an analyst or an administrator may do this.");
+  return member;
 }
 
 export function asAdmin(caller: Caller): Member {

@@ -3,6 +3,7 @@ import { issueFormToken } from "../http/session.ts";
 import { VERSION } from "../package.ts";
 import type { Context } from "../services/context.ts";
 import { unreadCount } from "../services/notifications/notifications.ts";
+import { isAnalyst } from "../services/visibility.ts";
 import { helpers } from "./helpers.ts";
 import { navigationAt } from "./navigation.ts";
 import { type FailedForm, takeNotice } from "./pages.ts";
@@ -29,7 +30,7 @@ export function template<Data extends object>(name: string): Template<Data> {
   return { name };
 }
 
-/** Renders a template, which also gets `user`, `isAdmin`, `unread`, `formToken`, `path` and the helpers. */
+/** Renders a template, which also gets `user`, `isAdmin`, `isAnalyst`, `unread`, `formToken`, `path` and the helpers. */
 export async function render<Data extends object>(
   context: Context,
   reply: FastifyReply,
@@ -41,6 +42,7 @@ export async function render<Data extends object>(
     helpers,
     user: caller?.user,
     isAdmin: caller?.user?.role === "admin",
+    isAnalyst: caller !== undefined && isAnalyst(caller),
     // An error page has to render while the store is away.
     unread: caller?.user ? await unreadCount(context, caller.user._id).catch(() => 0) : 0,
     path: url,

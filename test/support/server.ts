@@ -4,6 +4,7 @@ import { buildApp } from "../../src/app.ts";
 import { promoteOrCreateAdmin } from "../../src/services/accounts/first-admin.ts";
 import { openInstallation } from "../../src/services/installation.ts";
 import { readSettings } from "../../src/settings/index.ts";
+import { users } from "../../src/store/records/accounts.ts";
 import { checkAnswers } from "./answers.ts";
 import { apiClient } from "./api.ts";
 import { afterEachFile } from "./file-end.ts";
@@ -46,6 +47,11 @@ export async function startServer(kind = "sqlite", more = {}, { work = true } = 
     async admin(username) {
       const member = await newMember(url, username);
       await promoteOrCreateAdmin(installation.context, member.email, PASSWORD);
+      return member;
+    },
+    async analyst(username) {
+      const member = await newMember(url, username);
+      await installation.context.db(users).updateOne({ _id: member.email }, { set: { role: "analyst" } });
       return member;
     },
     async stop() {

@@ -5,6 +5,7 @@ import { logOut } from "../../services/accounts/login.ts";
 import type { Context } from "../../services/context.ts";
 import { quotaOf, storageUsedBy } from "../../services/policy.ts";
 import type { Member } from "../../services/visibility.ts";
+import { ROLES } from "../../store/records/accounts.ts";
 import { route } from "./route.ts";
 import { done, IdParams, Message, nullable, optionalText, Time } from "./schemas.ts";
 
@@ -14,7 +15,7 @@ const Account = Type.Object({
   username: Type.String(),
   name: Type.String(),
   desc: Type.String(),
-  role: Type.Enum(["member", "admin"]),
+  role: Type.Enum(ROLES),
   storageUsed: Type.Integer(),
   quota: Type.Integer({ description: "Bytes; 0 is no limit" }),
 });

@@ -1,7 +1,8 @@
 import Type from "typebox";
 import { baseUrl } from "../../http/links.ts";
 import { createResetLink, resetPassword } from "../../services/admin/password-reset.ts";
-import { changeUser, createUser, listUsers, ROLES, removeUser, showUser } from "../../services/admin/users.ts";
+import { changeUser, createUser, listUsers, removeUser, showUser } from "../../services/admin/users.ts";
+import { ROLES } from "../../store/records/accounts.ts";
 import { route } from "./route.ts";
 import { done, Message, nullable, optionalText, pageOf, paging, Time } from "./schemas.ts";
 

@@ -36,8 +36,11 @@ export const WHO_MAY_CALL: Partial<Record<Access, string>> = {
   anyone: "Anyone.",
   lookup: "Anyone, unless the server requires a login. Members see more.",
   member: "Members.",
+  analyst: "Analysts and administrators.",
   admin: "Administrators.",
 };
+
+const needsToken = (access: Access): boolean => access === "member" || access === "analyst" || access === "admin";
 
 const BYTES = { type: "string", format: "binary", contentMediaType: "application/octet-stream" };
 
@@ -61,7 +64,7 @@ export function errorsOf({ method, access, params, query, body, upload, asksPeer
   const applies: Record<ErrorStatus, boolean> = {
     400: takesInput,
     401: changes || access !== "anyone",
-    403: changes || access === "member" || access === "admin",
+    403: changes || needsToken(access),
     404: takesInput,
     409: changes || params?.properties.hash !== undefined,
     413: changes,
@@ -104,7 +107,7 @@ function operationOf(group: string, name: string, declaration: AnyDeclaration): 
     tags: [group],
     summary,
     description: `Who may call it: ${WHO_MAY_CALL[access]}`,
-    security: access === "member" || access === "admin" ? withToken : [...withToken, {}],
+    security: needsToken(access) ? withToken : [...withToken, {}],
     parameters: [...parametersOf(params, "path"), ...parametersOf(query, "query")],
     requestBody: requestBodyOf(declaration),
     responses: {

@@ -9,7 +9,7 @@ type Value<Schema> = Schema extends TSchema ? Static<Schema> : undefined;
 
 export interface Call<Who extends Access, Params, Query, Body> {
   context: Context;
-  caller: Who extends "member" | "admin" ? Member : Caller;
+  caller: Who extends "member" | "analyst" | "admin" ? Member : Caller;
   params: Value<Params>;
   query: Value<Query>;
   body: Value<Body>;

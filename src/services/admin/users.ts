@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { formatBytes } from "../../format.ts";
 import { above, oneOf } from "../../store/query.ts";
-import { type Role, tokens, type User, users } from "../../store/records/accounts.ts";
+import { ROLES, type Role, tokens, type User, users } from "../../store/records/accounts.ts";
 import { createAccount } from "../accounts/accounts.ts";
 import { foldEmail, readEmail } from "../accounts/credentials.ts";
 import { checkNotLastAdmin, deleteAccount, withAdministratorsLock } from "../accounts/deletion.ts";
@@ -15,7 +15,6 @@ import { isoTime } from "../time.ts";
 import { asAdmin, type Caller } from "../visibility.ts";
 import { readQuota } from "./quota.ts";
 
-export const ROLES = ["member", "admin"] as const;
 const BATCH = 500;
 
 export interface UserRow extends Pick<User, "profileId" | "username" | "name" | "role" | "disabled" | "quota"> {
@@ -29,7 +28,7 @@ function userRow({ _id, profileId, username, name, role, disabled, quota, create
 
 function readRole(typed: string): Role {
   const role = ROLES.find((known) => known === typed);
-  if (!role) throw badInput(`The role must be ${ROLES.join(" or ")}.`);
+  if (!role) throw badInput(`The role must be one of ${ROLES.join(", ")}.`);
   return role;
 }
 

@@ -1,6 +1,8 @@
 import type { CollectionSpec } from "../store.ts";
 
-export type Role = "member" | "admin";
+/** Each has the rights of those before it. */
+export const ROLES = ["member", "analyst", "admin"] as const;
+export type Role = (typeof ROLES)[number];
 
 export interface User {
   /** The e-mail address, trimmed and in lower case. */
