@@ -74,9 +74,9 @@ export async function load(parts: LoaderParts, previous?: Loaded): Promise<Loade
 
 function snapshotOf(built: Built, overrides: Overrides, settings: Settings): IntelSnapshot {
   const clamd = settings.clamdUrl ? { url: settings.clamdUrl, seconds: settings.clamdTimeout } : undefined;
-  const { fingerprint, yara, ruleSets, lists, trustedRoots } = built;
+  const { fingerprint, yara, ruleSets, namedRuleSets, lists, trustedRoots } = built;
   const version = fingerprintOf(fingerprint, !!clamd).slice(0, 16);
-  return { version, overrides, yara, ruleSets, lists, trustedRoots, clamd };
+  return { version, overrides, yara, ruleSets, namedRuleSets, lists, trustedRoots, clamd };
 }
 
 function reportTroubles(log: Log, built: Built, before?: Built): void {

@@ -1,4 +1,5 @@
 // How a file's entries and reports belong together.
+
 import { withNames, withVolumeGap } from "../../analysis/pipeline/names.ts";
 import type { FileAnalysis, FileEvidence, Unscanned } from "../../analysis/report.ts";
 import { carryOver } from "../../analysis/verdict/carry-over.ts";
@@ -12,6 +13,7 @@ import type { Report, SubjectKind } from "../reports/kind.ts";
 import { type Subject, withSubjectLock } from "../reports/subject.ts";
 import { fileTerms, foldText } from "../search/terms.ts";
 import type { Sight } from "../visibility.ts";
+import { nameMatchesIn, namesOf, withNameMatches } from "./name-rules.ts";
 
 export interface FileTypes {
   entry: FileEntry;
@@ -32,7 +34,8 @@ const DAMAGE: Unscanned = {
     "The stored copy is damaged, so it cannot be scanned again or downloaded. Uploading the file again repairs it.",
 };
 
-export const namesOf = (entry: FileEntry): string[] => [entry.fileName, ...entry.otherNames];
+export { namesOf };
+
 export const searchNameOf = (entries: readonly FileEntry[]): string =>
   foldText([...new Set(entries.flatMap(namesOf))].join("\n"));
 
@@ -57,11 +60,12 @@ export const fileKind: SubjectKind<FileTypes> = {
   asSeen(evidence, { entries: [entry], damagedAt }, sight) {
     const unscanned = damagedAt ? [...evidence.unscanned, DAMAGE] : evidence.unscanned;
     const { md5, sha1, sha256, sha512 } = entry ?? evidence;
-    return withNamesInSight({ ...evidence, md5, sha1, sha256, sha512, unscanned }, sight);
+    const named = withNameMatches({ ...evidence, md5, sha1, sha256, sha512, unscanned }, nameMatchesIn(sight));
+    return withNamesInSight(named, sight);
   },
   keyOfSight(sight, evidence) {
     const { findings, unscanned } = withNamesInSight({ ...evidence, findings: [], unscanned: [] }, sight);
-    return JSON.stringify([findings.map(({ name, level }) => [name, level]), unscanned.length]);
+    return JSON.stringify([findings.map(({ name, level }) => [name, level]), unscanned.length, nameMatchesIn(sight)]);
   },
   derive: deriveFile,
   listed: (lists, entry) => ({ engine: "hashes", signs: listedHashes(lists, entry) }),

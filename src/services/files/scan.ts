@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { assembleEvidence } from "../../analysis/notes.ts";
 import type { AnalysisPool } from "../../analysis/pool/pool.ts";
 import type { FileEvidence } from "../../analysis/report.ts";
@@ -5,7 +6,12 @@ import { carryOver } from "../../analysis/verdict/carry-over.ts";
 import { amend, judge } from "../../analysis/verdict/levels.ts";
 import { withListedParts } from "../../analysis/verdict/listed-since.ts";
 import type { AwaitedScan } from "../../store/records/reports.ts";
-import { type FileEntry, type FilePasswords, filePasswords } from "../../store/records/submissions.ts";
+import {
+  type FileEntry,
+  type FilePasswords,
+  filePasswords,
+  type NameMatches,
+} from "../../store/records/submissions.ts";
 import { disownStrays } from "../accounts/strays.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
@@ -14,6 +20,7 @@ import { settle } from "../reports/settle.ts";
 import { Subject } from "../reports/subject.ts";
 import { isPublic } from "../visibility.ts";
 import { noteDamage, uncheckedCopy } from "./bytes.ts";
+import { hasSameNames, nameMatchesOf, namesOf } from "./name-rules.ts";
 import { forgetAllIfOff, MAX_PASSWORDS, passwordRecords, savePasswords } from "./passwords.ts";
 import { FILE_SCAN, fileKind, type StoredFile } from "./records.ts";
 import { fileRemoval } from "./remove.ts";
@@ -23,7 +30,7 @@ import { askUpstream, recallUpstream } from "./upstream.ts";
 export interface FileScan {
   pool: AnalysisPool;
   signal: AbortSignal;
-  /** The entry whose waiting passwords are to be tried. */
+  /** The entry whose names and waiting passwords are to be tried. */
   entryId?: number | null;
   /** False for a re-check. */
   isAsked?: boolean;
@@ -42,6 +49,8 @@ interface Result {
   plain: FileEvidence;
   unlocked: Map<number, Unlocking>;
   rulesVersion: string;
+  /** For each entry that was scanned, as it was then. */
+  named: Map<FileEntry, NameMatches | undefined>;
 }
 
 /** Under the lock, because the job is written a moment before its entry. With no entry, what was left is cleared away. */
@@ -67,16 +76,23 @@ function planScan(context: Context, sha256: string, entryId: number | null): Pro
 /** Undefined where the stored bytes are not the file's. */
 async function examine(
   { file, passwords, renewsAll }: Plan,
-  { pool, signal, isAsked }: FileScan,
+  { pool, signal, isAsked, entryId }: FileScan,
 ): Promise<Result | undefined> {
   const { context, id: sha256 } = file;
   const copy = await uncheckedCopy(context, sha256);
   if (!copy) return undefined;
   try {
     const intel = context.intel.snapshot();
-    const found = await pool.gatherEvidence({ path: copy.path, intel, signal });
+    const readsNames = Boolean(intel.namedRuleSets?.length);
+    // A new name alone changes nothing in a shared report that is up to date.
+    const known = readsNames && !renewsAll && passwords.length === 0 ? await file.evidence(file.report()) : undefined;
+    const found = known ?? (await pool.gatherEvidence({ path: copy.path, intel, signal }));
     // A process that died before it hashed the file has said so itself.
     if (found.sha256 !== "" && found.sha256 !== sha256) return undefined;
+    const entries = file.entries.filter(({ _id }) => renewsAll || _id === entryId);
+    const scanAs = (names: string[]) => pool.gatherEvidence({ path: copy.path, intel, signal, names, namesOnly: true });
+    const named = await matchNames(entries, found, readsNames ? scanAs : undefined);
+    if (!named) return undefined;
     // A sweep of re-checks would spend the upstream's quota for the day.
     const mayAsk = isAsked && renewsAll && file.entries.some(isPublic);
     const withUpstream = await (mayAsk ? askUpstream(context, sha256) : recallUpstream(file));
@@ -85,9 +101,35 @@ async function examine(
     const plain = withUpstream(found);
     const unlocked = new Map<number, Unlocking>();
     for (const record of passwords) unlocked.set(record._id, await unlock(context, plain, record, scanWith));
-    return { plain, unlocked, rulesVersion: intel.version };
+    return { plain, unlocked, named, rulesVersion: intel.version };
   } finally {
     await copy.release();
+  }
+}
+
+/** Entries with the same names share a scan. Undefined where the bytes are not those of `shared`. */
+async function matchNames(
+  entries: FileEntry[],
+  shared: FileEvidence,
+  scanAs?: (names: string[]) => Promise<FileEvidence>,
+): Promise<Result["named"] | undefined> {
+  const named: Result["named"] = new Map();
+  for (const entry of entries) {
+    const twin = [...named.keys()].find((other) => hasSameNames(other, entry));
+    const evidence = twin ? undefined : await scanAs?.(namesOf(entry));
+    if (evidence?.sha256 && evidence.sha256 !== entry.sha256) return undefined;
+    named.set(entry, twin ? named.get(twin) : evidence && nameMatchesOf(evidence, shared));
+  }
+  return named;
+}
+
+/** An entry that has gained a name meanwhile has another scan coming. */
+async function recordNames(file: StoredFile, { named }: Result, { isAsked }: FileScan): Promise<void> {
+  for (const [scanned, nameMatches] of named) {
+    const entry = file.entries.find((entry) => entry._id === scanned._id && hasSameNames(entry, scanned));
+    const isPoorerRecheck = !isAsked && Boolean(nameMatches?.gaps.length);
+    if (!entry || isPoorerRecheck || isDeepStrictEqual(nameMatches, entry.nameMatches)) continue;
+    await file.putEntry({ ...entry, nameMatches });
   }
 }
 
@@ -101,6 +143,7 @@ export async function scanStoredFile(context: Context, sha256: string, scan: Fil
     if (result) {
       file.head.damagedAt = undefined;
       if (plan.renewsAll) await recordShared(file, result, scan);
+      await recordNames(file, result, scan);
       for (const entry of [...file.entries]) {
         const unlocking = result.unlocked.get(entry._id);
         if (plan.renewsAll || unlocking) await recordUnlocked(file, entry._id, result, scan);

@@ -7,9 +7,10 @@ import { checkQuota, inQuotaTurn } from "../policy.ts";
 import { cleanText, forbidden } from "../refusal.ts";
 import { needsScan } from "../reports/judge.ts";
 import { Subject } from "../reports/subject.ts";
-import { entryAtCommand, type Member, ownEntry, sightOf, sightOfOwner } from "../visibility.ts";
+import { entryAtCommand, isPublic, type Member, ownEntry, sightOf, sightOfOwner } from "../visibility.ts";
 import { storeBytes } from "./bytes.ts";
 import { noSuchFile, visibleFileEntries } from "./find.ts";
+import { hasSameNames } from "./name-rules.ts";
 import { offerPasswords, readPasswords } from "./passwords.ts";
 import { FILE_SCAN, fileKind, type StoredFile } from "./records.ts";
 import { fileRemoval } from "./remove.ts";
@@ -69,8 +70,9 @@ async function record(file: StoredFile, member: Member, upload: Spooled, submiss
   } else if (!earlier && sightOfOwner(entry, file.entries).visible.length === 0) {
     // Even where someone else's private entry has a report: an instant answer would give it away.
     await file.requestScan(null, { userId, input: {} });
-  } else if (file.head.damagedAt || (await needsScan(file))) {
-    await file.requestScan(null, { userId });
+  } else {
+    if (file.head.damagedAt || (await needsScan(file))) await file.requestScan(null, { userId });
+    if (!earlier || !hasSameNames(earlier, entry)) await tryNames(file, entry);
   }
   await storeBytes(file, upload);
 
@@ -78,6 +80,15 @@ async function record(file: StoredFile, member: Member, upload: Spooled, submiss
   // A known file may have no job, and its copies must not be left behind its entries.
   await (file.entries.length > 0 ? fileRemoval.withBackstop(file, put) : put());
   return visible.length > 0;
+}
+
+/** Rules about names have to see a new one, unless they have seen it on a public entry. */
+async function tryNames(file: StoredFile, entry: FileEntry): Promise<void> {
+  if (!file.context.intel.snapshot().namedRuleSets?.length) return;
+  const isSettled = (other: FileEntry) => other.verdict !== null && !file.awaited(other._id) && !file.awaited(null);
+  const twin = file.entries.find((other) => isPublic(other) && isSettled(other) && hasSameNames(other, entry));
+  if (twin) entry.nameMatches = twin.nameMatches;
+  else await file.requestScan(entry._id, { userId: entry.userId, input: {} });
 }
 
 async function newEntry(context: Context, userId: string, upload: Spooled, fileName: string): Promise<FileEntry> {

@@ -6,6 +6,7 @@ import type { HuntResult, RuleSet } from "../../store/records/hunts.ts";
 import type { Context } from "../context.ts";
 import { withCheckedCopy } from "../files/bytes.ts";
 import { visibleFileEntries } from "../files/find.ts";
+import { namesOf } from "../files/name-rules.ts";
 import { keptPasswordsOf } from "../files/passwords.ts";
 import { rethrowIfInterrupted, type Step, workOneSlice } from "../jobs/slices.ts";
 import { inTurn } from "../locks.ts";
@@ -18,6 +19,7 @@ const MAX_STRIKES = 3;
 interface HuntedFile {
   sha256: string;
   passwords: string[];
+  names: string[];
 }
 
 export interface Examination extends Pick<HuntResult, "hits" | "hitsLeftOut" | "unscanned"> {
@@ -33,11 +35,11 @@ export function huntOneSlice(context: Context, job: Job, signal: AbortSignal, st
 }
 
 async function runRules(context: Context, file: HuntedFile, sets: RuleSet[], signal: AbortSignal): Promise<Pass> {
-  const { sha256, passwords } = file;
+  const { sha256, passwords, names } = file;
   const rulesets = sets.map(({ _id, source }) => ({ id: engineOf(_id), source }));
   try {
     return await withCheckedCopy(context, sha256, (path) =>
-      context.backgroundPool.hunt({ path, passwords, rulesets, signal }),
+      context.backgroundPool.hunt({ path, passwords, names, rulesets, signal }),
     );
   } catch (error) {
     rethrowIfInterrupted(error, signal);
@@ -77,7 +79,9 @@ export async function examine<Set extends RuleSet>(
   sets: Set[],
   signal: AbortSignal,
 ): Promise<[Set, Examination][]> {
-  const file = { sha256, passwords: await keptPasswordsOf(context, await visibleFileEntries(context, member, sha256)) };
+  const entries = await visibleFileEntries(context, member, sha256);
+  const names = [...new Set(entries.flatMap(namesOf))];
+  const file = { sha256, names, passwords: await keptPasswordsOf(context, entries) };
   const together = await runRules(context, file, sets, signal);
   const isSpoilt = sets.length > 1 && together.unscanned.some((gap) => sets.some((set) => isFaultOf(set, gap)));
   const examinations: [Set, Examination][] = [];

@@ -1,4 +1,4 @@
-import type { Hashes, Verdict } from "../../analysis/report.ts";
+import type { Finding, Hashes, Unscanned, Verdict } from "../../analysis/report.ts";
 import type { CollectionSpec } from "../store.ts";
 
 export interface VerdictChange {
@@ -24,11 +24,20 @@ export interface Entry {
 export const PASSWORD_RESULTS = ["opened", "wrong", "needless"] as const;
 export type PasswordResult = (typeof PASSWORD_RESULTS)[number];
 
+/** How rules that test names see a file under an entry's names, where that differs from the shared report. */
+export interface NameMatches {
+  added: Finding[];
+  /** The source and name of each shared finding that none of its names earns. */
+  quiet: string[];
+  gaps: Unscanned[];
+}
+
 export interface FileEntry extends Entry, Hashes {
   _id: number;
   fileName: string;
   /** Names under which the same user sent the same bytes later. */
   otherNames: string[];
+  nameMatches?: NameMatches;
   size: number;
   type: string | null;
   /** Whether peers may fetch it. */
