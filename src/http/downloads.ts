@@ -30,3 +30,12 @@ export function sendAttachment(
     .header("cache-control", "no-store")
     .send(stream);
 }
+
+/** A preview's picture, which an analysis process encoded. */
+export function sendPixels(reply: FastifyReply, webp: Buffer): FastifyReply {
+  return reply
+    .type("image/webp")
+    .header("x-content-type-options", "nosniff")
+    .header("cache-control", "no-store")
+    .send(webp);
+}

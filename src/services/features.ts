@@ -8,6 +8,7 @@ import { housekeeping } from "./housekeeping.ts";
 import { hunting } from "./hunts/feature.ts";
 import { notifying } from "./notifications/feature.ts";
 import { peering } from "./peers/feature.ts";
+import { previewing } from "./previews/previews.ts";
 import { rechecking } from "./rechecks.ts";
 import { overriding } from "./reports/overriding.ts";
 import { upgrading } from "./reports/upgrade.ts";
@@ -28,5 +29,6 @@ export const allFeatures: readonly Feature[] = [
   notifying,
   administration,
   peering,
+  previewing,
   housekeeping,
 ];

@@ -24,11 +24,16 @@ export const analysisSettings = {
     ["on", "codes", "off"],
   ),
   maxPictures: integer("MAX_PICTURES", usual.maxPictures, "Pictures and PDF pages read for one submission."),
-  maxPages: integer("MAX_PAGES", usual.maxPages, "Pages of one PDF that are drawn, in a scan or a preview.", {
+  maxPages: integer("MAX_PAGES", usual.maxPages, "Pages of one PDF that a scan draws.", {
     min: 2,
   }),
   maxPixels: integer("MAX_PIXELS", usual.maxPixels, "Pixels of the largest picture that is decoded."),
   pictureSeconds: integer("PICTURE_TIMEOUT", usual.pictureSeconds, "Processor seconds for one submission's pictures."),
+  previewCache: byteSize(
+    "PREVIEW_CACHE",
+    "32MB",
+    "Memory in each web process for previews, which are kept for ten minutes.",
+  ),
   workerMemory: byteSize("WORKER_MEMORY", "2GB", "Memory for one analysis process; past it, the process is killed."),
   workers: integer(
     "WORKERS",

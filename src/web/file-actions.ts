@@ -1,15 +1,18 @@
 import { allow } from "../http/access.ts";
 import { sendAttachment } from "../http/downloads.ts";
-import { downloadFile } from "../services/files/find.ts";
 import { forgetPasswords } from "../services/files/passwords.ts";
 import { deleteFile } from "../services/files/remove.ts";
+import { downloadSource } from "../services/files/source.ts";
 import { rescanFile } from "../services/files/submit.ts";
 import { notFound } from "../services/refusal.ts";
-import { field, goTo, memberOf, type Pages, param } from "./pages.ts";
+import { field, goTo, memberOf, type Pages, param, queryText } from "./pages.ts";
 
 export const fileActions: Pages = (app, context) => {
   app.get("/files/:hash/download", allow("member"), async (request, reply) =>
-    sendAttachment(reply, await downloadFile(context, memberOf(request), param(request, "hash"))),
+    sendAttachment(
+      reply,
+      await downloadSource(context, memberOf(request), param(request, "hash"), queryText(request, "inner")),
+    ),
   );
 
   app.post("/files/:hash/rescan", allow("member"), async (request, reply) => {

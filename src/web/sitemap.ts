@@ -4,6 +4,7 @@ import { apiReferencePages } from "./api-reference.ts";
 import { communityPages } from "./community.ts";
 import { fileActions } from "./file-actions.ts";
 import { fileContentPages } from "./file-content.ts";
+import { filePreviewPages } from "./file-preview.ts";
 import { fileReportPages } from "./file-report.ts";
 import { homePages } from "./home.ts";
 import { hostPages } from "./hosts.ts";
@@ -30,6 +31,7 @@ export const allPages: Pages[] = [
   submissionPages,
   searchPages,
   fileContentPages,
+  filePreviewPages,
   relationPages,
   hostPages,
   communityPages,

@@ -18,6 +18,7 @@ const OWNERS_ONLY = [
   /\/(hunts|live|live-hunts|live-hunt-results|results|keys|notifications|downloads)\/:id/,
   /\/(retrohunt_jobs|hunting_rulesets|hunting_notifications)\/:id/,
   /^GET .*\/(content|strings|hex|download|download_url|download\.zip)$/,
+  /^GET .*\/files\/:hash\/preview\b/,
   /^DELETE .*\/(files|urls|comments)\/:\w+$|^POST \/(files|urls|comments)\/:\w+\/delete$/,
   /\/files\/:hash\/(shared|share|unshare)$/,
 ];
@@ -70,7 +71,7 @@ describe.each(storeKinds)("on %s", (kind) => {
           if (route.access === "peer") status.toBe(401);
           else if (route.access === "admin" && role !== "admin") status.toBe(403);
           else if (isOwnersOnly && role === "other") status.toBeOneOf([400, 403, 404]);
-          else if (isOwnersOnly && role === "owner" && isRead && !route.url.includes("zip_files"))
+          else if (isOwnersOnly && role === "owner" && isRead && !/zip_files|preview\/:page/.test(route.url))
             status.toBeLessThan(400);
           else if (isRead && !open.includes(route)) status.not.toBeOneOf([401, 403]);
         }

@@ -1,12 +1,17 @@
 import Type from "typebox";
-import { sendAttachment } from "../../http/downloads.ts";
+import { sendAttachment, sendPixels } from "../../http/downloads.ts";
 import { CONTENT_LIMITS, readHex, readStrings } from "../../services/files/content.ts";
 import { checkHashes } from "../../services/files/known.ts";
 import { downloadLockedZip } from "../../services/files/locked-zip.ts";
+import { previewPicture, previewText } from "../../services/previews/previews.ts";
 import { route } from "./route.ts";
 import { HashParams, nullable, standing } from "./schemas.ts";
 
 const offset = Type.Optional(Type.Integer({ minimum: 0, description: "In bytes from the file's start" }));
+const inner = Type.Optional(
+  Type.String({ description: "The SHA-256 of a file inside this one, to have that instead" }),
+);
+export const InnerQuery = Type.Object({ inner });
 const limited = (name: keyof typeof CONTENT_LIMITS) => Type.Optional(Type.Integer(CONTENT_LIMITS[name]));
 const stretch = { size: Type.Integer(), offset: Type.Integer(), nextOffset: nullable(Type.Integer()) };
 
@@ -21,14 +26,44 @@ const HashCheck = Type.Object({
   known: nullable(Type.Object({ submitted: Type.Boolean(), ...standing })),
 });
 
+const Preview = Type.Object({
+  text: Type.String({ description: "As it is displayed" }),
+  pages: Type.Integer({ description: "A PDF's pages, a picture's frames, or the pictures in a mail or a document" }),
+  notes: Type.Array(Type.String(), { description: "What is left out, and why" }),
+  problem: Type.Optional(Type.String({ description: "Why it cannot be shown at all" })),
+});
+
 export const contentRoutes = {
+  getFilePreview: route({
+    method: "GET",
+    path: "/files/:hash/preview",
+    access: "member",
+    summary: "What a file shows, for those who may have its bytes",
+    params: HashParams,
+    query: InnerQuery,
+    response: Preview,
+    handle: ({ context, caller, params, query }) => previewText(context, caller, params.hash, query.inner),
+  }),
+
+  getFilePreviewPage: route({
+    method: "GET",
+    path: "/files/:hash/preview/:page",
+    access: "member",
+    summary: "One page of a file's preview as WebP, for those who may have its bytes",
+    params: Type.Object({ ...HashParams.properties, page: Type.String({ description: "Its number, counted from 1" }) }),
+    query: InnerQuery,
+    response: "bytes",
+    handle: async ({ context, caller, params, query, reply }) =>
+      sendPixels(reply, await previewPicture(context, caller, params.hash, Number(params.page), query.inner)),
+  }),
+
   getFileStrings: route({
     method: "GET",
     path: "/files/:hash/strings",
     access: "member",
     summary: "The strings in a stretch of a file, for those who may have its bytes; go on until `nextOffset` is null",
     params: HashParams,
-    query: Type.Object({ offset, limit: limited("limit"), minLength: limited("minLength") }),
+    query: Type.Object({ inner, offset, limit: limited("limit"), minLength: limited("minLength") }),
     response: Type.Object({ ...stretch, items: Type.Array(FoundString) }),
     handle: ({ context, caller, params, query }) => readStrings(context, caller, params.hash, query),
   }),
@@ -39,7 +74,7 @@ export const contentRoutes = {
     access: "member",
     summary: "A stretch of a file in hexadecimal, for those who may have its bytes",
     params: HashParams,
-    query: Type.Object({ offset, length: limited("length") }),
+    query: Type.Object({ inner, offset, length: limited("length") }),
     response: Type.Object({ ...stretch, hex: Type.String() }),
     handle: ({ context, caller, params, query }) => readHex(context, caller, params.hash, query),
   }),
@@ -50,9 +85,13 @@ export const contentRoutes = {
     access: "member",
     summary: "A file in a zip locked with the password `infected`, for those who may have its bytes",
     params: HashParams,
+    query: InnerQuery,
     response: "bytes",
-    handle: async ({ context, caller, params, reply }) =>
-      sendAttachment(reply, { ...(await downloadLockedZip(context, caller, params.hash)), type: "application/zip" }),
+    handle: async ({ context, caller, params, query, reply }) =>
+      sendAttachment(reply, {
+        ...(await downloadLockedZip(context, caller, params.hash, query.inner)),
+        type: "application/zip",
+      }),
   }),
 
   checkHashes: route({

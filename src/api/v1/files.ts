@@ -3,14 +3,15 @@ import Type from "typebox";
 import { sendAttachment } from "../../http/downloads.ts";
 import { discardAll, isTicked, onlyFile, receiveBytes, receiveForm } from "../../http/uploads.ts";
 import type { Context } from "../../services/context.ts";
-import { downloadFile } from "../../services/files/find.ts";
 import { forgetPasswords } from "../../services/files/passwords.ts";
 import { deleteFile } from "../../services/files/remove.ts";
+import { downloadSource } from "../../services/files/source.ts";
 import type { Spooled } from "../../services/files/spool.ts";
 import { type FileSubmission, rescanFile, submitFile } from "../../services/files/submit.ts";
 import { lookUpFile } from "../../services/files/view.ts";
 import { myFiles } from "../../services/listing.ts";
 import { badInput, notFound } from "../../services/refusal.ts";
+import { InnerQuery } from "./content.ts";
 import { answerWith } from "./pending.ts";
 import { route } from "./route.ts";
 import {
@@ -93,9 +94,10 @@ export const fileRoutes = {
     access: "member",
     summary: "A file's bytes, for those who submitted it and administrators",
     params: HashParams,
+    query: InnerQuery,
     response: "bytes",
-    handle: async ({ context, caller, params, reply }) =>
-      sendAttachment(reply, await downloadFile(context, caller, params.hash)),
+    handle: async ({ context, caller, params, query, reply }) =>
+      sendAttachment(reply, await downloadSource(context, caller, params.hash, query.inner)),
   }),
 
   rescanFile: route({

@@ -1,4 +1,5 @@
 // Looking into a stored file. Each call reads one bounded stretch, so a file's size makes no difference to its cost.
+// An inner file has to be unpacked first.
 import { buffer } from "node:stream/consumers";
 import { plural } from "../../format.ts";
 import { audit } from "../audit.ts";
@@ -6,9 +7,8 @@ import type { Context } from "../context.ts";
 import { badInput } from "../refusal.ts";
 import { withSpareRoom } from "../spare-room.ts";
 import type { Member } from "../visibility.ts";
-import { readContent } from "./bytes.ts";
 import { type FoundString, findStrings, STRING_OVERHANG } from "./content-strings.ts";
-import { requireBytes } from "./find.ts";
+import { readSource, requireSource } from "./source.ts";
 
 export const CONTENT_LIMITS = {
   length: { minimum: 1, maximum: 65_536, default: 1024 },
@@ -25,7 +25,7 @@ export interface Stretch {
   nextOffset: number | null;
 }
 
-type Asked<Name extends string> = Partial<Record<"offset" | Name, number | string>>;
+type Asked<Name extends string> = Partial<Record<"offset" | Name, number | string>> & { inner?: string };
 
 /** In decimal, or in hexadecimal as debuggers and the hex view write it. */
 function readNumber(label: string, typed: number | string | undefined): number | undefined {
@@ -47,15 +47,16 @@ async function readStretch(
   context: Context,
   member: Member,
   typedHash: string,
-  typedOffset: number | string | undefined,
+  asked: Asked<never>,
   length: number,
 ): Promise<{ size: number; offset: number; bytes: Buffer }> {
-  const { sha256, size } = await requireBytes(context, member, typedHash);
-  const offset = readNumber("The offset", typedOffset) ?? 0;
+  const source = await requireSource(context, member, typedHash, asked.inner);
+  const { sha256, size } = source;
+  const offset = readNumber("The offset", asked.offset) ?? 0;
   if (offset >= size) throw badInput(`That offset is past the end of the file, which has ${plural(size, "byte")}.`);
   await withSpareRoom(context, () => audit(context, member, "file-read", sha256));
   const range = { start: offset, end: Math.min(offset + length, size) };
-  return { size, offset, bytes: await buffer(await readContent(context, { sha256, size }, range)) };
+  return { size, offset, bytes: await buffer(await readSource(context, source, range)) };
 }
 
 function stretch(size: number, offset: number, length: number): Stretch {
@@ -69,7 +70,7 @@ export async function readHex(
   asked: Asked<"length">,
 ): Promise<Stretch & { hex: string }> {
   const length = within("length", "The length", asked.length);
-  const { size, offset, bytes } = await readStretch(context, member, typedHash, asked.offset, length);
+  const { size, offset, bytes } = await readStretch(context, member, typedHash, asked, length);
   return { ...stretch(size, offset, length), hex: bytes.toString("hex") };
 }
 
@@ -83,7 +84,7 @@ export async function readStrings(
   const limit = within("limit", "The limit", asked.limit);
   const minLength = within("minLength", "The shortest length", asked.minLength);
   const length = STRINGS_WINDOW + STRING_OVERHANG;
-  const { size, offset, bytes } = await readStretch(context, member, typedHash, asked.offset, length);
+  const { size, offset, bytes } = await readStretch(context, member, typedHash, asked, length);
   const { strings, covered } = findStrings(bytes, { window: STRINGS_WINDOW, limit, minLength });
   const items = strings.map((string) => ({ ...string, offset: offset + string.offset }));
   return { ...stretch(size, offset, covered), items };

@@ -6,13 +6,11 @@ import { Readable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { crc32 } from "node:zlib";
 import { zipCrypto } from "../../analysis/formats/archives/zip-ciphers.ts";
-import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { tooLarge } from "../refusal.ts";
-import { withSpareRoom } from "../spare-room.ts";
 import type { Member } from "../visibility.ts";
-import { readContent } from "./bytes.ts";
-import { type Download, requireBytes } from "./find.ts";
+import type { Download } from "./find.ts";
+import { downloadSource } from "./source.ts";
 
 export interface ZipSource {
   name: string;
@@ -111,11 +109,14 @@ export function lockedZip(sources: readonly ZipSource[], password = "infected"):
   return { size, stream: Readable.from(write(entries, offset, Buffer.from(password)), { objectMode: false }) };
 }
 
-export async function downloadLockedZip(context: Context, member: Member, typedHash: string): Promise<Download> {
-  const { sha256, fileName, size } = await requireBytes(context, member, typedHash);
-  await withSpareRoom(context, () => audit(context, member, "file-downloaded", sha256));
-  const content = await readContent(context, { sha256, size });
-  const zip = lockedZip([{ name: fileName, size, open: async () => content }]);
+export async function downloadLockedZip(
+  context: Context,
+  member: Member,
+  typedHash: string,
+  inner?: string,
+): Promise<Download> {
+  const { sha256, name, size, stream: content } = await downloadSource(context, member, typedHash, inner);
+  const zip = lockedZip([{ name, size, open: async () => content }]);
   zip.stream.once("close", () => content.destroy());
   return { name: `${sha256}.zip`, ...zip };
 }

@@ -1,20 +1,22 @@
 // A stretch of a file's bytes as strings or as a hex dump, for views/file/content.eta.
 import { CONTENT_LIMITS, type readHex, type readStrings, type Stretch } from "../../services/files/content.ts";
+import type { Source } from "../../services/files/source.ts";
 import { helpers } from "../helpers.ts";
 import type { Tab } from "../navigation.ts";
+import { type InnerBar, innerBarOf } from "./inner-bar.ts";
 
 const ROW = 16;
 
 export interface ContentRequest {
-  /** The page's own path. */
-  path: string;
+  source: Source;
   view: "strings" | "hex";
-  values: { offset: string; minLength: string };
+  values: { inner?: string; offset: string; minLength: string };
 }
 
 export interface ContentPage extends Pick<ContentRequest, "view" | "values"> {
   minLength: typeof CONTENT_LIMITS.minLength;
   views: Tab[];
+  inner?: InnerBar;
   /** This and the rest are absent if the request was refused. */
   range?: { first: number; last: number; size: number; goesOn: boolean };
   rows?: { address: string; columns: string }[];
@@ -26,8 +28,13 @@ type Read = Awaited<ReturnType<typeof readHex | typeof readStrings>>;
 
 const addressOf = (offset: number): string => `0x${offset.toString(16).padStart(8, "0")}`;
 
-function linkTo({ path, view, values }: ContentRequest, offset = 0): string {
-  return helpers.link(path, { view, offset: offset && addressOf(offset), minLength: values.minLength });
+function linkTo({ source, view, values }: ContentRequest, offset = 0): string {
+  return helpers.link(`/files/${source.sha256}/content`, {
+    inner: source.inner,
+    view,
+    offset: offset && addressOf(offset),
+    minLength: values.minLength,
+  });
 }
 
 /** The columns of a hex dump, as `hexdump -C` lays them out. */
@@ -61,7 +68,8 @@ export function contentPage(asked: ContentRequest, read?: Read): ContentPage {
     current: view === asked.view,
   });
   const views = [viewLink("strings", "Strings"), viewLink("hex", "Hex")];
-  const form = { view: asked.view, values: asked.values, minLength: CONTENT_LIMITS.minLength, views };
+  const inner = innerBarOf(asked.source, asked.view);
+  const form = { inner, view: asked.view, values: asked.values, minLength: CONTENT_LIMITS.minLength, views };
   if (!read) return form;
 
   const { offset, nextOffset, size } = read;

@@ -9,6 +9,7 @@ import { type PageState, render, type Template, template } from "../render.ts";
 import { headingOf, type ReportFrame } from "./heading.ts";
 import { type Identity, identityOf } from "./particulars.ts";
 import { type PasswordCard, passwordCardOf } from "./passwords.ts";
+import { hasThumbnail } from "./preview.ts";
 import { type Sidebar, sidebarOf } from "./sidebar.ts";
 import { type Software, softwareOf } from "./software.ts";
 import { countInnerFiles, type Tree, treeOf } from "./tree.ts";
@@ -29,6 +30,7 @@ interface Summary {
   tree: Tree;
   identity: Identity;
   sidebar: Sidebar;
+  hasThumbnail: boolean;
 }
 
 const SUMMARY = template<FileFrame & Summary>("file/summary");
@@ -38,6 +40,7 @@ function tabsOf(report: FileView, base: string, shown: string): Tab[] {
   const tab = (name: string, label: string): Tab => ({ href: `${base}/${name}`, label, current: name === shown });
   return [
     { href: base, label: "Summary", current: shown === "summary" },
+    ...(report.downloadable ? [tab("preview", "Preview")] : []),
     { ...tab("inside", "Inner files"), count: countInnerFiles(report.children) },
     tab("details", "Details"),
     ...(report.downloadable ? [tab("content", "Content")] : []),
@@ -53,6 +56,7 @@ function summaryOf(context: Context, { report, base }: FileFrame): Summary {
     tree: treeOf(report.children ?? [], `${base}/inside/`, SUMMARY_TREE_ROWS),
     identity: identityOf(report),
     sidebar: sidebarOf(report),
+    hasThumbnail: Boolean(report.downloadable) && context.settings.pictures !== "off" && hasThumbnail(report),
   };
 }
 
