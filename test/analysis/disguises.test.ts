@@ -76,6 +76,7 @@ describe("formulas that start programs", () => {
     ["a formula made harmless", table(`'=${DDE}`)],
     ["prose", `Attackers write cells such as =${DDE} into exports.`],
     ["a library's test", `"use strict";\nconst cells = [\n  "=${DDE}",\n];\n`],
+    ["a YAML list", "- !Scalar { style: '|', tag: '!mine' }\n- { a: 'b|', c: '!d' }\n"],
     ["a SYLK table", sylk('C;X1;Y1;K"powershell"', "C;X2;K3;ESUM(R1C1)")],
     ["a table with an ID column", "ID;Name\nC;EXEC\n"],
     ["a ribbon with its own macros", ribbon('onLoad="Start"><button onAction="Open" tag="https://a.example/"/>')],

@@ -53,12 +53,15 @@ export function judgeFormulas(text: string, separators: string[]): Inspection {
     const before = between.slice(lineStart).replaceAll("\0", "");
     isInFormula = (isInFormula && lineStart === 0) || opensFormula.test(before);
     from = index + whole.length;
-    const program = before
-      .split(/[=+@*&(,;"^-]/)
-      .at(-1)
-      ?.replace(/[\s']/g, "");
+    const program = programIn(before);
     if (isInFormula && (call || program)) links.dde(call ?? `${program} ${topic?.slice(1, -1).replaceAll("\0", "")}`);
   }
   const { findings = [], ...rest } = links.inspection;
   return { ...rest, findings: findings.map((sign) => ({ ...sign, level: Math.max(sign.level, FORMULA_LEVEL) })) };
+}
+
+/** The name that `before` ends in. There is none if the bar that follows stands inside quotes. */
+function programIn(before: string): string {
+  const name = before.split(/[=+@*&(,;:<>{"^-]/).at(-1) ?? "";
+  return name.split("'").length % 2 === 0 ? "" : name.replace(/[\s']/g, "");
 }
