@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from "node:util";
 import type { IntelSnapshot } from "../analysis/engines/index.ts";
 import { Lists } from "../analysis/engines/lists.ts";
 import { installedYara } from "../analysis/engines/yara-runtime.ts";
-import type { Overrides } from "../analysis/verdict/overrides.ts";
 import { plural } from "../format.ts";
 import { type Log, messageOf } from "../log.ts";
 import { packagePath } from "../package.ts";
@@ -66,17 +65,21 @@ export async function load(parts: LoaderParts, previous?: Loaded): Promise<Loade
     await cache.write(key, JSON.stringify(built));
   }
   if (previous?.key !== key) reportTroubles(log, built, previous?.built);
-  const snapshot = snapshotOf(built, overridesOf(installed.overrides), settings);
+  const snapshot = snapshotOf(built, installed, settings);
   const isSame = previous?.key === key && previous.snapshot.version === snapshot.version;
   if (isSame && isDeepStrictEqual(previous.snapshot.overrides, snapshot.overrides)) return { ...previous, installed };
   return { snapshot, lists: isSame ? previous.lists : new Lists(snapshot), built, installed, key };
 }
 
-function snapshotOf(built: Built, overrides: Overrides, settings: Settings): IntelSnapshot {
+function snapshotOf(built: Built, installed: Installed, settings: Settings): IntelSnapshot {
+  const overrides = overridesOf(installed.overrides);
+  const added = installed.orgDomains.map(({ _id }) => _id);
+  const orgDomains = [...new Set([...settings.orgDomains, ...added])].sort();
+  const lures = { ...built.lures, orgDomains, freeMailDomains: settings.freeMailDomains.toSorted() };
   const clamd = settings.clamdUrl ? { url: settings.clamdUrl, seconds: settings.clamdTimeout } : undefined;
   const { fingerprint, yara, ruleSets, namedRuleSets, lists, trustedRoots } = built;
-  const version = fingerprintOf(fingerprint, !!clamd).slice(0, 16);
-  return { version, overrides, yara, ruleSets, namedRuleSets, lists, trustedRoots, clamd };
+  const version = fingerprintOf(fingerprint, !!clamd, orgDomains, lures.freeMailDomains).slice(0, 16);
+  return { version, overrides, yara, ruleSets, namedRuleSets, lists, trustedRoots, clamd, lures };
 }
 
 function reportTroubles(log: Log, built: Built, before?: Built): void {

@@ -34,7 +34,7 @@ interface Row {
 
 export interface FileRow
   extends Row,
-    Pick<FileEntry, "fileName" | "size" | "type" | "md5" | "sha1" | "sha256" | "shared"> {
+    Pick<FileEntry, "fileName" | "size" | "type" | "md5" | "sha1" | "sha256" | "shared" | "mail"> {
   kind: "file";
 }
 
@@ -50,8 +50,8 @@ function row(entry: FileEntry | UrlEntry): Row {
 }
 
 export function fileRow(entry: FileEntry): FileRow {
-  const { fileName, size, type, md5, sha1, sha256, shared } = entry;
-  return { kind: "file", fileName, size, type, md5, sha1, sha256, shared, ...row(entry) };
+  const { fileName, size, type, md5, sha1, sha256, shared, mail } = entry;
+  return { kind: "file", fileName, size, type, md5, sha1, sha256, shared, ...(mail && { mail }), ...row(entry) };
 }
 
 export const urlRow = (entry: UrlEntry): UrlRow => ({ kind: "url", id: entry.urlId, url: entry.url, ...row(entry) });

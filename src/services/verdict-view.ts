@@ -1,5 +1,13 @@
 // The part of a report that files and URLs have in common, cut to what the caller may see.
-import type { Finding, Outcome, Unscanned, UnscannedCause, Verdict } from "../analysis/report.ts";
+import { isMailType } from "../analysis/lures/letter.ts";
+import {
+  type Finding,
+  NOT_READ,
+  type Outcome,
+  type Unscanned,
+  type UnscannedCause,
+  type Verdict,
+} from "../analysis/report.ts";
 import type { Job } from "../store/records/coordination.ts";
 import type { Entry } from "../store/records/submissions.ts";
 import type { Person } from "./accounts/people.ts";
@@ -48,21 +56,41 @@ export interface ProvenanceView {
   history: { at: string; verdict: Verdict; securityLevel: number }[];
 }
 
-const ADVICE: Record<"file" | "url", Record<Verdict, string>> = {
+/** `warned` is `undetected` with signs that are each too weak for an alarm. */
+const ADVICE: Record<"file" | "mail" | "url", Record<Verdict | "warned", string>> = {
   file: {
-    malicious: "Do not open this file. If you already have, tell whoever looks after your computer's security.",
-    suspicious: "Do not open this file until someone who knows has weighed the signs below.",
+    malicious: "Do not open this file. If you already have, tell your security team.",
+    suspicious: "Do not open this file. Ask your security team to look at it.",
     incomplete: "Part of this file could not be examined, so treat it as unchecked.",
+    warned: "Nothing harmful was found, but weigh the signs below. If in doubt, ask your security team.",
     undetected: "Everything in this file was examined and nothing harmful was found. Open it only if you expected it.",
+  },
+  mail: {
+    malicious: "Do not answer this mail or open anything in it. If you already have, tell your security team.",
+    suspicious: "Do not answer this mail, follow its links or open its attachments. Ask your security team.",
+    incomplete: "Part of this mail could not be examined, so treat it as unchecked.",
+    warned: "Nothing harmful was found, but weigh the signs below before you act on this mail.",
+    undetected:
+      "Everything in this mail was examined and nothing harmful was found. Act on it only if you expected it.",
   },
   url: {
     malicious: "Do not open this address. If you typed a password there, change it now.",
-    suspicious:
-      "Do not open this address, or type anything there, until someone who knows has weighed the signs below.",
+    suspicious: "Do not open this address or type anything there. Ask your security team to look at it.",
     incomplete: "This address could not be examined in full, so treat it as unchecked.",
+    warned: "Nothing harmful was found, but weigh the signs below. If in doubt, ask your security team.",
     undetected: "Nothing harmful was found in the checks below. Open it only if you expected it.",
   },
 };
+
+const PARTLY_READ = "Nothing harmful was found, but some pages or pictures were not read. Weigh the notes below.";
+
+function adviceOn(
+  kind: "file" | "url",
+  { verdict, securityLevel, findings, type = "" }: Outcome & { type?: string },
+): string {
+  if (verdict === "undetected" && findings.some(({ name }) => name === NOT_READ)) return PARTLY_READ;
+  return ADVICE[isMailType(type) ? "mail" : kind][verdict === "undetected" && securityLevel > 0 ? "warned" : verdict];
+}
 
 /** For strangers: a reader's own words may quote the sample. */
 const PLAIN_CAUSES: Record<UnscannedCause, string> = {
@@ -80,7 +108,7 @@ export function pendingView(status: Status): VerdictView {
 
 export function outcomeView(caller: Caller, kind: "file" | "url", outcome: Outcome): VerdictView {
   const { verdict, securityLevel, engines, findings, unscanned, allowed } = outcome;
-  const advice = ADVICE[kind][verdict];
+  const advice = adviceOn(kind, outcome);
   const view: VerdictView = { status: "done", verdict, securityLevel, advice, engines, findings, unscanned, allowed };
   if (isMember(caller)) return view;
   const names = new Map(findings.toReversed().map((finding) => [`${finding.engine} ${finding.name}`, finding]));

@@ -6,6 +6,7 @@ import { type Pages, param } from "./pages.ts";
 import { template } from "./render.ts";
 import { type EntropyPlot, entropyPlotOf } from "./report/entropy.ts";
 import { type FileFrame, showFileSummary, showFileTab } from "./report/file-tabs.ts";
+import { type MailCard, mailCards } from "./report/mail.ts";
 import { type Particulars, particularsOf } from "./report/particulars.ts";
 import { type Software, softwareOf } from "./report/software.ts";
 import { type Tree, treeOf } from "./report/tree.ts";
@@ -14,6 +15,7 @@ interface InnerPage extends Particulars, Pick<FileView, "findings" | "unscanned"
   file: InnerFile;
   /** The inner files that hold it, the outermost first. */
   holders: { name: string; href: string }[];
+  mails: MailCard[];
   software: Software;
   tree: Tree;
 }
@@ -42,6 +44,7 @@ function innerPage({ report, base }: FileFrame, position: string): InnerPage {
   return {
     ...particularsOf(file),
     file,
+    mails: mailCards(file, report.findings, `${base}/inside/${position}.`),
     software: softwareOf(file),
     holders: trail.slice(0, -1).map(({ name }, depth) => ({ name, href: hrefAt(depth) })),
     findings: report.findings.filter(isWithin),

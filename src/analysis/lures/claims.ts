@@ -65,6 +65,7 @@ function brandInName({ sender, knowledge }: Reading): Sign[] {
 
 /** In its subject, as a letterhead or a signature, or as "your" account there. */
 function brandInText({ sender, wording, knowledge, routes, strangers }: Reading): Sign[] {
+  if (wording.isLong) return [];
   // A firm that speaks for itself and links to itself may well write about others' products.
   if (sender.namesItself && strangers.length === 0 && routes.length > 0) return [];
   for (const [line, sentence] of wording.sentences.entries()) {
@@ -95,18 +96,20 @@ function organisationClaimed({ sender, knowledge }: Reading): Sign[] {
 }
 
 /** Honest mail hangs together: its name, its address and its links are one firm's or one person's. */
-function unrelatedName({ sender, knowledge, strangers, letter, wording }: Reading): Sign[] {
+function unrelatedName({ sender, knowledge, strangers, letter, isBrief }: Reading): Sign[] {
   if (sender.namesItself || !sender.words) return [];
   const isDepartment = knowledge.words.find("department", sender.words) !== undefined || sender.words === "it";
   if (isDepartment && !isTenant(sender.domain, knowledge)) {
-    return claim("Mail.DepartmentClaimed", sender.isFreeMail ? 35 : 25, sender);
+    return claim("Mail.DepartmentClaimed", sender.isFreeMail || strangers.length > 0 ? 35 : 25, sender);
   }
   const isService = isDepartment || knowledge.words.find("service", sender.words) !== undefined;
   if (!isService && (sender.isPersonal || sender.isFreeMail || letter.audience === "list")) return [];
   const name = sender.words.replaceAll(" ", "");
   const isUnnamed = (label: string) => !name.includes(plainWords(label).replaceAll(" ", ""));
   const hasThirdParty =
-    !wording.isLong && strangers.length > 0 && strangers.every(({ host }) => isUnnamed(labelOf(host)));
+    isBrief &&
+    (letter.audience === "bulk" ? strangers.length === 1 : strangers.length > 0) &&
+    strangers.every(({ host }) => isUnnamed(labelOf(host)));
   return claim("Mail.UnrelatedSenderName", sender.isFreeMail || hasThirdParty ? 25 : isService ? 15 : 10, sender);
 }
 

@@ -2,10 +2,10 @@
 import { revealHidden } from "../../format.ts";
 import type { Sign } from "../report.ts";
 import { claimsIn } from "./claims.ts";
-import type { Knowledge } from "./knowledge.ts";
+import { type Knowledge, ownerOf } from "./knowledge.ts";
 import { display, type Letter } from "./letter.ts";
 import { type Reading, readingOf } from "./reading.ts";
-import { about, disguisedLinks, imitatingLinks, type Route } from "./routes.ts";
+import { about, deviceCodeLinks, disguisedLinks, imitatingLinks, type Route } from "./routes.ts";
 import { authenticationSigns, domainSigns } from "./sender.ts";
 import { isPosing, SENDERS_SITES, sign } from "./signs.ts";
 import { disguisedWords, plainWords } from "./text.ts";
@@ -24,7 +24,10 @@ const FEW_SITES = 3;
 /** A newsletter's preview line is hidden too, but is shorter than this. */
 const LONG_HIDDEN_TEXT = 250;
 const WEB_PAGE = /\.(?:[sx]?html?|svg|mht(?:ml)?)$/i;
+const SHOP_TALK = /^Lure\.(?:AsksForGiftCards|Windfall|AsksForFavour)$/;
 const FALSE_PERSON = /^Mail\.(?:Executive|Organisation|OwnDomain|Correspondent|Misleading)/;
+
+const isFalsePerson = (identity: Sign[]) => identity.some(({ name }) => FALSE_PERSON.test(name));
 
 export function mailSigns(letter: Letter, knowledge: Knowledge): Sign[] {
   const reading = readingOf(letter, knowledge);
@@ -48,7 +51,9 @@ function ownSigns(reading: Reading): Sign[] {
   const invites = pretext || requests.some((request) => !isOnTrust(request));
   const waysOut = poses || (invites && !wording.isLong) ? strangeWaysOut(reading) : [];
   const hasWayOut = waysOut.length > 0 || (poses && (leads === "sender" || letter.attachmentNames.length > 0));
-  const matter = poses && hasWayOut && !pretext && wording.says("account");
+  const posesByName = identity.some((each) => isPosing(each) && each.name !== "Mail.PosesAsMailSystem");
+  // The words that gave a mail system's pose away must not count a second time.
+  const matter = posesByName && hasWayOut && reading.isBrief && !pretext && (wording.says("account") ?? wording.amount);
   const isFreeToAsk = sender.isFreeMail && letter.audience !== "list" && (pretext || requests.length > 0);
   return [
     ...identity,
@@ -57,10 +62,14 @@ function ownSigns(reading: Reading): Sign[] {
     ...disguiseSigns(letter),
     ...(pretext && hasWayOut ? [sign("Lure.Pretext", 15, pretext)] : []),
     ...(matter && requests.length === 0 ? [sign("Lure.AboutYourAccount", 10, matter)] : requests),
-    ...(leads === "known" && requests.length === 0 ? [] : pressureIn(wording, requests)),
+    ...(leads === "known" && requests.length === 0 ? [] : pressureIn(wording, requests, isFalsePerson(identity))),
     ...waysOut,
     ...disguisedLinks(routes, knowledge, letter.audience !== "personal" || isVouchedFor),
-    ...imitatingLinks(routes, knowledge),
+    ...imitatingLinks(
+      routes.filter(({ host }) => ownerOf(host) !== ownerOf(sender.domain)),
+      knowledge,
+    ),
+    ...(isVouchedFor || letter.audience !== "personal" ? [] : deviceCodeLinks(routes)),
   ];
 }
 
@@ -73,12 +82,15 @@ function leadsOf({ routes, strangers, letter, sender, isVouchedFor }: Reading): 
 }
 
 /** What one person asks of another, where nothing vouches for the one who asks. */
-function personalRequests({ wording, letter, sender, isVouchedFor }: Reading, identity: Sign[]): Sign[] {
+function personalRequests(reading: Reading, identity: Sign[]): Sign[] {
+  const { wording, letter, knowledge, sender, routes, otherReply, isVouchedFor } = reading;
   if (isVouchedFor || letter.audience !== "personal" || (wording.isLong && !identity.some(isPosing))) return [];
-  const requests = requestsOnTrust(wording, !sender.namesItself);
+  const isShop = sender.namesItself && routes.some(({ owner }) => owner === "sender");
+  const requests = requestsOnTrust(wording, !sender.namesItself).filter(({ name }) => !isShop || !SHOP_TALK.test(name));
   // From someone who may not be who they say, any talk of money is the request, however it is put.
-  const isDoubted = sender.isInside || identity.some(({ name }) => FALSE_PERSON.test(name));
-  const isBareNote = sender.isFreeMail && letter.attachmentNames.length === 0 && !wording.says("payment");
+  const isDoubted = sender.isInside || isFalsePerson(identity);
+  const isPrivate = sender.isFreeMail || (routes.length === 0 && knowledge.isFreeMail(otherReply?.domain ?? ""));
+  const isBareNote = isPrivate && reading.isBrief && letter.attachmentNames.length === 0 && !wording.says("payment");
   return isDoubted || isBareNote ? [...requests, ...moneyTalk(wording)] : requests;
 }
 

@@ -28,12 +28,16 @@ export interface Reading {
   routes: Route[];
   /** One link for each site that nothing in the mail accounts for. */
   strangers: Route[];
+  /** A few lines and a few links, as a notice is. Newsletters and discussions touch on any subject. */
+  isBrief: boolean;
   /** Where answers go, if that is another domain than the sender's. */
   otherReply?: Correspondent;
   /** A colleague or a brand, and the receiving side has no doubt of it. */
   isVouchedFor: boolean;
 }
 
+const BRIEF_TEXT = 1200;
+const BRIEF_LINKS = 6;
 const NOBODY: Correspondent = { name: "", address: "", domain: "" };
 
 export function readingOf(letter: Letter, knowledge: Knowledge): Reading {
@@ -46,20 +50,22 @@ export function readingOf(letter: Letter, knowledge: Knowledge): Reading {
   const isBelieved = letter.authenticity.outcome === "passed" || letter.authenticity.outcome === "unknown";
   const isVouchedFor = isBelieved && (sender.isBrand || (sender.isInside && !otherReply));
   const routes = routesOf(letter.links, knowledge, sites);
-  const isAccountedFor = ({ host, isOpenToAll }: Route) =>
-    !isOpenToAll &&
-    ((isVouchedFor && isTenant(host, knowledge)) ||
-      ((isVouchedFor || sender.namesItself) && wording.names(labelOf(host))));
+  const isAccountedFor = ({ host, isOpenToAll }: Route) => {
+    if (isOpenToAll || !(isVouchedFor || sender.namesItself)) return false;
+    return subdomainsOf(host).includes(labelOf(sender.domain)) || wording.names(labelOf(host));
+  };
   const strangers = oneForEachSite(routes.filter(({ owner }) => owner === "stranger")).filter(
     (route) => !isAccountedFor(route),
   );
-  return { letter, knowledge, wording, sender, sites, routes, strangers, otherReply, isVouchedFor };
+  const isBrief = wording.text.length <= BRIEF_TEXT && new Set(routes.map(({ url }) => url.href)).size <= BRIEF_LINKS;
+  return { letter, knowledge, wording, sender, sites, routes, strangers, isBrief, otherReply, isVouchedFor };
 }
+
+const subdomainsOf = (host: string): string[] => host.slice(0, -ownerOf(host).length).split(".").filter(Boolean);
 
 /** A hosted help desk or payroll service gives the organisation a host of its own. */
 export function isTenant(host: string, { orgDomains }: Knowledge): boolean {
-  const above = host.slice(0, -ownerOf(host).length).split(".");
-  return orgDomains.some((own) => above.includes(labelOf(own)));
+  return orgDomains.some((own) => subdomainsOf(host).includes(labelOf(own)));
 }
 
 function senderOf({ sender = NOBODY, recipients }: Letter, wording: Wording, knowledge: Knowledge): Sender {
@@ -72,7 +78,7 @@ function senderOf({ sender = NOBODY, recipients }: Letter, wording: Wording, kno
   const isCalledAfterName = (written: string) => {
     const name = plainWords(written).replaceAll(" ", "");
     const isInName = (word: string) =>
-      word.length > 3 ? name.includes(word) : word.length > 1 && name.startsWith(word);
+      word.length > 3 ? name.includes(word.slice(0, 5)) : word.length > 1 && name.startsWith(word);
     return ownName.some(isInName) || (name.length > 1 && initials.includes(name)) || words.replaceAll(" ", "") === name;
   };
   return {

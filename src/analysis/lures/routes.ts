@@ -26,6 +26,8 @@ const OPEN_PAGES =
 const COUNTER_HOST =
   /^(?:clicks?|links?|track(?:ing)?|trk|url\d+|e?mail|em|go|[ertl])\d*\.|\.(?:list-manage\.com|sendgrid\.net)$/;
 const COUNTER_PATH = /^\/(?:(?:ls|wf|track|tr)\/(?:click|cl)|c|click|e3t|ss\/c)\b/;
+const DEVICE_SIGN_IN =
+  /^(?:(?:www\.)?microsoft\.com|aka\.ms)\/devicelogin|^login\.microsoftonline\.com\/.*\/deviceauth/;
 const SHOWN_SITE = /^(?:https?:\/\/)?((?:[\p{L}\d-]{1,63}\.){1,9}[a-z]{2,24})(?:[/?#]\S*)?$/iu;
 
 export function routesOf(links: Link[], knowledge: Knowledge, sendersSites: string[] = []): Route[] {
@@ -58,6 +60,12 @@ export function imitatingLinks(routes: Route[], knowledge: Knowledge): Sign[] {
     const level = imitation.kind === "disguised" ? 55 : 20;
     return [sign("Mail.LinkImitatesOwnDomain", level, `${route.host} for ${imitation.of}`, about(route))];
   });
+}
+
+/** The page is Microsoft's own, but the code that the mail supplies is its sender's. */
+export function deviceCodeLinks(routes: Route[]): Sign[] {
+  const route = routes.find(({ host, url }) => DEVICE_SIGN_IN.test(host + url.pathname.toLowerCase()));
+  return route ? [sign("Mail.DeviceCodeLink", 45, route.url.href, about(route))] : [];
 }
 
 /** Newsletters count clicks in just this way, so it weighs only where the site shown is one that people trust. */

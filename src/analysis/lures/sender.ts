@@ -15,7 +15,10 @@ export function authenticationSigns({ sender, letter, knowledge }: Reading): Sig
   if (outcome === "relayed") return [sign("Mail.NotAuthenticated", 10, evidence, about)];
   if (knowledge.isOwn(sender.domain))
     return [sign("Mail.OwnDomainForged", outcome === "failed" ? 35 : 20, evidence, about)];
-  if (outcome === "failed") return [sign("Mail.FailedAuthentication", 30, evidence, about)];
+  if (outcome === "failed") {
+    const failure = sign("Mail.FailedAuthentication", 30, evidence, about);
+    return [sender.isBrand ? sign("Mail.BrandForged", 35, evidence, about) : failure];
+  }
   return [sign("Mail.NotAuthenticated", sender.isBrand ? 20 : 10, evidence, about)];
 }
 

@@ -4,7 +4,16 @@ import type { Sign } from "../report.ts";
 
 /** Signs of one aspect are much the same observation, so only the strongest of them counts in a story. */
 export type Aspect =
-  "sender" | "authentication" | "replies" | "disguise" | "pretext" | "request" | "pressure" | "route" | "target";
+  | "sender"
+  | "authentication"
+  | "replies"
+  | "disguise"
+  | "pretext"
+  | "request"
+  | "pressure"
+  | "secrecy"
+  | "route"
+  | "target";
 
 const IMPERSONATION = "T1656";
 const LINK = "T1566.002";
@@ -21,6 +30,11 @@ const SIGNS = {
   "Mail.OwnDomainImitated": ["sender", "It comes from a domain that imitates your organisation's.", "T1583.001"],
   "Mail.OrganisationClaimed": ["sender", "It carries your organisation's name but comes from outside.", IMPERSONATION],
   "Mail.BrandClaimed": ["sender", "It claims to be from % but comes from an unrelated address.", IMPERSONATION],
+  "Mail.BrandForged": [
+    "sender",
+    "It gives a well-known firm's address as its sender but failed that firm's checks.",
+    "T1672",
+  ],
   "Mail.BrandDomainImitated": ["sender", "It comes from a domain that imitates a well-known one.", "T1583.001"],
   "Mail.CorrespondentImitated": [
     "sender",
@@ -76,12 +90,17 @@ const SIGNS = {
   "Lure.Windfall": ["request", "It promises a prize or an inheritance.", "T1657"],
   "Lure.Threat": ["pressure", "It warns of a loss if you do not act."],
   "Lure.Deadline": ["pressure", "It hurries you."],
-  "Lure.Secrecy": ["pressure", "It discourages you from checking with anyone."],
+  "Lure.Secrecy": ["secrecy", "It discourages you from checking with anyone."],
   "Lure.LinkLeadsAway": ["route", "It links to a site that has no tie to the sender.", LINK],
   "Mail.LinkShowsAnotherSite": ["route", "It shows one site in a link that leads to another.", LINK],
   "Lure.OnlyAButton": ["route", "It has a document that is little more than a link to another site.", LINK],
   "Lure.LinkInCode": ["route", "It puts its link in a QR code, which takes you to your phone and past filters.", LINK],
   "Lure.PageAttached": ["route", "It has a web page as an attachment.", "T1566.001"],
+  "Mail.DeviceCodeLink": [
+    "target",
+    "It has you enter a code that signs someone else's device in to your account.",
+    "T1528",
+  ],
   "Mail.LinkImitatesOwnDomain": ["target", "It links to a site that imitates your organisation's.", "T1583.001"],
 } satisfies Record<string, Row>;
 

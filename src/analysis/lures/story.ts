@@ -26,6 +26,7 @@ const ORDER: Aspect[] = [
   "pretext",
   "request",
   "pressure",
+  "secrecy",
   "route",
   "target",
   "replies",

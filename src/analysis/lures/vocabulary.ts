@@ -5,7 +5,7 @@ import { plainWords } from "./text.ts";
 export const TOPICS = [
   ...["sign-in", "card", "payment", "transfer", "bank-change", "gift-cards", "opener", "command"],
   ...["charge", "disown", "cancel", "call", "extortion", "windfall"],
-  ...["threat", "deadline", "secrecy", "mail-system", "pretext", "open", "denial"],
+  ...["threat", "deadline", "today", "secrecy", "mail-system", "pretext", "open", "denial"],
   ...["account", "money", "bank", "salary"],
   ...["department", "service", "filler", "executive", "your"],
 ] as const;

@@ -8,9 +8,12 @@ import type { Topic } from "./vocabulary.ts";
 /** A lure comes to its point at once. Further down, long newsletters and small print say everything. */
 export const READ_CHARACTERS = 2500;
 
-const PHONE = /(?<![\w/.,-])(?:\+|\(|0|1[ .-]?\(?8|8\d\d)[\d\s().\u2010-\u2015-]{7,20}\d/g;
+const PHONE =
+  /(?<![\w/.,#-])(?:[+(0][\d\s().\u2010-\u2015-]{7,20}\d|(?:1[ .-]?)?\(?\d{3}\)?(?:[ .\u2010-\u2015-]\d{2,4}){2,3}(?!\d))/g;
 const IBAN = /\b[A-Z]{2}\d{2} ?[A-Z\d]{4}(?: ?\d{4}){2}/;
-const AMOUNT = /(?:[$€£]|\b(?:usd|eur|gbp|chf)) ?\d|\d ?(?:[$€£]|(?:usd|euros?|eur|gbp|chf|dollars)\b)/i;
+const AMOUNT =
+  /(?:[$€£]|\b(?:usd|eur|gbp|chf)) ?\d[\d.,]*|(?<![\d.,])\d[\d.,]* ?(?:[$€£]|(?:usd|euros?|eur|gbp|chf|dollars)\b)/i;
+const FIVE_FIGURES = /\d\d[.,]?\d{3}/;
 const CRYPTOCURRENCY = /bitcoin|\bbtc\b|monero|\busdt\b|\bbc1[a-z\d]{20}/i;
 const WALLET = /\b(?:bc1[a-z\d]{20,}|[13][a-km-zA-HJ-NP-Z1-9]{25,34})\b/;
 
@@ -33,6 +36,10 @@ export class Wording {
     const sentences = sentencesOf(this.text);
     this.#words = ` ${sentences.join(" ")} `;
     this.sentences = sentences.filter((sentence) => !knowledge.words.find("denial", sentence));
+  }
+
+  get amount(): string | undefined {
+    return AMOUNT.exec(this.text)?.[0];
   }
 
   says(topic: Topic): string | undefined {
@@ -106,12 +113,13 @@ export function requestsOnTrust(wording: Wording, isPrivate: boolean): Sign[] {
 
 export function moneyTalk(wording: Wording): Sign[] {
   const said = IBAN.exec(wording.text)?.[0] ?? wording.says("money") ?? wording.says("bank");
+  if (wording.amount && FIVE_FIGURES.test(wording.amount)) return [sign("Lure.AboutMoney", 25, wording.amount)];
   return said ? [sign("Lure.AboutMoney", 20, said)] : [];
 }
 
 function callBack(wording: Wording, isSigned: boolean): Sign[] {
   const phone = wording.text.match(PHONE)?.find((number) => number.replace(/\D/g, "").length >= 9);
-  const hasAmount = AMOUNT.test(wording.text);
+  const hasAmount = wording.amount !== undefined;
   if (!phone || IBAN.test(wording.text) || !(hasAmount || wording.says("charge"))) return [];
   const found = (level: number, words?: string) =>
     words ? [sign("Lure.AsksToCall", level, `${phone.trim()}: ${words}`)] : [];
@@ -127,13 +135,15 @@ function callBack(wording: Wording, isSigned: boolean): Sign[] {
   return signs.slice(0, 1);
 }
 
-export function pressureIn(wording: Wording, requests: Sign[]): Sign[] {
+export function pressureIn(wording: Wording, requests: Sign[], isFalsePerson = false): Sign[] {
   const signs = signFor(wording, "threat", "Lure.Threat", 15);
-  if (requests.some(isOnTrust)) {
+  if (isFalsePerson || requests.some(isOnTrust)) {
     signs.push(...signFor(wording, "secrecy", "Lure.Secrecy", 15));
     // Any meeting or favour is wanted soon; haste about money is another matter.
-    const level = requests.some((request) => isOnTrust(request) && request.level >= 35) ? 15 : 10;
-    return [...signs, ...signFor(wording, "deadline", "Lure.Deadline", level)];
+    const level = isFalsePerson || requests.some((request) => isOnTrust(request) && request.level >= 35) ? 15 : 10;
+    const haste =
+      wording.says("deadline") ?? (requests.some((request) => request.level >= 25) && wording.says("today"));
+    return haste ? [...signs, sign("Lure.Deadline", level, haste)] : signs;
   }
   // Every invoice has a date by which to pay it.
   const isInvoice = requests.length > 0 && requests.every(({ name }) => name === "Lure.AsksForPayment");

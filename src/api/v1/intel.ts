@@ -10,6 +10,7 @@ import {
 } from "../../services/admin/sources.ts";
 import { badInput } from "../../services/refusal.ts";
 import { ruleRoutes } from "./intel-rules.ts";
+import { orgDomainRoutes } from "./org-domains.ts";
 import { route } from "./route.ts";
 import { done, IdParams, Message, optionalText, Time, texts } from "./schemas.ts";
 
@@ -137,4 +138,5 @@ export const intelRoutes = {
   }),
 
   ...ruleRoutes,
+  ...orgDomainRoutes,
 };

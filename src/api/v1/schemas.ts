@@ -181,6 +181,12 @@ export const FileRow = Type.Object(
     sha1: Type.String(),
     sha256: Type.String(),
     shared: Type.Boolean(),
+    mail: Type.Optional(
+      Type.Object(
+        { from: Type.String(), subject: Type.String(), forwarded: Type.Boolean() },
+        { description: "For a mail; if it forwards another, that one's sender and subject" },
+      ),
+    ),
     ...row,
   },
   { title: "FileRow" },

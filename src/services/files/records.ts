@@ -1,11 +1,14 @@
 // How a file's entries and reports belong together.
 
+import { authorshipOf } from "../../analysis/lures/facts.ts";
+import { display } from "../../analysis/lures/letter.ts";
 import { withNames, withVolumeGap } from "../../analysis/pipeline/names.ts";
 import type { FileAnalysis, FileEvidence, Unscanned } from "../../analysis/report.ts";
 import { carryOver } from "../../analysis/verdict/carry-over.ts";
 import { deriveFile } from "../../analysis/verdict/derive.ts";
 import { listedHashes } from "../../analysis/verdict/listed-since.ts";
 import { hashesAtStake, outlineOfFile } from "../../analysis/verdict/outline.ts";
+import { shorten } from "../../format.ts";
 import { type FileCard, fileCards, fileHeads, fileReports } from "../../store/records/reports.ts";
 import { type FileEntry, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
@@ -46,6 +49,14 @@ function withNamesInSight(evidence: FileEvidence, { visible, speaking }: Sight<F
     : withVolumeGap(evidence, visible.flatMap(namesOf));
 }
 
+function mailOf(analysis: FileAnalysis): Pick<FileEntry, "mail"> {
+  const mail = authorshipOf(analysis);
+  if (!mail) return {};
+  // Each part is cut on its own, so that a long name cannot push the address out of a list.
+  const from = display({ name: shorten(mail.sender.name, 60), address: shorten(mail.sender.address, 120) });
+  return { mail: { from, subject: shorten(mail.subject, 160), forwarded: mail.isForwarded } };
+}
+
 export const fileKind: SubjectKind<FileTypes> = {
   name: "file",
   field: "sha256",
@@ -70,7 +81,7 @@ export const fileKind: SubjectKind<FileTypes> = {
   derive: deriveFile,
   listed: (lists, entry) => ({ engine: "hashes", signs: listedHashes(lists, entry) }),
   hashesAtStake,
-  copyOf: (_entry, { type }) => ({ type }),
+  copyOf: (_entry, analysis) => ({ type: analysis.type, ...mailOf(analysis) }),
   cardOf(entries, analysis) {
     const [{ sha256, size }] = entries;
     const terms = fileTerms(entries[0], entries.flatMap(namesOf), analysis);

@@ -16,6 +16,7 @@ import {
   holding,
   onlyFiles,
 } from "./criteria.ts";
+import { byCorrespondent } from "./mail.ts";
 import { every, not, some, withAnyTerm } from "./matcher.ts";
 import { MODIFIERS } from "./modifiers.ts";
 import { parseQuery, type Query } from "./query/parse.ts";
@@ -24,6 +25,7 @@ import { term } from "./terms.ts";
 const MODIFIER_NAMES = new Set(Object.keys(MODIFIERS));
 /** Its brackets and quotes are its own. */
 const LONE_URL = /^h(tt|xx)ps?:\/\/\S+$/i;
+const MAIL_ADDRESS = /^[^\s@/:]+@[^\s@/:]+\.[^\s@/:]+$/;
 
 /** Throws a QueryError for a query that cannot be run. */
 export function readQuery(text: string): Query {
@@ -53,6 +55,10 @@ async function bareText(context: Context, member: Member, text: string): Promise
     const [same] = hash.kind === "sha512" ? await visibleFileEntries(context, member, text) : [];
     const imports = onlyFiles(withAnyTerm(hash.kind === "md5" ? [term.imphash(hash.hex)] : []));
     return either(byHash(hash), holding([same?.sha256 ?? hash.hex]), imports, byName(text));
+  }
+  if (MAIL_ADDRESS.test(text)) {
+    const mail = onlyFiles(some([byCorrespondent("from", text), byCorrespondent("to", text)]));
+    return either(mail, byName(text, false), byUrlText(text));
   }
   const host = bareHost(text);
   if (host) return either(byHost(host), byName(text), byUrlText(text));

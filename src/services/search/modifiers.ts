@@ -22,6 +22,7 @@ import {
   onlyUrls,
   readHost,
 } from "./criteria.ts";
+import { byCorrespondent, bySubject } from "./mail.ts";
 import { among, EVERYTHING, every, not, passing, some, withAnyTerm, withEveryTerm, within } from "./matcher.ts";
 import { QueryError } from "./query/error.ts";
 import { countRange, sizeRange, timeRange } from "./query/ranges.ts";
@@ -101,6 +102,10 @@ export const MODIFIERS: Record<string, Modifier> = {
   fs: timed("firstSeenAt"),
   ls: timed("lastSeenAt"),
   la: timed("analysedAt"),
+
+  from: ({ value }) => onlyFiles(byCorrespondent("from", value)),
+  to: ({ value }) => onlyFiles(byCorrespondent("to", value)),
+  subject: ({ value }) => onlyFiles(bySubject(value)),
 
   size: (given) => onlyFiles(within("size", sizeRange(given))),
 

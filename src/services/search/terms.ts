@@ -11,6 +11,7 @@ import { SUSPICIOUS_LEVEL } from "../../analysis/verdict/levels.ts";
 import type { Searchable } from "../../store/records/reports.ts";
 import type { UrlEntry } from "../../store/records/submissions.ts";
 import { sha256Of } from "../digest.ts";
+import { mailTerms } from "./mail.ts";
 import { foldText, runsToIndex, wordsOf } from "./text.ts";
 
 export { foldText };
@@ -119,6 +120,7 @@ function contentTerms(analysis: FileAnalysis): string[] {
   return [
     term.tag(analysis.type),
     ...parts.slice(1).flatMap(hashTerms),
+    ...mailTerms(parts),
     ...parts.flatMap((part) => imphashOf(part) ?? []).map(term.imphash),
     ...[...new Set(parts.flatMap(signerWords))].slice(0, MAX_SIGNER_WORDS).map(term.signer),
     ...[...hosts].slice(0, MAX_HOSTS).flatMap(hostTerms),

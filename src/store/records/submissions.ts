@@ -40,6 +40,8 @@ export interface FileEntry extends Entry, Hashes {
   nameMatches?: NameMatches;
   size: number;
   type: string | null;
+  /** For a mail: whom it is judged by, which is the first sender of one that was forwarded. */
+  mail?: { from: string; subject: string; forwarded: boolean };
   /** Whether peers may fetch it. */
   shared: boolean;
   /** How many passwords are kept with it, and what became of the last one that was given. */

@@ -2,6 +2,7 @@ import type { Pages } from "../pages.ts";
 import { allowedPages } from "./allowed.ts";
 import { auditPages } from "./audit-log.ts";
 import { dashboardPages } from "./dashboard.ts";
+import { orgDomainPages } from "./org-domains.ts";
 import { passwordResetPages } from "./password-reset.ts";
 import { policyPages } from "./policy.ts";
 import { rulePages } from "./rules.ts";
@@ -17,6 +18,7 @@ const PAGES = [
   sourcePages,
   rulePages,
   allowedPages,
+  orgDomainPages,
 ];
 
 export const adminPages: Pages = (app, context) => {

@@ -14,6 +14,7 @@ const TABS = {
   "/admin/sources": "Sources",
   "/admin/rules": "Rules",
   "/admin/allowed": "Allowed",
+  "/admin/org-domains": "Own domains",
 };
 
 /** For views/admin/frame.eta. */

@@ -7,6 +7,7 @@ import type { Tab } from "../navigation.ts";
 import { param } from "../pages.ts";
 import { type PageState, render, type Template, template } from "../render.ts";
 import { headingOf, type ReportFrame } from "./heading.ts";
+import { type MailCard, mailCards } from "./mail.ts";
 import { type Identity, identityOf } from "./particulars.ts";
 import { type PasswordCard, passwordCardOf } from "./passwords.ts";
 import { hasThumbnail } from "./preview.ts";
@@ -26,6 +27,7 @@ export interface FileFrame extends ReportFrame<FileView> {
 
 interface Summary {
   passwordCard?: PasswordCard;
+  mails: MailCard[];
   software: Software;
   tree: Tree;
   identity: Identity;
@@ -52,6 +54,7 @@ function tabsOf(report: FileView, base: string, shown: string): Tab[] {
 function summaryOf(context: Context, { report, base }: FileFrame): Summary {
   return {
     passwordCard: report.status === "done" ? passwordCardOf(report, context.settings.keepPasswords) : undefined,
+    mails: mailCards(report, report.findings, `${base}/inside/`),
     software: softwareOf(report),
     tree: treeOf(report.children ?? [], `${base}/inside/`, SUMMARY_TREE_ROWS),
     identity: identityOf(report),

@@ -1,10 +1,13 @@
 // What stands above every tab of a file's or a URL's report.
 
+import { NOT_READ } from "../../analysis/report.ts";
 import type { FileView } from "../../services/files/view.ts";
 import type { UrlView } from "../../services/urls/view.ts";
 import { type Caller, isAdmin } from "../../services/visibility.ts";
 import { helpers } from "../helpers.ts";
 import type { Tab } from "../navigation.ts";
+
+const STARTER_RULES_ONLY = "starter rules only";
 
 export type Report = FileView | UrlView;
 
@@ -13,6 +16,8 @@ interface Banner {
   tone: string;
   headline: string;
   why?: string;
+  /** How little the scan had to go by. */
+  caveat?: string;
 }
 
 /** For views/partials/report-actions.eta. */
@@ -39,13 +44,21 @@ export interface ReportFrame<View extends Report> extends Heading {
   tabs: Tab[];
 }
 
-function bannerOf({ status, verdict, findings, unscanned }: Report): Banner {
+function bannerOf({ status, verdict, securityLevel, findings, unscanned, protection }: Report): Banner {
+  const caveat = verdict && protection === STARTER_RULES_ONLY ? protection : undefined;
+  // By name, since that is all that someone who is not signed in sees.
+  const warnings = new Set(findings.flatMap(({ name, level }) => (level > 0 && name !== NOT_READ ? [name] : [])));
+  if (verdict === "undetected" && securityLevel > 0) {
+    const headline = warnings.size > 0 ? helpers.plural(warnings.size, "warning sign") : "Not all of it was read";
+    return { tone: "note", headline, why: findings[0]?.reason, caveat };
+  }
   const alarm = findings.find((finding) => helpers.toneOf(finding.level) !== "note");
   const lead = alarm ?? (verdict === "incomplete" ? unscanned[0] : undefined);
   return {
     tone: verdict ?? "pending",
     headline: status === "queued" && !verdict ? "Waiting for its turn" : helpers.verdictWord(verdict),
     why: lead?.reason,
+    caveat,
   };
 }
 

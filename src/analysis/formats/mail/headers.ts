@@ -50,14 +50,16 @@ export function mailboxes(headers: Header[], name: string): Mailbox[] {
   return isOnePadded ? [{ name: decodeWords(value.slice(0, 500)), address: last }] : first;
 }
 
-/** Mail programs show a name with an unquoted comma as one sender, where the grammar makes it two. */
+/** Mail programs show a name with an unquoted comma or a remark in brackets whole, where the grammar takes it apart. */
 export function senderIn(headers: Header[]): Mailbox | undefined {
   const all = mailboxes(headers, "from");
   const at = all.findIndex(({ address }) => address.includes("@"));
   const found = all[at];
   if (!found) return all[0];
   const names = all.slice(0, at + 1).map(({ name }) => name);
-  return { name: names.filter(Boolean).join(", "), address: found.address };
+  const name = names.filter(Boolean).join(", ");
+  const remark = decodeWords(/\([^()"]{1,100}\)(?=\s*<)/.exec(headerValue(headers, "from"))?.[0] ?? "");
+  return { name: name.includes(remark.slice(1, -1)) ? name : `${name} ${remark}`.trim(), address: found.address };
 }
 
 /** One parameter of a field such as Content-Type, put together from its sections and decoded. */

@@ -67,6 +67,7 @@ function splitQuoted(letter: Letter, depth: number): Letter {
   const original: Letter = {
     ...letterFrom(correspondent(forwarded.from), forwarded.subject, forwarded.text, letter.links),
     recipients: letter.sender ? [letter.sender] : [],
+    audience: letter.audience,
     hiddenText: letter.hiddenText,
     splitWords: letter.splitWords,
     attachmentNames: letter.attachmentNames,
