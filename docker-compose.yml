@@ -6,11 +6,12 @@ services:
     stop_grace_period: 60s
     ports:
       - "${LAZARET_PORT:-8080}:8080"
-    environment:
+    environment: &settings
       MONGODB_URL: mongodb://mongo:27017/lazaret
       PASSWORD_MIN_LENGTH: "10"
       PUBLIC_URL: ${PUBLIC_URL:-}
       CLAMD_URL: ${CLAMD_URL:-}
+      WORKERS: ${APP_WORKERS:-}
     volumes:
       - app-data:/data
     networks: [default, database]
@@ -20,7 +21,31 @@ services:
       mongo:
         condition: service_healthy
 
-  # It has no password, so it publishes no port and only the app shares its network.
+  # APP_WORKERS=0 docker compose --profile browser up -d
+  browser:
+    build: { context: ., target: browser }
+    profiles: [browser]
+    command: [lazaret, worker]
+    init: true
+    restart: unless-stopped
+    stop_grace_period: 60s
+    environment:
+      <<: *settings
+      WORKERS: ""
+    volumes:
+      - app-data:/data
+    networks: [default, database]
+    cap_drop: [ALL]
+    # Docker's defaults forbid the namespaces and the /proc that bubblewrap builds its sandbox from.
+    security_opt: ["no-new-privileges:true", "seccomp=unconfined", "apparmor=unconfined", "systempaths=unconfined"]
+    pids_limit: 2048
+    healthcheck:
+      disable: true
+    depends_on:
+      mongo:
+        condition: service_healthy
+
+  # It has no password, so it publishes no port and only Lazaret shares its network.
   mongo:
     image: ${MONGO_IMAGE:-mongo:8.0}
     restart: unless-stopped

@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { eachAtOnce } from "../test/support/at-once.mjs";
-import { childrenOf } from "../test/support/children.mjs";
+import { descendantsOf } from "../test/support/children.mjs";
 import { megabytesOf, secondsOf, startLazaret } from "./serving.mjs";
 
 function* form(megabytes) {
@@ -13,7 +13,7 @@ function* form(megabytes) {
 }
 
 const server = await startLazaret();
-const resident = () => [server.pid, ...childrenOf(server.pid)].map((pid) => megabytesOf(pid, "VmRSS"));
+const resident = () => [server.pid, ...descendantsOf(server.pid)].map((pid) => megabytesOf(pid, "VmRSS"));
 const showMemory = (when) => {
   const each = resident().map(Math.round);
   console.log(`Resident memory ${when}: ${each.reduce((sum, one) => sum + one)} MB (${each.join(" + ")})`);

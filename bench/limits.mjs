@@ -9,7 +9,7 @@ import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { gzipSync } from "node:zlib";
-import { childrenOf } from "../test/support/children.mjs";
+import { descendantsOf } from "../test/support/children.mjs";
 import { limitsClient, requestLimits } from "../test/support/request-limits.mjs";
 import { megabytesOf, QUIET, scratchFolder, secondsOf, startLazaret } from "./serving.mjs";
 
@@ -83,7 +83,7 @@ const oversize = [
 ];
 
 function megabytesInUse() {
-  const sizes = [server.pid, ...childrenOf(server.pid)].map((pid) => {
+  const sizes = [server.pid, ...descendantsOf(server.pid)].map((pid) => {
     try {
       return megabytesOf(pid, "VmRSS");
     } catch {

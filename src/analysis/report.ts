@@ -113,7 +113,12 @@ export interface FileEvidence extends FileTree, Evidence {
 export interface UrlEvidence extends Evidence, Pick<UrlAnalysis, "url" | "tags" | "facts"> {
   visit?: Omit<Visit, "body">;
   /** What each address on the way served, in order. */
-  bodies?: { path: string; file: FileEvidence }[];
+  bodies?: {
+    path: string;
+    file: FileEvidence;
+    /** What the browser showed: WebP, in base64. */
+    screenshot?: string;
+  }[];
 }
 
 export interface Judgement {

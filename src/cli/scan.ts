@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
+import { browserFrom } from "../analysis/browser/browser.ts";
 import { chooseConfinement } from "../analysis/confinement/index.ts";
 import { AnalysisPool } from "../analysis/pool/pool.ts";
 import { revealHidden } from "../format.ts";
@@ -72,7 +73,15 @@ async function scanPaths(
   const { targets, skipped } = findTargets(paths);
   const size = (env.WORKERS && settings.workers) || availableParallelism();
   const confinement = chooseConfinement(settings);
-  const pool = new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log, confinement });
+  const browser = browserFrom({ ...settings, workers: size }, confinement);
+  const pool = new AnalysisPool({
+    size,
+    workerMemory: settings.workerMemory,
+    limits: settings,
+    log,
+    confinement,
+    browser,
+  });
   const intel = await startIntel({ settings, log });
   const snapshot = intel.snapshot();
   const items = targets.map(({ path, error }) => ({

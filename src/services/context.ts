@@ -1,4 +1,5 @@
 import type { EventEmitter } from "node:events";
+import type { Browser } from "../analysis/browser/browser.ts";
 import type { AnalysisPool } from "../analysis/pool/pool.ts";
 import type { VisitOptions } from "../analysis/url/analyse.ts";
 import type { Intel } from "../intel/intel.ts";
@@ -24,6 +25,8 @@ export interface Context {
   pool: AnalysisPool;
   /** For hunts and re-checks, so that they never take a new scan's place. */
   backgroundPool: AnalysisPool;
+  /** Undefined without BROWSER_PATH. */
+  browser?: Browser;
   /** Undefined while URL_FETCH is off. */
   visitOptions: VisitOptions | undefined;
   passwordCost: PasswordCost;

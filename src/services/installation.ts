@@ -1,4 +1,5 @@
 import { EventEmitter, setMaxListeners } from "node:events";
+import { browserFrom } from "../analysis/browser/browser.ts";
 import { chooseConfinement } from "../analysis/confinement/index.ts";
 import { AnalysisPool } from "../analysis/pool/pool.ts";
 import { visitOptionsFrom } from "../analysis/url/analyse.ts";
@@ -29,13 +30,22 @@ export interface Shortcuts {
 
 export async function openInstallation(settings: Settings, log: Log, shortcuts: Shortcuts = {}): Promise<Installation> {
   const confinement = chooseConfinement(settings);
+  const browser = browserFrom(settings, confinement);
   const store = await openStore(settings);
   const intel = await startIntel({ settings, log, store, ...shortcuts.intel }).catch(async (error: unknown) => {
     await store.close();
     throw error;
   });
   const newPool = (size: number, isBackground = false) =>
-    new AnalysisPool({ size, workerMemory: settings.workerMemory, limits: settings, log, isBackground, confinement });
+    new AnalysisPool({
+      size,
+      workerMemory: settings.workerMemory,
+      limits: settings,
+      log,
+      isBackground,
+      confinement,
+      browser,
+    });
   const shutdown = new AbortController();
   setMaxListeners(0, shutdown.signal);
   const context: Context = {
@@ -46,6 +56,7 @@ export async function openInstallation(settings: Settings, log: Log, shortcuts: 
     intel,
     pool: newPool(Math.max(settings.workers, 1)),
     backgroundPool: newPool(1, true),
+    browser,
     visitOptions: settings.urlFetch ? visitOptionsFrom(settings) : undefined,
     passwordCost: shortcuts.passwordCost ?? PASSWORD_COST,
     features: allFeatures,

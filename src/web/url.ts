@@ -1,7 +1,9 @@
 import { allow } from "../http/access.ts";
+import { sendScreenshot } from "../http/screenshots.ts";
 import { isTicked } from "../http/uploads.ts";
 import { notFound } from "../services/refusal.ts";
 import { deleteUrl } from "../services/urls/remove.ts";
+import { screenshotOf } from "../services/urls/screenshot.ts";
 import { rescanUrl, submitUrlLines } from "../services/urls/submit.ts";
 import { lookUpUrl, type UrlView } from "../services/urls/view.ts";
 import { showHome } from "./home.ts";
@@ -39,6 +41,10 @@ export const urlPages: Pages = (app, context) => {
   );
 
   app.get("/urls/:id", allow("lookup"), (_request, reply) => showUrlSummary(context, reply));
+
+  app.get("/urls/:id/screenshot", allow("member"), async (request, reply) =>
+    sendScreenshot(reply, await screenshotOf(context, memberOf(request), param(request, "id"))),
+  );
 
   app.post("/urls/:id/rescan", allow("member"), async (request, reply) => {
     return goTo(context, reply, `/urls/${await rescanUrl(context, memberOf(request), param(request, "id"))}`);

@@ -29,3 +29,13 @@ test.runIf(process.platform === "linux")(
     await server.ended;
   },
 );
+
+test.for([{}, { SANDBOX: "off" }])("a browser is refused where it would not be confined: %o", async (env) => {
+  const { code, output } = await runCommand(["serve"], {
+    ...withoutBubblewrap,
+    ...env,
+    BROWSER_PATH: process.execPath,
+  });
+  expect(code).not.toBe(0);
+  expect(output).toContain("a browser runs only under bubblewrap");
+});

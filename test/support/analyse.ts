@@ -1,4 +1,4 @@
-import { analyseBytes } from "../../src/analysis/pipeline/index.ts";
+import { analyseBytes, gatherEvidence } from "../../src/analysis/pipeline/index.ts";
 import { readSettings } from "../../src/settings/index.ts";
 
 /** Harmless text that the marker engine calls malicious. */
@@ -21,5 +21,8 @@ export const detectorsWith = (...engines) => ({
 export function analyse(bytes, { limits = {}, detectors = detectorsWith(markerEngine), ...options } = {}) {
   return analyseBytes(Buffer.from(bytes), { detectors, limits: { ...readSettings({}), ...limits }, ...options });
 }
+
+export const evidenceOf = (bytes) =>
+  gatherEvidence(bytes, { detectors: detectorsWith(markerEngine), limits: readSettings({}) });
 
 export const innerFiles = (report) => report.children.flatMap((child) => [child, ...innerFiles(child)]);

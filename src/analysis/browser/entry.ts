@@ -13,11 +13,20 @@ import { describePage, takePicture, tryControls } from "./inspect.ts";
 import type { Order } from "./messages.ts";
 import { report, Watcher } from "./watcher.ts";
 
+/** Chromium would describe each form to Google. It is sent here instead, past the proxy, where there is no route. */
+const NOWHERE = "nowhere.invalid";
 const VIEWPORT = { width: 1280, height: 800 };
 
 /** Chromium's own sandbox is a second wall, where the system lets it be built inside ours. */
 function launch(executablePath: string): Promise<Browser> {
-  const options = { executablePath, args: ["--disable-blink-features=AutomationControlled", "--disable-gpu"] };
+  const options = {
+    executablePath,
+    args: [
+      "--disable-blink-features=AutomationControlled",
+      "--disable-gpu",
+      `--autofill-server-url=https://${NOWHERE}/`,
+    ],
+  };
   return chromium.launch({ ...options, chromiumSandbox: true }).catch(() => chromium.launch(options));
 }
 
@@ -29,7 +38,7 @@ async function proxyTo(gate: string): Promise<{ server: string; bypass: string }
     outer.on("error", () => inner.destroy()).pipe(inner);
   });
   await once(relay.listen(0, "127.0.0.1"), "listening");
-  return { server: `socks5://127.0.0.1:${(relay.address() as AddressInfo).port}`, bypass: "<-loopback>" };
+  return { server: `socks5://127.0.0.1:${(relay.address() as AddressInfo).port}`, bypass: `<-loopback>,${NOWHERE}` };
 }
 
 function addressOf(target: Order["target"]): string {

@@ -14,9 +14,11 @@ import type { Sighting } from "./sighting.ts";
 
 /** A listed host that a page merely loads from may be an advertiser's, or left over from a break-in. */
 const MAX_CONTACT_LEVEL = 55;
+/** Under a brand's own domain, yet anyone's to write. */
+const USERS_PAGES = /(?:^|\.)(?:(?:sites|script)\.google|googleusercontent|amazonaws)\.com$/;
 const MAX_SHOWN_HOSTS = 200;
 
-/** The last of any wrapping, since a `blob:` page belongs to the site that made it. */
+/** A `blob:` page counts as the site that made it, and a WebSocket's address as a page's. */
 function webUrl(text: string): URL | undefined {
   const inner = text.replace(/^blob:/, "").replace(/^ws/, "http");
   return /^https?:/.test(inner) && URL.canParse(inner) ? new URL(inner) : undefined;
@@ -55,9 +57,10 @@ export function furtherHops({ arrivals, unreachable, contacts, shown }: Sighting
 }
 
 export function pageSigns({ passwordForms, shown, downloads }: Sighting, brands = BUILT_IN_BRANDS): Sign[] {
+  const isOwn = (url: URL) => isEstablished(readAddress(url, brands)) && !USERS_PAGES.test(url.hostname);
   const claims = passwordForms.flatMap((form): Sign[] => {
     const url = webUrl(form.url) ?? webUrl(shown?.url ?? "");
-    const claim = url && !isEstablished(readAddress(url, brands)) && brandAbove(form, brands);
+    const claim = url && !isOwn(url) && brandAbove(form, brands);
     if (!claim) return [];
     const reason = `The page asks for a password in the name of ${claim.brand}, on a site that is not known to be theirs.`;
     const evidence = `“${claim.label}” on ${url.host}`;
@@ -96,14 +99,19 @@ export function listedRequests(sighting: Sighting, hops: Hop[], lists: Pick<Dete
     );
 }
 
-export function withContacts(page: FileEvidence, { contacts, shown }: Sighting): FileEvidence {
+export function withContacts(page: FileEvidence, { contacts, shown, screenshot }: Sighting): FileEvidence {
   const listed = contacts.slice(0, MAX_SHOWN_HOSTS);
   const hostsContacted = listed.map(({ host, port, address, problem }) => ({
     host,
     port,
     outcome: address ?? problem ?? "no answer",
   }));
-  const browser = { scriptsRun: true, endedAt: shown && shorten(shown.url, 2000), hostsContacted };
+  const browser = {
+    scriptsRun: true,
+    hasScreenshot: screenshot !== undefined,
+    endedAt: shown && shorten(shown.url, 2000),
+    hostsContacted,
+  };
   const names = listed.map(({ host }) => host).filter((host) => !/^[\d.]+$|^\[/.test(host));
   const domains = [...new Set([...page.indicators.domains, ...names])];
   return { ...page, facts: { ...page.facts, browser }, indicators: { ...page.indicators, domains } };
@@ -120,6 +128,10 @@ export function withDownload(page: FileEvidence, name: string, download: FileEvi
   });
   return {
     ...page,
+    facts: {
+      ...page.facts,
+      browser: { ...page.facts.browser, downloads: Number(page.facts.browser?.downloads ?? 0) + 1 },
+    },
     children: [...page.children, { ...file, name }],
     findings: [...page.findings, ...findings.map(moved)],
     unscanned: [...page.unscanned, ...unscanned.map(moved)],

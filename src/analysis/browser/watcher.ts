@@ -29,6 +29,8 @@ export class Watcher {
   readonly #attempts = new Set<string>();
   readonly #pending = new Set<Request>();
   readonly #downloads: Promise<void>[] = [];
+  readonly #loads: string[] = [];
+  #hasOverflowed = false;
   #bytesSaved = 0;
   #lastActivity = 0;
   #documents = 0;
@@ -144,7 +146,9 @@ export class Watcher {
     });
     session.on("Page.frameNavigated", ({ frame }) => {
       if (frame.id !== windowId) return;
-      this.#documents++;
+      // A page that reloads itself on a timer would never come to rest, so only the first reload counts.
+      this.#loads.push(frame.url);
+      if (this.#loads.filter((url) => url === frame.url).length <= 2) this.#documents++;
       this.#refresh = undefined;
       this.#pending.clear();
     });
@@ -164,13 +168,18 @@ export class Watcher {
     if (/^(?:about|blob|data|javascript|chrome[\w-]*):|^file:\/\/\//.test(url)) return;
     const carriesPassword = [TRIAL_PASSWORD, btoa(TRIAL_PASSWORD)].some((form) => `${url} ${body}`.includes(form));
     const attempt = { url: url.slice(0, MAX_URL), purpose, carriesPassword };
-    const key = JSON.stringify(attempt);
+    // A navigation is told of first with its fragment, and then as a request without.
+    const key = `${purpose} ${carriesPassword} ${attempt.url.replace(/#.*/s, "")}`;
     // A flood of pictures must not crowd out the one request that matters.
     const room = purpose === "page" || carriesPassword ? MAX_ATTEMPTS : MAX_ATTEMPTS - 100;
     if (this.#attempts.has(key)) return;
-    const hasRoom = this.#attempts.size < room;
-    if (hasRoom) this.#attempts.add(key);
-    report(hasRoom ? { kind: "attempt", ...attempt, isUnasked: this.isUnasked } : { kind: "overflow" });
+    if (this.#attempts.size < room) {
+      this.#attempts.add(key);
+      report({ kind: "attempt", ...attempt, isUnasked: this.isUnasked });
+    } else if (!this.#hasOverflowed) {
+      this.#hasOverflowed = true;
+      report({ kind: "overflow" });
+    }
   }
 
   async #save(download: Download): Promise<void> {

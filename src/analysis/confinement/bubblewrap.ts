@@ -83,16 +83,21 @@ function optionsFor(
 ): string[] {
   const ifKnown = (option: string, ...values: string[]) => (help.includes(`${option} `) ? [option, ...values] : []);
   const readOnly = (paths: string[]) => paths.flatMap((path) => ["--ro-bind", path, path]);
-  const system = outermost([...SYSTEM, process.execPath, ...libraryFolders(), ...codePaths()]);
-  const hidden = dataDir && existsSync(dataDir) ? placesOf(realpathSync(dataDir), system) : [];
+  const secret = dataDir && existsSync(dataDir) ? realpathSync(dataDir) : undefined;
+  const isInSecret = (path: string) => secret !== undefined && isInside(realpathSync(path), secret);
+  const wanted = [...SYSTEM, process.execPath, ...libraryFolders(), ...codePaths(), ...readable].filter((path) =>
+    existsSync(path),
+  );
+  const shown = outermost(wanted.filter((path) => !isInSecret(path)));
+  const hidden = secret ? placesOf(secret, shown) : [];
   const scratchBytes = SCRATCH_BYTES[isBrowser ? "browser" : "analysis"];
   return [
     ["--unshare-all", "--unshare-user", "--die-with-parent", "--cap-drop", "ALL"],
     ["--uid", NOBODY, "--gid", NOBODY, "--hostname", "lazaret", "--chdir", "/"],
     isBrowser ? [] : ifKnown("--disable-userns"),
-    readOnly(system),
+    readOnly(shown),
     hidden.flatMap((path) => ["--tmpfs", path]),
-    readOnly(outermost(readable)),
+    readOnly(outermost(wanted.filter(isInSecret))),
     DEVICES.flatMap((path) => ["--dev-bind", path, path]),
     ["--proc", "/proc"],
     [...ifKnown("--size", String(scratchBytes)), "--tmpfs", SCRATCH],

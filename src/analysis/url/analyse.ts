@@ -21,6 +21,7 @@ import { aboutOf } from "./about.ts";
 import { connectThrough } from "./connect.ts";
 import { parseStandard } from "./parse.ts";
 import { describeAddress, readAddress } from "./signs/address.ts";
+import type { Brands } from "./signs/brands.ts";
 import { inspectAddress } from "./signs/index.ts";
 import { trailOf } from "./trail.ts";
 import { inspectSpelling } from "./typed.ts";
@@ -34,6 +35,8 @@ export interface UrlContext {
   lists: Pick<Detectors, "checkUrl">;
   /** Without it, only the text and the lists are consulted. */
   visit?: VisitOptions;
+  /** Those that a page may imitate, if not only the built-in ones. */
+  brands?: Brands;
   /** With it, a visit also runs the page. */
   browser?: Pick<Browser, "visit">;
   /** `isVisited`: it is a page that the browser runs on its site. */
@@ -185,11 +188,13 @@ async function addSighting(sighting: Sighting, hops: Hop[], context: UrlContext,
     hops.push(hop);
     checkHop(hop, pathOf(hop), context.lists, gathered);
   }
-  findings.push(...pageSigns(sighting).map((sign) => ({ ...sign, engine: "browser", path: "" })));
   findings.push(
-    ...listedRequests(sighting, hops, context.lists).map((sign) => ({ ...sign, engine: "lists", path: "" })),
+    ...pageSigns(sighting, context.brands).map((sign) => ({ ...sign, engine: "browser", path: FINAL_PAGE })),
   );
-  unscanned.push(...sighting.problems.map((problem) => ({ ...problem, engine: "browser", path: "" })));
+  findings.push(
+    ...listedRequests(sighting, hops, context.lists).map((sign) => ({ ...sign, engine: "lists", path: FINAL_PAGE })),
+  );
+  unscanned.push(...sighting.problems.map((problem) => ({ ...problem, engine: "browser", path: FINAL_PAGE })));
   const keyOf = ({ name, level, path, evidence }: Finding) => JSON.stringify([name, level, path, evidence]);
   const known = new Set(bodies.flatMap(({ file }) => file.findings.map(keyOf)));
   if (sighting.markup?.length) await addBody(FINAL_PAGE, sighting.markup, true, context, gathered);

@@ -1,7 +1,9 @@
 import Type from "typebox";
+import { sendScreenshot } from "../../http/screenshots.ts";
 import { myUrls } from "../../services/listing.ts";
 import { notFound } from "../../services/refusal.ts";
 import { deleteUrl } from "../../services/urls/remove.ts";
+import { screenshotOf } from "../../services/urls/screenshot.ts";
 import { rescanUrl, submitUrl, submitUrlLines } from "../../services/urls/submit.ts";
 import { lookUpUrl } from "../../services/urls/view.ts";
 import { answerWith } from "./pending.ts";
@@ -83,6 +85,17 @@ export const urlRoutes = {
     response: UrlReport,
     handle: async ({ context, caller, params, query, reply }) =>
       answerWith(reply, await lookUpUrl(context, caller, params.id, query.wait)),
+  }),
+
+  getScreenshot: route({
+    method: "GET",
+    path: "/urls/:id/screenshot",
+    access: "member",
+    summary: "The page as the browser showed it, as WebP",
+    params: UrlParams,
+    response: "bytes",
+    handle: async ({ context, caller, params, reply }) =>
+      sendScreenshot(reply, await screenshotOf(context, caller, params.id)),
   }),
 
   rescanUrl: route({

@@ -1,3 +1,4 @@
+import { brandsWith } from "../../analysis/lures/knowledge.ts";
 import type { FileEvidence, UrlEvidence } from "../../analysis/report.ts";
 import { gatherUrlEvidence } from "../../analysis/url/analyse.ts";
 import { amend } from "../../analysis/verdict/levels.ts";
@@ -40,14 +41,16 @@ export async function scanStoredUrl(
   if (!entry) return;
   const intel = context.intel.snapshot();
   const lists = context.intel.lists();
-  const scanBody = async (bytes: Buffer): Promise<FileEvidence> => {
+  const scanBody = async (bytes: Buffer, isVisited?: boolean): Promise<FileEvidence> => {
     const body = await spool(context, [bytes]);
-    return context.pool.gatherEvidence({ path: body.path, intel, signal }).finally(() => discard(body));
+    return context.pool.gatherEvidence({ path: body.path, intel, isVisited, signal }).finally(() => discard(body));
   };
   const isDue = visitAfter !== undefined && (before.report()?.visitedAt ?? -1) <= visitAfter;
   const visit = isDue ? context.visitOptions : undefined;
   const startedAt = Date.now();
-  const fresh = await gatherUrlEvidence(entry.url, { lists, visit, scanBody, signal });
+  const { browser } = context;
+  const brands = browser && brandsWith(intel.lures?.brands ?? []);
+  const fresh = await gatherUrlEvidence(entry.url, { lists, visit, browser, brands, scanBody, signal });
   await Subject.change(context, urlKind, urlId, async (stored) => {
     if (stored.entries.length === 0) return urlRemoval.finish(stored);
     const report = stored.report();
@@ -67,7 +70,7 @@ function withListedVisit(evidence: UrlEvidence, lists: LookUps): UrlEvidence {
   const findings = hops.flatMap(({ url }) =>
     lists.checkUrl(url).map((sign) => ({ ...sign, engine: "lists", path: `redirect to ${shorten(url, 200)}` })),
   );
-  const bodies = evidence.bodies?.map(({ path, file }) => ({ path, file: withListedHashes(file, lists) }));
+  const bodies = evidence.bodies?.map((body) => ({ ...body, file: withListedHashes(body.file, lists) }));
   return withNews({ ...evidence, bodies }, findings);
 }
 

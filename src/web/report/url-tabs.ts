@@ -5,6 +5,7 @@ import { lastWordOnUrl, type UrlView } from "../../services/urls/view.ts";
 import type { Tab } from "../navigation.ts";
 import { param } from "../pages.ts";
 import { type PageState, render, type Template, template } from "../render.ts";
+import { type BrowserCard, browserCardOf } from "./browser.ts";
 import { type FactCard, factCards } from "./facts.ts";
 import { PAGE_WAIT_SECONDS } from "./file-tabs.ts";
 import { headingOf, type ReportFrame } from "./heading.ts";
@@ -16,6 +17,7 @@ export interface UrlFrame extends ReportFrame<UrlView> {
 }
 
 interface Summary {
+  browser?: BrowserCard;
   factCards: FactCard[];
   sidebar: Sidebar;
 }
@@ -36,7 +38,11 @@ function captionOf({ engines, visit }: UrlView): string {
 
 function summaryOf({ report }: UrlFrame): Summary {
   const certificate = report.visit?.certificate ?? {};
-  return { factCards: [...factCards({ certificate }), ...factCards(report.facts)], sidebar: sidebarOf(report) };
+  return {
+    browser: browserCardOf(report.visit),
+    factCards: [...factCards({ certificate }), ...factCards(report.facts)],
+    sidebar: sidebarOf(report),
+  };
 }
 
 /** Renders the tab named `tab` of the report of the URL that the route's `:id` names. */

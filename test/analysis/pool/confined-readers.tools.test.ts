@@ -11,6 +11,7 @@ import { readSettings } from "../../../src/settings/index.ts";
 import { eicar } from "../../support/eicar.ts";
 import { temporaryFolder } from "../../support/folders.ts";
 import { lacksPrograms } from "../../support/needs.ts";
+import { codePicture, drawnCode, LINK, modulesOf, pagesPdf } from "../pictures/build.ts";
 import { listen } from "../url/sites.ts";
 
 const dataDir = temporaryFolder();
@@ -62,6 +63,16 @@ describe.skipIf(lacksPrograms("confined readers", "bwrap", "7z")).for(["permissi
       expect(report).toMatchObject({ verdict: "malicious", unscanned: [], children: [{ name: "test.com" }] });
       const rulesets = [{ id: "mine", source: "rule Short { condition: filesize == 68 }" }];
       expect((await pool.hunt({ path, rulesets })).matches).toMatchObject([{ rule: "Short", path: "test.com" }]);
+    });
+
+    test("pictures and PDF pages are read", async () => {
+      for (const bytes of [await (await codePicture()).png().toBuffer(), pagesPdf([drawnCode(await modulesOf())])]) {
+        const report = await pool.scanFile({
+          path: fileOf("picture", Buffer.from(bytes, "latin1")),
+          intel: intel.snapshot(),
+        });
+        expect(report).toMatchObject({ unscanned: [], indicators: { urls: [LINK] } });
+      }
     });
 
     test("clamd gets every byte through the parent", async () => {
