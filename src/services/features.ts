@@ -6,6 +6,7 @@ import { fileTidying } from "./files/remove.ts";
 import { fileScanning } from "./files/scan.ts";
 import { housekeeping } from "./housekeeping.ts";
 import { hunting } from "./hunts/feature.ts";
+import { outgoingMail } from "./mail/outbox.ts";
 import { notifying } from "./notifications/feature.ts";
 import { peering } from "./peers/feature.ts";
 import { previewing } from "./previews/previews.ts";
@@ -27,6 +28,7 @@ export const allFeatures: readonly Feature[] = [
   upgrading,
   accountDeletion,
   notifying,
+  outgoingMail,
   administration,
   peering,
   previewing,

@@ -4,6 +4,7 @@ import { backgroundSettings } from "./background.ts";
 import { confinementSettings } from "./confinement.ts";
 import { intelSettings } from "./intel.ts";
 import { readGroup, SettingError, type Values } from "./kinds.ts";
+import { mailSettings } from "./mail.ts";
 import { peerSettings } from "./peers.ts";
 import { serverSettings } from "./server.ts";
 import { urlSettings } from "./urls.ts";
@@ -16,6 +17,7 @@ export const settingGroups = {
   "Rules, feeds and outside engines": intelSettings,
   URLs: urlSettings,
   "Hunts and re-checks": backgroundSettings,
+  Mail: mailSettings,
   Peers: peerSettings,
 };
 
@@ -26,6 +28,7 @@ const allSettings = {
   ...intelSettings,
   ...urlSettings,
   ...backgroundSettings,
+  ...mailSettings,
   ...peerSettings,
 };
 
@@ -35,6 +38,8 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
   const values = readGroup(allSettings, env);
   if (values.webhookUrl && !values.webhookSecret)
     throw new SettingError("WEBHOOK_URL needs WEBHOOK_SECRET, which signs what is sent.");
+  if (values.smtp && !(values.mailFrom && values.publicUrl))
+    throw new SettingError("SMTP_URL needs MAIL_FROM and PUBLIC_URL, for the sender and the links in a mail.");
   const dataDir = resolve(values.dataDir);
   return { ...values, dataDir, rulesDir: resolve(values.rulesDir ?? join(dataDir, "rules")) };
 }

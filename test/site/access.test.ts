@@ -33,7 +33,7 @@ test("a route that declares no access stops the server", () => {
 });
 
 describe.each(storeKinds)("on %s", (kind) => {
-  test("every route, as a stranger, another member, the owner and an administrator", async () => {
+  test("every route, as a stranger, another member, an analyst, the owner and an administrator", async () => {
     const { server, owner, other, admin, ids } = await furnish(kind);
     const routes = readsFirst(routesOf(server, ids));
     const open = routes.filter(({ access }) => ["open", "anyone", "lookup"].includes(access));
@@ -60,6 +60,12 @@ describe.each(storeKinds)("on %s", (kind) => {
       expect.soft(JSON.stringify(answer).replaceAll(hashOf(secret), hashOf("unknown"))).toBe(JSON.stringify(usual));
     }
 
+    const analyst = await server.analyst("analyst");
+    for (const route of routes.filter(({ access }) => access === "admin"))
+      expect.soft((await callRoute(server, analyst, route)).status, `analyst: ${route.name}`).toBe(403);
+    for (const route of routes.filter(({ access, method }) => access === "analyst" && method === "GET"))
+      expect.soft((await callRoute(server, analyst, route)).status, `analyst: ${route.name}`).not.toBeOneOf([401, 403]);
+
     // Everyone reads before anyone deletes.
     for (const isRead of [true, false]) {
       for (const [role, caller] of Object.entries({ other, owner, admin })) {
@@ -69,7 +75,7 @@ describe.each(storeKinds)("on %s", (kind) => {
           const isOwnersOnly = OWNERS_ONLY.some((pattern) => pattern.test(route.name));
           status.toBeLessThan(500);
           if (route.access === "peer") status.toBe(401);
-          else if (route.access === "admin" && role !== "admin") status.toBe(403);
+          else if (["admin", "analyst"].includes(route.access) && role !== "admin") status.toBe(403);
           else if (isOwnersOnly && role === "other") status.toBeOneOf([400, 403, 404]);
           else if (isOwnersOnly && role === "owner" && isRead && !/zip_files|preview\/:page/.test(route.url))
             status.toBeLessThan(400);

@@ -6,6 +6,7 @@ import { HEALTH_STATES } from "../../services/admin/health.ts";
 import { changePolicy, SIGN_UP_MODES } from "../../services/admin/policy.ts";
 import { LANES } from "../../services/admin/queue.ts";
 import { readPolicy } from "../../services/policy.ts";
+import { adminMailRoutes } from "./admin-mail.ts";
 import { adminUserRoutes, TypedSize } from "./admin-users.ts";
 import { route } from "./route.ts";
 import { nullable, optionalText, pageOf, paging, Time, texts } from "./schemas.ts";
@@ -67,6 +68,7 @@ export const adminRoutes = {
   }),
 
   ...adminUserRoutes,
+  ...adminMailRoutes,
 
   getPolicy: route({
     method: "GET",

@@ -3,6 +3,7 @@ import { communityCollections } from "./community.ts";
 import { counters, jobs, locks, state } from "./coordination.ts";
 import { huntCollections } from "./hunts.ts";
 import { intelCollections } from "./intel.ts";
+import { mailCollections } from "./mail.ts";
 import { notificationCollections } from "./notifications.ts";
 import { peerCollections } from "./peers.ts";
 import { reportCollections } from "./reports.ts";
@@ -18,6 +19,7 @@ export const allCollections = [
   ...statisticsCollections,
   ...peerCollections,
   ...notificationCollections,
+  ...mailCollections,
   ...huntCollections,
   ...communityCollections,
 ];

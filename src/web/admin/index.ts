@@ -2,6 +2,7 @@ import type { Pages } from "../pages.ts";
 import { allowedPages } from "./allowed.ts";
 import { auditPages } from "./audit-log.ts";
 import { dashboardPages } from "./dashboard.ts";
+import { mailPages } from "./mail.ts";
 import { orgDomainPages } from "./org-domains.ts";
 import { passwordResetPages } from "./password-reset.ts";
 import { policyPages } from "./policy.ts";
@@ -14,6 +15,7 @@ const PAGES = [
   userPages,
   passwordResetPages,
   policyPages,
+  mailPages,
   auditPages,
   sourcePages,
   rulePages,

@@ -10,6 +10,7 @@ const TABS = {
   "/admin": "Dashboard",
   "/admin/users": "Users",
   "/admin/policy": "Policy",
+  "/admin/mail": "Mail",
   "/admin/audit": "Audit log",
   "/admin/sources": "Sources",
   "/admin/rules": "Rules",
