@@ -79,7 +79,10 @@ export const intelSettings = {
   }),
   httpsProxy: optionalText("HTTPS_PROXY", "Proxy for feeds and the upstream at https:// addresses."),
   httpProxy: optionalText("HTTP_PROXY", "The same for http:// addresses."),
-  noProxy: optionalText("NO_PROXY", "Hosts, with their subdomains, that are reached without the proxy."),
+  noProxy: optionalText(
+    "NO_PROXY",
+    "Hosts with their subdomains, and ranges such as `10.0.0.0/8`, that are reached without the proxy.",
+  ),
   yaraBuild: custom("YARA_BUILD", "native", "`wasm` forces the slow WebAssembly build of YARA-X.", (value) => {
     if (!/^(?:native|wasm)$/i.test(value)) throw new Error("native or wasm");
     return value.toLowerCase() as "native" | "wasm";
