@@ -104,3 +104,10 @@ describe("lists", () => {
     expect(await fromText("example.test", { checkUrl: broken })).toMatchObject(expected);
   });
 });
+
+it("takes a name like those of a bank's branches for bait only with more against it", () => {
+  const levels = ["https://www.sparkasse-musterstadt.de/de/home.html", "https://sparkasse-login.de/"].map((url) =>
+    inspectAddress(new URL(url)).some(({ level }) => level >= 40),
+  );
+  expect(levels).toEqual([false, true]);
+});

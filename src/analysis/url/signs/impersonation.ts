@@ -63,7 +63,15 @@ function brandDomainInHost({ host, domain, brands }: Address): Sign | undefined 
   return sign("BrandAsSubdomain", 65, reason, `${host} belongs to ${domain}`, MASQUERADING);
 }
 
-function brandInHost({ labels, host, brands }: Address): Sign | undefined {
+/** Whether the domain is named as the brand's branches are, as in `bank-*.de`. Anyone can register such a name too. */
+function isLikeBranch(domain: string, patterns: string[]): boolean {
+  return patterns.some((pattern) => {
+    const [start = "", end] = pattern.split("*");
+    return end ? domain.startsWith(start) && domain.endsWith(end) : false;
+  });
+}
+
+function brandInHost({ labels, host, domain, brands }: Address): Sign | undefined {
   const parts = labels.flatMap((label) => [label.replaceAll("-", ""), ...label.split(/[-_\d]+/)]);
   const found = brands.keywords.find(({ text, isDistinct }) =>
     parts.some((part) => part === text || (isDistinct && part.includes(text) && !brands.neighbours.has(part))),
@@ -71,7 +79,8 @@ function brandInHost({ labels, host, brands }: Address): Sign | undefined {
   if (!found) return undefined;
   const isWholeWord = parts.includes(found.text);
   const isTelling = found.brand.use === "guarded" && found.text.length > 3 && isWholeWord;
-  const level = brands.plainWords.has(found.text) ? 20 : isTelling ? 45 : 30;
+  const usualLevel = brands.plainWords.has(found.text) ? 20 : isTelling ? 45 : 30;
+  const level = isLikeBranch(domain, found.brand.domains) ? 15 : usualLevel;
   const reason = `Its host carries the name of ${found.brand.name}, but is not one of that brand's known domains.`;
   return sign("BrandInHost", level, reason, `${found.text} in ${host}`, MASQUERADING);
 }
