@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { analyseUrl } from "../../../src/analysis/url/analyse.ts";
 import { parseUrl } from "../../../src/analysis/url/parse.ts";
+import { inspectAddress } from "../../../src/analysis/url/signs/index.ts";
 import { NO_OVERRIDES } from "../../../src/analysis/verdict/overrides.ts";
 import { detectorsWith } from "../../support/analyse.ts";
 
