@@ -29,7 +29,6 @@ export function refuseNewer(version: number | undefined, known = MIGRATIONS.leng
 
 export async function markPartial(store: Store, isPartial: boolean): Promise<void> {
   await store.collection(schemaSpec).updateOne({ _id: "schema" }, { set: { isPartial: isPartial || undefined } });
-  await store.flush();
 }
 
 /** Brings the data to this release's format. Of several processes one migrates, under a lease, and the rest wait. */

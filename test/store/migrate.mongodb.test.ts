@@ -46,6 +46,16 @@ describe.skipIf(!storeKinds.includes("mongodb"))("lazaret migrate", () => {
     await expect(transfer(source, target, [filesSpec], () => {})).rejects.toThrow(message);
   });
 
+  it("leaves a target that is refused until the copy is verified", async () => {
+    const [from, to] = [storeEnv("sqlite"), storeEnv("mongodb")];
+    await openTestStore(from);
+    vi.spyOn(console, "log").mockImplementationOnce(() => {
+      throw new Error("Interrupted");
+    });
+    await expect(migrate(["--to", to.MONGODB_URL], from)).rejects.toThrow("Interrupted");
+    await expect(openTestStore(to)).rejects.toThrow(/unfinished copy.*drop that database/);
+  });
+
   it("names what it lacks", async () => {
     await expect(migrate([], storeEnv("sqlite"))).rejects.toThrow(/--to or MONGODB_URL/);
     await expect(migrate([], storeEnv("mongodb"))).rejects.toThrow(/holds no SQLite installation/);

@@ -37,6 +37,16 @@ export function apiClient(url, token) {
       return call("POST", `/files?wait=${wait}`, form);
     },
     submitUrl: (address, options = {}) => call("POST", "/urls?wait=100", { url: address, ...options }),
+    /** Sends one of the site's forms, as this member's browser would. */
+    async form(path, values) {
+      const response = await fetch(url + path, {
+        method: "POST",
+        redirect: "manual",
+        headers: { cookie: `lazaret_login=${token}` },
+        body: new URLSearchParams({ _csrf: hashOf(`form:${token}`), ...values }),
+      });
+      return { status: response.status, headers: response.headers, html: await response.text() };
+    },
     /** A page of the site, as this caller's browser would get it. */
     async page(path) {
       const response = await fetch(url + path, {
