@@ -69,10 +69,9 @@ async function migrateWithKills({ DATA_DIR: dataDir, MONGODB_URL: mongodbUrl }) 
 /** What no upgrade promises to keep: which rules are current, and a finding's new field. */
 const VOLATILE = new Set(["rulesOutOfDate", "about", "passwords"]);
 const lasting = (body) => JSON.parse(JSON.stringify(body, (key, value) => (VOLATILE.has(key) ? undefined : value)));
+/** Once its cards are merged, a file stands in a search where its newest entry does. */
 const verdictsIn = (body) =>
-  JSON.stringify(body)
-    .match(/"(verdict|securityLevel)":[^,]*/g)
-    ?.slice(0, body.items ? undefined : 2);
+  (body.items ?? [body]).map(({ sha256, id, verdict, securityLevel }) => [sha256 ?? id, verdict, securityLevel]).sort();
 
 describe.skipIf(!hasRelease).each(storeKinds)("an installation that the last release filled, on %s", (kind) => {
   test("gives the same answers, though the migration is killed at each step", async () => {

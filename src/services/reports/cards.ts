@@ -1,9 +1,11 @@
 // A subject's cards are what a search reads. Sixty public submitters of one file share a single card.
-import type { Outcome } from "../../analysis/report.ts";
+
+import type { Outcome, Verdict } from "../../analysis/report.ts";
 import { SUSPICIOUS_LEVEL } from "../../analysis/verdict/levels.ts";
 import { oneOf, type Where } from "../../store/query.ts";
 import { type Card, UNSETTLED } from "../../store/records/reports.ts";
 import { sha256Of } from "../digest.ts";
+import { term } from "../search/terms.ts";
 import { isPublic, sightOfOwner } from "../visibility.ts";
 import type { Report, Types } from "./kind.ts";
 import { DAMAGED } from "./marks.ts";
@@ -27,11 +29,13 @@ export function cardOf<T extends Types>(
   { kind, head }: Pick<Subject<T>, "kind" | "head">,
   entries: [T["entry"], ...T["entry"][]],
   standing: Standing<T> | undefined,
+  widerVerdict?: Verdict,
 ): T["card"] {
   const newest = entries.at(-1) ?? entries[0];
   const counted = sightOfOwner(newest, head.entries).visible;
   const { terms, ...own } = kind.cardOf(entries, standing?.report.analysis);
   const flags = [...(head.damagedAt ? [DAMAGED] : []), ...(head.needsRescan ? [UNSETTLED] : [])];
+  if (widerVerdict && !isPublic(newest) && widerVerdict !== newest.verdict) flags.push(term.widerVerdict(widerVerdict));
   const card: Omit<Card, "digest"> = {
     _id: newest._id,
     entryIds: entries.map(({ _id }) => _id),
@@ -53,13 +57,16 @@ export function cardOf<T extends Types>(
 export async function writeCards<T extends Types>(
   subject: Subject<T>,
   standings: Map<T["entry"]["_id"], Standing<T>>,
+  widerVerdict?: Verdict,
 ): Promise<void> {
   const groups = new Map<unknown, [T["entry"], ...T["entry"][]]>();
   for (const entry of subject.entries) {
     const key = isPublic(entry) ? standings.get(entry._id) : entry._id;
     groups.set(key, [...(groups.get(key) ?? []), entry] as [T["entry"], ...T["entry"][]]);
   }
-  const cards = [...groups.values()].map((entries) => cardOf(subject, entries, standings.get(entries[0]._id)));
+  const cards = [...groups.values()].map((entries) =>
+    cardOf(subject, entries, standings.get(entries[0]._id), widerVerdict),
+  );
   const table = subject.context.db(subject.kind.cards);
   const stored = await table.select(["_id", "digest"], { [subject.kind.field]: subject.id } as Where<T["card"]>);
   const changed = cards.filter((card) => !stored.some(({ _id, digest }) => _id === card._id && digest === card.digest));

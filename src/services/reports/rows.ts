@@ -3,7 +3,7 @@
 import { oneOf, type Where } from "../../store/query.ts";
 import type { Entry } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
-import { type Caller, seesAsOwner, sightOf } from "../visibility.ts";
+import { type Caller, isPublic, seesAsOwner, sightOf } from "../visibility.ts";
 import { reportInSight } from "./find.ts";
 import type { SubjectKind, Types } from "./kind.ts";
 import { Subject } from "./subject.ts";
@@ -55,5 +55,7 @@ function agreedCopy(caller: Caller, all: readonly Entry[]): Entry | undefined {
   const own = all.find((entry) => seesAsOwner(caller, entry));
   const [first, ...others] = own ? [own] : sightOf(caller, all).visible;
   const agrees = (other: Entry) => other.verdict === first?.verdict && other.securityLevel === first.securityLevel;
-  return others.every((other) => agrees(other) && other.private === first?.private) ? first : undefined;
+  // What several private entries opened may add up to more than any one of them shows.
+  const areAllPublic = others.length === 0 || [first, ...others].every((entry) => entry && isPublic(entry));
+  return areAllPublic && others.every(agrees) ? first : undefined;
 }

@@ -1,5 +1,7 @@
 // After any change to a subject's entries, evidence or overrides, this brings every copy of its verdict up to date.
+
 import { isDeepStrictEqual } from "node:util";
+import type { Verdict } from "../../analysis/report.ts";
 import { NO_OVERRIDES, type Overrides } from "../../analysis/verdict/overrides.ts";
 import { currentOverrides } from "../../intel/overrides.ts";
 import type { VerdictChange } from "../../store/records/submissions.ts";
@@ -35,7 +37,7 @@ export async function settle<T extends Types>(subject: Subject<T>, scanned?: Sca
     if (standing) await judgeEntry(subject, entry, standing, scanned);
     else if (!subject.awaited(null) && !awaitsPassword(subject, entry)) await subject.requestScan(null, { input: {} });
   }
-  await writeCards(subject, standings);
+  await writeCards(subject, standings, await widerVerdictOf(subject));
   await subject.writeHead();
 }
 
@@ -92,6 +94,16 @@ async function standingsOf<T extends Types>(
     standings.set(entry._id, standing);
   }
   return standings;
+}
+
+/** The verdict of someone who sees every entry, where a private one's passwords have a part in it. */
+async function widerVerdictOf<T extends Types>(subject: Subject<T>): Promise<Verdict | undefined> {
+  const { entries, context } = subject;
+  const hasOpened = ({ _id }: T["entry"]) => subject.head.reports.some(({ entryId }) => entryId === _id);
+  if (entries.length < 2 || entries.filter(hasOpened).every(isPublic)) return undefined;
+  const sight = { visible: entries, speaking: [] };
+  const stored = await storedEvidence(subject, sight, "outline");
+  return stored && judgeInSight(subject, stored, sight, await currentOverrides(context.store)).analysis.verdict;
 }
 
 async function judgeEntry<T extends Types>(

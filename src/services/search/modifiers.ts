@@ -6,7 +6,7 @@ import type { FileCard, Searchable } from "../../store/records/reports.ts";
 import { subjectsWithComment, subjectsWithTag } from "../community/search.ts";
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
-import type { Member } from "../visibility.ts";
+import { isAdmin, type Member } from "../visibility.ts";
 import {
   asUrl,
   both,
@@ -109,10 +109,10 @@ export const MODIFIERS: Record<string, Modifier> = {
 
   size: (given) => onlyFiles(within("size", sizeRange(given))),
 
-  verdict(given) {
+  verdict(given, _context, member) {
     const verdict = given.value.toLowerCase();
     if (!STANDINGS.includes(verdict)) refuse(given, `verdict: takes one of ${STANDINGS.join(", ")}.`);
-    return both(withAnyTerm([term.verdict(verdict)]));
+    return both(withAnyTerm([term.verdict(verdict), ...(isAdmin(member) ? [term.widerVerdict(verdict)] : [])]));
   },
 
   entity(given) {

@@ -38,6 +38,8 @@ export const term = {
   rule: (name: string) => `rule:${foldText(name)}`,
   engine: (name: string) => `engine:${foldText(name)}`,
   verdict: (verdict: string) => `verdict:${verdict}`,
+  /** On a private card: the verdict for those who see every entry, where passwords make it another. */
+  widerVerdict: (verdict: string) => `wider-verdict:${verdict}`,
   imphash: (hex: string) => `imphash:${hex.toLowerCase()}`,
   /** A word of a signer's name, or its certificate's thumbprint. */
   signer: (word: string) => `signer:${word.slice(0, MAX_WORD_LENGTH)}`,
@@ -93,7 +95,7 @@ function signerWords({ facts }: FileDetails): string[] {
 
 const hashTerms = ({ md5, sha1, sha256 }: FileDetails): string[] => [md5, sha1, sha256].filter(Boolean).map(term.holds);
 
-const OUTCOME_KINDS = ["verdict", "rule", "engine", "detectionRun"] as const;
+const OUTCOME_KINDS = ["verdict", "widerVerdict", "rule", "engine", "detectionRun"] as const;
 
 /** A card's terms, with those of another verdict in place of its own. */
 export function withOutcomeTerms(terms: readonly string[], outcome: Outcome & { tags: string[] }): string[] {
