@@ -11,6 +11,7 @@ const BENCHMARKS = {
   upload: { command: ["upload.mjs", BENCH_RULES], needs: ["BENCH_RULES", "yara", "yarac"] },
   scan: { command: ["scan.mjs", BENCH_FILES], needs: ["BENCH_FILES", "time", "7zz"] },
   "fuzzy-hashes": { command: ["fuzzy-hashes.mjs"], needs: ["ssdeep", "tlsh"] },
+  pictures: { command: ["pictures.mjs", BENCH_FILES], needs: ["BENCH_FILES"] },
   scale: { command: ["scale.mjs"], needs: ["wrk"] },
   "busy-queue": { command: ["busy-queue.mjs", BENCH_RULES], needs: ["BENCH_RULES", "wrk"] },
   "large-file": { command: ["large-file.mjs"], needs: [] },

@@ -55,6 +55,9 @@ export interface Layout {
   isCut?: boolean;
 }
 
+/** For the cells of a table whose own borders are not read. */
+export const RULED = { border: "1px solid #ccc", padding: "3px 8px" };
+
 export function element(kind: Element["kind"], children: Content[] = [], more: Partial<Element> = {}): Element {
   return { ...more, kind, children };
 }

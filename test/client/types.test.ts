@@ -40,7 +40,7 @@ test("a caller that does not follow a change to a route fails the type check", {
   }
 
   expect(failingLines()).toEqual([]);
-  change("files.ts", "{ password: optionalText }", "{ passphrase: optionalText }");
+  change("files.ts", / password: optionalText/g, " passphrase: optionalText");
   change("account.ts", "key: Type.String()", "secret: Type.String()");
   change("account.ts", "listKeys: route", "allKeys: route");
   expect(failingLines()).toEqual([3, 4, 5]);

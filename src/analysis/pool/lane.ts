@@ -3,7 +3,7 @@ import { Turns } from "./turns.ts";
 
 export interface LaneOptions extends ProcessOptions {
   size: number;
-  /** After this long without work a process ends, unless no more than `kept` are left. */
+  /** After this long without work a process ends, unless it is light and no more than `kept` are left. */
   idleMs: number;
   kept?: number;
 }
@@ -79,7 +79,7 @@ export class Lane {
   #rest(process: AnalysisProcess): void {
     const { idleMs, kept = 0 } = this.#options;
     const retire = (): void => {
-      if ([...this.#all].filter((each) => each.isUsable).length > kept) process.kill();
+      if (process.isHeavy || [...this.#all].filter((each) => each.isUsable).length > kept) process.kill();
     };
     this.#idle.set(process, setTimeout(retire, idleMs));
   }

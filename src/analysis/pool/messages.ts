@@ -55,6 +55,8 @@ export interface Done {
   kind: "done";
   /** The process should not be used again: it could not load its rules, or holds on to much memory. */
   isSpent: boolean;
+  /** It holds more memory than is worth keeping while there is no work, as after reading pictures. */
+  isHeavy?: boolean;
   check?: RulesCheck;
   lacksRules?: boolean;
   /** Why a file could not be shown. */

@@ -50,6 +50,7 @@ export type Ending = Done | { kind: "timeout" } | { kind: "memory" } | { kind: "
 export class AnalysisProcess {
   /** The version of the rules and lists that it holds. */
   intelVersion: string | undefined;
+  isHeavy = false;
   readonly exited: Promise<void>;
   readonly #started: Started;
   readonly #readable: string[];
@@ -143,6 +144,7 @@ export class AnalysisProcess {
           this.#onEvent = undefined;
           this.#services = undefined;
           if (event.kind !== "done" || event.isSpent) this.kill();
+          else this.isHeavy = event.isHeavy === true;
           resolve(isLate && event.kind === "crash" ? { kind: "timeout" } : event);
         } else {
           onNote(event);

@@ -14,6 +14,7 @@ import { askParent, outbox, reply } from "./parent.ts";
 
 /** WebAssembly and native code never give memory back, so a process that has grown this much is replaced. */
 const SPENT_GROWTH = 256 * 1024 ** 2;
+const HEAVY_GROWTH = 48 * 1024 ** 2;
 const LONG_STEP_MS = 200;
 const SPARE_RULESETS = 16;
 
@@ -83,7 +84,7 @@ class Server {
     this.#restingMemory ||= process.memoryUsage.rss();
     outbox.add({ kind: "started" });
     await this.#scan(request, { detectors, enginesOnly: request.kind === "hunt" });
-    return { isSpent: !isLoaded || this.#isSpent(), lacksRules: !isLoaded };
+    return { isSpent: !isLoaded || this.#isSpent(), isHeavy: this.#hasGrown(HEAVY_GROWTH), lacksRules: !isLoaded };
   }
 
   async #load(intel: IntelSnapshot): Promise<boolean> {
@@ -157,8 +158,8 @@ class Server {
     return true;
   }
 
-  #hasGrown(): boolean {
+  #hasGrown(bytes = SPENT_GROWTH): boolean {
     this.#restingMemory ||= process.memoryUsage.rss();
-    return process.memoryUsage.rss() - this.#restingMemory > SPENT_GROWTH;
+    return process.memoryUsage.rss() - this.#restingMemory > bytes;
   }
 }

@@ -1,4 +1,5 @@
 import iconv from "iconv-lite";
+import { textOf } from "../layout.ts";
 import { loadSharp } from "../vision/libraries.ts";
 import { withPdf } from "../vision/pdf-pages.ts";
 import { imageOf } from "../vision/raster.ts";
@@ -12,7 +13,7 @@ const CAPTION_LENGTH = 40;
 /** The top of the first page, or else the first lines of text. In base64. */
 export async function thumbnailOf({ pages: [first], sections, text }: Preview): Promise<string> {
   const sharp = await loadSharp();
-  const isPictured = first && (sections.length === 0 || text.length <= CAPTION_LENGTH);
+  const isPictured = first && textOf({ sections }).length <= CAPTION_LENGTH;
   const image = isPictured ? sharp(Buffer.from(first.webp, "base64")) : await typeset(text);
   const fit = isPictured && text && sections.length === 0 ? "cover" : "contain";
   const small = image

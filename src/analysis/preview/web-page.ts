@@ -2,7 +2,7 @@
 import { Parser } from "htmlparser2";
 import { isHidden, type Look, lookOf, PLAIN_LOOK } from "../formats/web/look.ts";
 import { StyleSheets } from "../formats/web/style-sheets.ts";
-import { type Element, element } from "../layout.ts";
+import { type Element, element, RULED } from "../layout.ts";
 import { percentDecode } from "../url/unwrap.ts";
 import { absolute } from "../url/written.ts";
 
@@ -40,7 +40,7 @@ type Attributes = Record<string, string | undefined>;
 
 export function readWebPage(html: string): { content: Element; isCut: boolean } {
   const sheets = new StyleSheets(html);
-  const root = { made: element("block"), look: PLAIN_LOOK, isUnshown: false, keepsSpace: false };
+  const root = { made: element("block"), look: PLAIN_LOOK, isUnshown: false, keepsSpace: false, cells: {} };
   const open: (typeof root)[] = [];
   let base: string | undefined;
   let tags = 0;
@@ -51,7 +51,14 @@ export function readWebPage(html: string): { content: Element; isCut: boolean } 
       const look = lookOf(outer.look, name, attributes, declarations);
       if (name === "base") base ??= absolute(attributes.href ?? "");
       const made = elementOf(name, attributes, look, base);
-      made.style = { ...made.style, ...Object.fromEntries(declarations ?? []) };
+      const cells = name === "table" ? cellStyleOf(attributes) : outer.cells;
+      const isCentred = name === "table" && outer.made.style?.["text-align"] === "center";
+      made.style = {
+        ...(made.kind === "cell" && cells),
+        ...(isCentred && { margin: "0 auto" }),
+        ...made.style,
+        ...Object.fromEntries(declarations ?? []),
+      };
       // Tiny text is marked as hidden, and has to be legible once it is revealed.
       if (made.style["font-size"] && look.isTiny) made.style["font-size"] = undefined;
       // Its words were made to stand on a picture that is not loaded, and may be white.
@@ -59,7 +66,7 @@ export function readWebPage(html: string): { content: Element; isCut: boolean } 
       const isUnshown = outer.isUnshown || UNSHOWN.test(name) || attributes.type?.toLowerCase() === "hidden";
       if (!isUnshown) outer.made.children.push(made);
       const keepsSpace = outer.keepsSpace || name === "pre" || /^pre/.test(made.style["white-space"] ?? "");
-      open.push({ made, look, isUnshown, keepsSpace });
+      open.push({ made, look, isUnshown, keepsSpace, cells });
       tags++;
     },
     ontext(given) {
@@ -99,6 +106,10 @@ function elementOf(name: string, attributes: Attributes, look: Look, base: strin
     columns: Number(colspan),
     rows: Number(rowspan),
   });
+}
+
+function cellStyleOf({ border, cellpadding }: Attributes): object {
+  return { ...(Number(border) > 0 && RULED), ...(Number(cellpadding) > 0 && { padding: `${Number(cellpadding)}px` }) };
 }
 
 /** The bytes of a `data:` address. */

@@ -1,7 +1,7 @@
 // QR codes (ISO/IEC 18004), read by ZXing.
 import type { ReadResult } from "zxing-wasm/reader";
 import { lazily, packageFile } from "./libraries.ts";
-import { type Box, edited, portableGreymap, type Raster, scaled } from "./raster.ts";
+import { type Box, heightened, portableGreymap, type Raster, scaled } from "./raster.ts";
 
 /** The smallest QR code has this many modules a side. */
 export const SMALLEST_CODE = 21;
@@ -37,7 +37,7 @@ export async function findCodes(raster: Raster): Promise<{ codes: Code[]; isBlur
 
 async function* attempts(raster: Raster, isSeen: () => boolean): AsyncGenerator<Raster> {
   yield raster;
-  if (!isSeen()) yield await edited(raster, (image) => image.normalise());
+  if (!isSeen()) yield heightened(raster);
   if (Math.max(raster.width, raster.height) <= SMALL_SIDE) yield await scaled(raster, 2);
 }
 

@@ -53,8 +53,15 @@ export class Look {
     return !why;
   }
 
-  async readCodes(raster: Raster, page?: number): Promise<Code[]> {
-    const { codes, isBlurred } = await findCodes(raster);
+  /** `closer` gives the same with more pixels, for a code that is seen but too small to read. */
+  async readCodes(
+    raster: Raster,
+    { page, closer }: { page?: number; closer?: () => Promise<Raster> } = {},
+  ): Promise<Code[]> {
+    const first = await findCodes(raster);
+    const again = first.isBlurred && closer ? await findCodes(await closer()) : first;
+    const { codes } = again;
+    const isBlurred = first.isBlurred && codes.length === 0;
     for (const { text } of codes) if (!this.#codes.has(text)) this.#codes.set(text, page);
     if (isBlurred) this.unread(`A QR code${page ? ` on page ${page}` : ""} was`, "it is too blurred or damaged");
     return codes;

@@ -12,6 +12,8 @@ const [GREY_FORMAT, COLOUR_FORMAT] = [1, 3];
 const [WITH_ANNOTATIONS, RED_FIRST] = [0x01, 0x10];
 const MAX_LETTERS = 200_000;
 const [MAX_LINKS, MAX_ADDRESS] = [100, 8192];
+/** A page of fewer points a side than this is not enlarged any further. */
+const SMALL_PAGE = 400;
 const MAX_FORM_DEPTH = 32;
 /** Rules and frames take a few strokes. A QR code, or words turned into outlines, take hundreds. */
 const FEWEST_SEGMENTS = 200;
@@ -156,7 +158,11 @@ export class PdfPage {
   draw(side: number, tones: "grey" | "colour"): Raster {
     const pdfium = this.#pdfium;
     const points = [pdfium._FPDF_GetPageWidth(this.#page), pdfium._FPDF_GetPageHeight(this.#page)] as const;
-    const scale = Math.min(4, side / Math.sqrt(points[0] * points[1]), (4 * side) / Math.max(...points));
+    const scale = Math.min(
+      side / SMALL_PAGE,
+      side / Math.sqrt(points[0] * points[1]),
+      (4 * side) / Math.max(...points),
+    );
     const sized = (length: number) => Math.max(1, Math.round(length * scale) || 1);
     const [width, height] = [sized(points[0]), sized(points[1])];
     const [depth, format, flags] =

@@ -17,6 +17,7 @@ export interface Box {
 }
 
 export const WHITE = 255;
+const GAIN = 6;
 
 export async function rasterOf(image: Sharp): Promise<Raster> {
   const { data, info } = await image.toColourspace("b-w").raw({ depth: "uchar" }).toBuffer({ resolveWithObject: true });
@@ -28,7 +29,7 @@ export async function imageOf({ width, height, pixels }: Raster, channels: 1 | 4
   return sharp(pixels, { raw: { width, height, channels } });
 }
 
-export const edited = async (raster: Raster, edit: (image: Sharp) => Sharp): Promise<Raster> =>
+const edited = async (raster: Raster, edit: (image: Sharp) => Sharp): Promise<Raster> =>
   rasterOf(edit(await imageOf(raster)));
 
 export function scaled(raster: Raster, factor: number): Promise<Raster> {
@@ -56,6 +57,19 @@ export function contrastIn(raster: Raster, box: Box): number {
     }
   }
   return Math.max(0, lightest - darkest);
+}
+
+/** A copy that makes the most of slight differences from the commonest tone, which is the paper's. */
+export function heightened(raster: Raster): Raster {
+  const { pixels } = raster;
+  const counts = new Uint32Array(WHITE + 1);
+  for (let at = 0; at < pixels.length; at += 7)
+    counts[pixels[at] as number] = (counts[pixels[at] as number] as number) + 1;
+  const paper = counts.indexOf(Math.max(...counts));
+  const tones = Uint8ClampedArray.from(counts, (_, tone) => WHITE / 2 + (tone - paper) * GAIN);
+  const copy = new Uint8Array(pixels.length);
+  for (let at = 0; at < pixels.length; at++) copy[at] = tones[pixels[at] as number] as number;
+  return { ...raster, pixels: copy };
 }
 
 /** A copy in which each box has the tone of its first pixel. */

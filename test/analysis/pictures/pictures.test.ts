@@ -90,6 +90,7 @@ describe("a QR code is read", () => {
       "in half blocks in plain text": () =>
         `Scan:\n${modules.flatMap((row, y) => (y % 2 ? [] : halfBlocks(row, modules[y + 1]).trimEnd())).join("\r\n")}\nThanks`,
       "drawn on a PDF's page": () => pagesPdf([drawnCode(modules)]),
+      "faint, beside black text": () => pagesPdf([`${line("Scan")} 0.95 g ${drawnCode(modules)}`]),
       "on the last of many pages": () => pagesPdf([...Array(60).fill(line("Terms")), line("End") + drawnCode(modules)]),
     }),
   )("%s", async (_, build) => {
@@ -122,7 +123,7 @@ test("a PDF's text is what its page shows", async () => {
 
 describe("words in a picture", async () => {
   const page = await withPdf(pagesPdf([line("Call us to cancel the payment")]), [], ({ withPage }) =>
-    withPage(1, (first) => first.draw(950, "grey")),
+    withPage(1, (first) => first.draw(1600, "grey")),
   );
   const picture = await sharp(page.pixels, { raw: { ...page, channels: 1 } })
     .extract({ left: 0, top: 40, width: page.width, height: 140 })

@@ -12,3 +12,11 @@ test.each([0, 1])("idle processes end until %i are left, and the lane goes on", 
   await expect.poll(() => [...processes].filter((process) => process.isUsable).length, { timeout: 30_000 }).toBe(kept);
   expect(processes.has(await take())).toBe(kept === 1);
 });
+
+test("a process that has grown is not kept while there is no work", async () => {
+  const entry = packagePath("dist/analysis/pool/entry.js");
+  const lane = new Lane({ entry, workerMemory: 2 ** 30, niceness: 0, size: 1, idleMs: 10, kept: 1 });
+  onTestFinished(() => lane.close());
+  const process = await lane.use(undefined, async (each) => Object.assign(each, { isHeavy: true }));
+  await expect.poll(() => process.isUsable, { timeout: 30_000 }).toBe(false);
+});

@@ -2,10 +2,11 @@
 import { Locked } from "../../problems.ts";
 import type { Inspector } from "../../readers.ts";
 import type { PictureBudget } from "../../vision/budget.ts";
+import type { Code } from "../../vision/codes.ts";
 import { Undecodable } from "../../vision/decode.ts";
 import { type Look, lookAt, WORDY } from "../../vision/look.ts";
 import { type PdfPage, type PdfPages, withPdf } from "../../vision/pdf-pages.ts";
-import { erased } from "../../vision/raster.ts";
+import { erased, type Raster } from "../../vision/raster.ts";
 import { shownText } from "../../vision/shown-text.ts";
 import { isPdf } from "./header.ts";
 
@@ -16,6 +17,8 @@ const ONLY_FRONT = `they are read on the first ${FRONT_PAGES} pages`;
 const MAX_TEXT_PAGES = 1000;
 /** About 170 dots an inch on office paper. */
 const SIDE = 1650;
+/** Enough to tell which letters are seen, and to notice a code that a font or a pattern draws. */
+const TEXT_SIDE = 800;
 const BLOCK_CHARACTER = /[█▀▄■]/;
 
 export const pdfPagesInspector: Inspector = {
@@ -74,19 +77,23 @@ class PageReader {
         ? this.#budget.takePicture()
         : `the limit is ${maxPages} drawn pages of one document (MAX_PAGES)`;
     if (why) return this.#pass(number, "Pictures on", why);
-    await this.#look.readCodes(page.draw(SIDE, "grey"), number);
+    await this.#readCodes(page, page.draw(SIDE, "grey"), number);
     if (!text && this.#letters < WORDY) this.#pass(number, "Words in pictures on", ONLY_FRONT);
   }
 
   async #readFront(page: PdfPage, number: number): Promise<void> {
-    const raster = page.draw(SIDE, "grey");
+    const raster = page.draw(page.hasArtwork() ? SIDE : TEXT_SIDE, "grey");
     const { text, boxes } = shownText(page, raster);
     this.#look.addText(text);
     this.#letters += text.length;
-    const codes = await this.#look.readCodes(raster, number);
+    const codes = await this.#readCodes(page, raster, number);
     if (this.#letters >= WORDY || !this.#look.isOnShow) return;
     const why = await this.#look.readWords(erased(raster, boxes), codes);
     if (why) this.#pass(number, "Words in pictures on", why);
+  }
+
+  #readCodes(page: PdfPage, raster: Raster, number: number): Promise<Code[]> {
+    return this.#look.readCodes(raster, { page: number, closer: async () => page.draw(2.5 * SIDE, "grey") });
   }
 
   #pass(page: number, what: string, why: string): void {

@@ -3,8 +3,9 @@ import type { InspectContext, Inspector } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
 import { SMALLEST_CODE } from "../../vision/codes.ts";
 import { canDecode, openPicture, type Picture, Undecodable } from "../../vision/decode.ts";
-import { greyFrame } from "../../vision/grey.ts";
+import { CLOSE_PIXELS, greyFrame, USUAL_PIXELS } from "../../vision/grey.ts";
 import { type Look, lookAt } from "../../vision/look.ts";
+import { mayHoldWords } from "../../vision/words.ts";
 
 const THIS = "This picture was";
 const MAX_FRAMES = 12;
@@ -35,7 +36,11 @@ async function readPicture(file: Sample, look: Look, { pictures }: InspectContex
   for (const frame of frames) {
     if (!look.mayLook(frame === 0 ? THIS : "Some of its frames were")) return;
     const raster = await greyFrame(picture, frame);
-    const codes = await look.readCodes(raster);
+    const isReduced = picture.width * picture.height > USUAL_PIXELS;
+    const closer = isReduced ? () => greyFrame(picture, frame, CLOSE_PIXELS) : undefined;
+    // A screenshot or a scan has room for a small code, which a reduced copy would not even show.
+    const isDetailed = closer && mayHoldWords(raster);
+    const codes = await (isDetailed ? look.readCodes(await closer()) : look.readCodes(raster, { closer }));
     const hasMessage = frame === 0 && look.isOnShow && isLegible(file, picture);
     const why = hasMessage ? await look.readWords(raster, codes) : undefined;
     if (why) look.unread("Its words were", why);

@@ -1,5 +1,5 @@
 // The body of an OpenDocument file, flat or packaged: OpenDocument 1.3, part 3.
-import { type Content, type Element, element, type Layout, type Section, textOf } from "../../../layout.ts";
+import { type Content, type Element, element, type Layout, RULED, type Section, textOf } from "../../../layout.ts";
 import { hexColour, legible } from "./colours.ts";
 import { Grid } from "./grid.ts";
 import { child, descendants, type Tag, tagsIn, textIn } from "./tree.ts";
@@ -70,11 +70,12 @@ class BodyReader {
     return kind ? [element(kind, content, more)] : content;
   };
 
-  styleOf({ attributes }: Tag): Partial<Element> {
+  styleOf({ name, attributes }: Tag): Partial<Element> {
     const properties = tagsIn(this.#styles.get(attributes["style-name"])).slice(0, 9);
-    const named = (name: string) => properties.map((each) => each.attributes[name]).find(Boolean);
+    const named = (key: string) => properties.map((each) => each.attributes[key]).find(Boolean);
     const ground = hexColour(named("background-color"));
     const style = {
+      ...(name === "table-cell" && RULED),
       color: legible(hexColour(named("color")), ground),
       "background-color": ground,
       "font-size": named("font-size"),

@@ -1,6 +1,6 @@
 // The text of a Word 6 to 2003 document, without its formatting: [MS-DOC] 2.4.1.
 import type { Storage } from "../../../containers/compound.ts";
-import { type Content, element, type Section } from "../../../layout.ts";
+import { type Content, element, RULED, type Section } from "../../../layout.ts";
 import { decodeCodePage } from "../code-pages.ts";
 import { wordHeader } from "../word.ts";
 import type { Allowance } from "./tree.ts";
@@ -55,7 +55,7 @@ function blocksOf(text: string): Content[] {
     else if (piece === END) fields.pop();
     else if (field && piece === SEPARATOR) field.isShown = true;
     else if (field && !field.isShown) field.code += piece;
-    else if (piece === CELL_END && runs.length > 0) cells.push(element("cell", runs.splice(0)));
+    else if (piece === CELL_END && runs.length > 0) cells.push(element("cell", runs.splice(0), { style: RULED }));
     else if (piece === CELL_END) rows.push(element("row", cells.splice(0)));
     else if (piece === "\v" || (piece === "\r" && cells.length > 0)) runs.push(element("break"));
     else if (piece === "\r" || piece === "\f") {

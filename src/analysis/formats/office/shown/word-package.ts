@@ -1,5 +1,5 @@
 // WordprocessingML: ECMA-376, part 1, 17.
-import { type Content, element, type Section } from "../../../layout.ts";
+import { type Content, element, RULED, type Section } from "../../../layout.ts";
 import { blendsIn, hexColour, legible } from "./colours.ts";
 import type { Package, Part } from "./package.ts";
 import { child, descendants, type Tag, tagsIn, textIn } from "./tree.ts";
@@ -122,7 +122,7 @@ function cell(tag: Tag, around: Around): Content {
   const content = inside(tag, { ...around, ground: shade ?? around.ground });
   return element("cell", content, {
     columns: Number(valueIn(properties, "gridSpan")),
-    style: { "background-color": shade },
+    style: { ...RULED, "background-color": shade },
   });
 }
 
