@@ -66,8 +66,8 @@ async function migrateWithKills({ DATA_DIR: dataDir, MONGODB_URL: mongodbUrl }) 
   }
 }
 
-/** What no upgrade promises to keep: which rules are current, and a finding's new field. */
-const VOLATILE = new Set(["rulesOutOfDate", "about", "passwords"]);
+/** What no upgrade promises to keep: which rules are current, the wording of advice, and new fields. */
+const VOLATILE = new Set(["rulesOutOfDate", "advice", "about", "passwords"]);
 const lasting = (body) => JSON.parse(JSON.stringify(body, (key, value) => (VOLATILE.has(key) ? undefined : value)));
 /** Once its cards are merged, a file stands in a search where its newest entry does. */
 const verdictsIn = (body) =>
