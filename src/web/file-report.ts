@@ -6,6 +6,7 @@ import { type Pages, param } from "./pages.ts";
 import { template } from "./render.ts";
 import { type EntropyPlot, entropyPlotOf } from "./report/entropy.ts";
 import { type FileFrame, showFileSummary, showFileTab } from "./report/file-tabs.ts";
+import { type InnerBar, innerBarOf } from "./report/inner-bar.ts";
 import { type MailCard, mailCards } from "./report/mail.ts";
 import { type Particulars, particularsOf } from "./report/particulars.ts";
 import { type Software, softwareOf } from "./report/software.ts";
@@ -15,6 +16,7 @@ interface InnerPage extends Particulars, Pick<FileView, "findings" | "unscanned"
   file: InnerFile;
   /** The inner files that hold it, the outermost first. */
   holders: { name: string; href: string }[];
+  inner?: InnerBar;
   mails: MailCard[];
   software: Software;
   tree: Tree;
@@ -44,6 +46,11 @@ function innerPage({ report, base }: FileFrame, position: string): InnerPage {
   return {
     ...particularsOf(file),
     file,
+    inner: innerBarOf({
+      sha256: report.sha256 ?? "",
+      inner: report.downloadable ? file.sha256 : undefined,
+      name: file.name,
+    }),
     mails: mailCards(file, report.findings, `${base}/inside/${position}.`),
     software: softwareOf(file),
     holders: trail.slice(0, -1).map(({ name }, depth) => ({ name, href: hrefAt(depth) })),
