@@ -1,9 +1,13 @@
 // Who is calling, and whether the route lets them. Each route declares its own access; none is exempt by its URL.
 import type { FastifyInstance, FastifyRequest } from "fastify";
-import { userOfToken } from "../services/accounts/tokens.ts";
+import { checkScope, usualScope } from "../services/accounts/scopes.ts";
+import { owesSecondFactor, SecondFactorNeeded } from "../services/accounts/second-factor.ts";
+import { authenticate } from "../services/accounts/tokens.ts";
 import type { Context } from "../services/context.ts";
+import { plainAddress } from "../services/network.ts";
 import { requestLimiter } from "../services/rate-limit.ts";
 import { asAdmin, asAnalyst, asMember, type Caller } from "../services/visibility.ts";
+import type { KeyScope } from "../store/records/accounts.ts";
 
 /**
  * `open` touches neither the store nor the rate limit: assets and health checks.
@@ -20,6 +24,10 @@ export interface DeclaredRoute {
 declare module "fastify" {
   interface FastifyContextConfig {
     access?: Access;
+    /** What an API key must allow. Unless declared, `read` for a GET and `all` for anything else. */
+    scope?: KeyScope;
+    /** Open to a login that has yet to set up the second factor that its role needs. */
+    beforeSecondFactor?: true;
   }
   interface FastifyRequest {
     caller: Caller;
@@ -56,13 +64,20 @@ export function createGate(context: Context): Gate {
   const { rateLimit, requireLogin } = context.settings;
   const limit = requestLimiter(context);
   return async (request, token) => {
-    const { access = "anyone" } = request.routeOptions.config;
-    const caller: Caller = { user: undefined, address: request.ip };
+    const { access = "anyone", scope = usualScope(request.method), beforeSecondFactor } = request.routeOptions.config;
+    const address = plainAddress(request.ip ?? "") ?? request.socket.remoteAddress ?? "";
+    const caller: Caller = { user: undefined, address, userAgent: request.headers["user-agent"] };
     request.caller = caller;
     if (access === "open") return;
-    caller.user = token === undefined ? undefined : await userOfToken(context, token);
-    request.token = caller.user && token;
+    const held = token === undefined ? undefined : await authenticate(context, token);
+    caller.user = held?.user;
+    caller.scope = held?.token.scope;
+    request.token = held && token;
     if (rateLimit) await limit(caller);
+    // Logging in and out, signing up and the like draw on no right of the caller's.
+    if (access === "anyone" && scope === "all") return;
+    checkScope(caller, scope);
+    if (held && !beforeSecondFactor && (await owesSecondFactor(context, held))) throw new SecondFactorNeeded();
     if (access === "admin") asAdmin(caller);
     if (access === "analyst") asAnalyst(caller);
     if (access === "member" || (access === "lookup" && requireLogin)) asMember(caller);

@@ -28,7 +28,7 @@ export function setLoginCookie(context: Context, reply: FastifyReply, token: str
 }
 
 const formTokenOf = (secret: string): string => sha256Of(`form:${secret}`);
-const formSecret = (request: FastifyRequest): string | undefined =>
+export const formSecret = (request: FastifyRequest): string | undefined =>
   cookieToken(request) ?? readCookie(request, VISITOR_COOKIE);
 
 export function issueFormToken(context: Context, reply: FastifyReply): string {

@@ -10,6 +10,12 @@ import { tooLarge } from "./refusal.ts";
 export interface Policy {
   signUp: "open" | "closed" | "domains";
   signUpDomains: string[];
+  /** Whoever signs up must open a mailed link before they can log in. */
+  verifyAddresses: boolean;
+  /** PASSWORD_MIN_LENGTH holds where it is higher. */
+  passwordMinLength: number;
+  /** Of analysts and administrators who log in with a password. */
+  requireSecondFactor: boolean;
   /** Bytes that each member may store; 0 is no limit. */
   quota: number;
   /** Entries are deleted this many days after they were last submitted; 0 keeps them. */
@@ -18,7 +24,16 @@ export interface Policy {
   auditDays: number;
 }
 
-const DEFAULT_POLICY: Policy = { signUp: "open", signUpDomains: [], quota: 0, retentionDays: 0, auditDays: 365 };
+const DEFAULT_POLICY: Policy = {
+  signUp: "open",
+  signUpDomains: [],
+  verifyAddresses: false,
+  passwordMinLength: 1,
+  requireSecondFactor: false,
+  quota: 0,
+  retentionDays: 0,
+  auditDays: 365,
+};
 
 export async function readPolicy(context: Context): Promise<Policy> {
   const stored = await context.db(state).get("policy");
@@ -27,6 +42,17 @@ export async function readPolicy(context: Context): Promise<Policy> {
 
 export function writePolicy(context: Context, policy: Policy): Promise<void> {
   return context.db(state).put({ _id: "policy", json: JSON.stringify(policy) });
+}
+
+export async function shortestPassword(context: Context): Promise<number> {
+  return Math.max(context.settings.passwordMinLength, (await readPolicy(context)).passwordMinLength);
+}
+
+/** Why that address may not sign up; undefined where it may. */
+export function signUpRefusal({ signUp, signUpDomains }: Policy, email: string): string | undefined {
+  if (signUp === "closed") return "Sign-up is closed. Ask an administrator for an account.";
+  if (signUp === "open" || signUpDomains.some((domain) => email.endsWith(`@${domain}`))) return undefined;
+  return `Sign-up is limited to addresses at ${signUpDomains.join(", ")}.`;
 }
 
 export async function quotaOf(context: Context, user: User): Promise<number> {

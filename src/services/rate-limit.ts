@@ -1,5 +1,6 @@
 import type { Context } from "./context.ts";
 import { addTo } from "./counters.ts";
+import { networkOf } from "./network.ts";
 import { tooMany } from "./refusal.ts";
 import { MINUTE, SECOND } from "./time.ts";
 import type { Caller } from "./visibility.ts";
@@ -16,7 +17,7 @@ export function requestLimiter(context: Context): (caller: Caller) => Promise<vo
     if (Math.floor(now / MINUTE) !== minute) tallies.clear();
     minute = Math.floor(now / MINUTE);
     const endsAt = (minute + 1) * MINUTE;
-    const key = caller.user?._id ?? caller.address;
+    const key = caller.user?._id ?? networkOf(caller.address);
     const tally = tallies.get(key) ?? { shared: 0, local: 0 };
     tallies.set(key, tally);
     let count = tally.shared + ++tally.local;

@@ -13,15 +13,23 @@ async function sealingKey(context: Context): Promise<Buffer> {
   return Buffer.from(JSON.parse(stored.json), "hex");
 }
 
-export async function seal(context: Context, secret: string): Promise<string> {
+export function sealWith(key: Buffer, secret: string): string {
   const nonce = randomBytes(NONCE_BYTES);
-  const cipher = createCipheriv("aes-256-gcm", await sealingKey(context), nonce);
+  const cipher = createCipheriv("aes-256-gcm", key, nonce);
   return Buffer.concat([nonce, cipher.update(secret), cipher.final(), cipher.getAuthTag()]).toString("base64");
 }
 
-export async function unseal(context: Context, sealed: string): Promise<string> {
+export function unsealWith(key: Buffer, sealed: string): string {
   const bytes = Buffer.from(sealed, "base64");
-  const decipher = createDecipheriv("aes-256-gcm", await sealingKey(context), bytes.subarray(0, NONCE_BYTES));
+  const decipher = createDecipheriv("aes-256-gcm", key, bytes.subarray(0, NONCE_BYTES));
   decipher.setAuthTag(bytes.subarray(-TAG_BYTES));
   return Buffer.concat([decipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)), decipher.final()]).toString();
+}
+
+export async function seal(context: Context, secret: string): Promise<string> {
+  return sealWith(await sealingKey(context), secret);
+}
+
+export async function unseal(context: Context, sealed: string): Promise<string> {
+  return unsealWith(await sealingKey(context), sealed);
 }

@@ -1,6 +1,6 @@
 // Who may see what is decided here and nowhere else. What is hidden looks absent.
 import { anyOf, type Where } from "../store/query.ts";
-import type { User } from "../store/records/accounts.ts";
+import type { KeyScope, User } from "../store/records/accounts.ts";
 import type { Entry, FileEntry } from "../store/records/submissions.ts";
 import { forbidden, notSignedIn } from "./refusal.ts";
 
@@ -9,6 +9,9 @@ export interface Caller {
   user: User | undefined;
   /** The network address that the request came from. */
   address: string;
+  userAgent?: string;
+  /** Set where the caller came with an API key. */
+  scope?: KeyScope;
 }
 
 export interface Member extends Caller {

@@ -7,11 +7,13 @@ import { readGroup, SettingError, type Values } from "./kinds.ts";
 import { mailSettings } from "./mail.ts";
 import { peerSettings } from "./peers.ts";
 import { serverSettings } from "./server.ts";
+import { signInSettings } from "./sign-in.ts";
 import { urlSettings } from "./urls.ts";
 
 /** By their headings in docs/settings.md. */
 export const settingGroups = {
   Server: serverSettings,
+  "Signing in": signInSettings,
   Analysis: analysisSettings,
   Confinement: confinementSettings,
   "Rules, feeds and outside engines": intelSettings,
@@ -23,6 +25,7 @@ export const settingGroups = {
 
 const allSettings = {
   ...serverSettings,
+  ...signInSettings,
   ...analysisSettings,
   ...confinementSettings,
   ...intelSettings,
@@ -40,6 +43,10 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     throw new SettingError("WEBHOOK_URL needs WEBHOOK_SECRET, which signs what is sent.");
   if (values.smtp && !(values.mailFrom && values.publicUrl))
     throw new SettingError("SMTP_URL needs MAIL_FROM and PUBLIC_URL, for the sender and the links in a mail.");
+  if (values.oidcIssuer && !(values.oidcClientId && values.oidcClientSecret))
+    throw new SettingError("OIDC_ISSUER needs OIDC_CLIENT_ID and OIDC_CLIENT_SECRET.");
+  if (!values.passwordLogin && !values.oidcIssuer)
+    throw new SettingError("PASSWORD_LOGIN=off needs OIDC_ISSUER, or nobody could log in.");
   const dataDir = resolve(values.dataDir);
   return { ...values, dataDir, rulesDir: resolve(values.rulesDir ?? join(dataDir, "rules")) };
 }

@@ -7,12 +7,14 @@ import type { Gate } from "../http/access.ts";
 import { refuse } from "../http/errors.ts";
 import { changesNothing, checkFormToken, cookieToken } from "../http/session.ts";
 import { packagePath } from "../package.ts";
+import { SecondFactorNeeded } from "../services/accounts/second-factor.ts";
 import type { Context } from "../services/context.ts";
 import { notFound } from "../services/refusal.ts";
 import { assets } from "./assets.ts";
 import { showError } from "./error-page.ts";
 import { helpers } from "./helpers.ts";
 import { field } from "./pages.ts";
+import { SECOND_FACTOR_PATH } from "./sign-in/second-factor.ts";
 import { allPages } from "./sitemap.ts";
 
 declare module "fastify" {
@@ -57,6 +59,7 @@ export async function website(app: FastifyInstance, context: Context, gate: Gate
   });
   app.setNotFoundHandler(() => Promise.reject(notFound("There is no page at this address.")));
   app.setErrorHandler((error, request, reply) => {
+    if (error instanceof SecondFactorNeeded) return reply.redirect(SECOND_FACTOR_PATH, 303);
     const { status, message } = refuse(reply, error);
     if (status !== 401 || request.caller.user) return showError(context, reply, status, message);
     return reply.redirect(helpers.link("/login", { next: changesNothing(request) ? request.url : undefined }), 303);

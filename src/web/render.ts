@@ -1,8 +1,10 @@
+import { randomUUID } from "node:crypto";
 import type { FastifyReply } from "fastify";
 import { issueFormToken } from "../http/session.ts";
 import { VERSION } from "../package.ts";
 import type { Context } from "../services/context.ts";
 import { unreadCount } from "../services/notifications/notifications.ts";
+import { readPolicy } from "../services/policy.ts";
 import { isAnalyst } from "../services/visibility.ts";
 import { helpers } from "./helpers.ts";
 import { navigationAt } from "./navigation.ts";
@@ -30,6 +32,13 @@ export function template<Data extends object>(name: string): Template<Data> {
   return { name };
 }
 
+/** A page about a fault of the server's does not wait for the store again. */
+async function maySignUp(context: Context, reply: FastifyReply): Promise<boolean> {
+  if (reply.request.caller?.user || !context.settings.passwordLogin || reply.statusCode >= 500) return false;
+  const policy = await readPolicy(context).catch(() => undefined);
+  return policy !== undefined && policy.signUp !== "closed";
+}
+
 /** Renders a template, which also gets `user`, `isAdmin`, `isAnalyst`, `unread`, `formToken`, `path` and the helpers. */
 export async function render<Data extends object>(
   context: Context,
@@ -45,10 +54,12 @@ export async function render<Data extends object>(
     isAnalyst: caller !== undefined && isAnalyst(caller),
     // An error page has to render while the store is away.
     unread: caller?.user ? await unreadCount(context, caller.user._id).catch(() => 0) : 0,
+    maySignUp: await maySignUp(context, reply),
     path: url,
     navigation: navigationAt(url, data.next),
     version: VERSION,
     formToken: issueFormToken(context, reply),
+    formId: randomUUID(),
     notice: takeNotice(context, reply),
     values: {},
     ...data,

@@ -9,20 +9,20 @@ import { fileReportPages } from "./file-report.ts";
 import { homePages } from "./home.ts";
 import { hostPages } from "./hosts.ts";
 import { huntPages } from "./hunts.ts";
-import { loginPages } from "./login.ts";
 import { notificationPages } from "./notifications.ts";
 import type { Pages } from "./pages.ts";
 import { peerPages } from "./peers.ts";
 import { profilePages } from "./profiles.ts";
 import { relationPages } from "./relations.ts";
 import { searchPages } from "./search.ts";
+import { signInPages } from "./sign-in/index.ts";
 import { submissionPages } from "./submissions.ts";
 import { uploadPages } from "./upload.ts";
 import { urlPages } from "./url.ts";
 
 export const allPages: Pages[] = [
   homePages,
-  loginPages,
+  signInPages,
   accountPages,
   uploadPages,
   fileReportPages,

@@ -9,13 +9,16 @@ import { callRoute, furnish, routesOf, succeeding } from "./furnished.ts";
 const PUBLIC = `
   GET /healthz, GET /readyz, GET /favicon.ico, GET /, GET /api-reference, GET /api/v1/openapi.json,
   GET /login, POST /login, POST /logout, GET /signup, POST /signup, POST /api/v1/signup, POST /api/v1/login,
+  GET /login/code, POST /login/code, GET /login/sso, GET /login/sso/callback, GET /login/sso/link, POST /login/sso/link,
+  GET /forgot, POST /forgot, POST /api/v1/password-reset/request,
+  GET /verify/:secret, POST /verify/:secret, POST /api/v1/verification,
   GET /setup/:secret, POST /setup/:secret, GET /reset/:secret, POST /reset/:secret, POST /api/v1/password-reset,
   GET /files/:hash, GET /urls/:id, GET /search, GET /api/v1/files/:hash, GET /api/v1/urls/:id,
   GET /api/v1/file_info, GET /api/v1/url_info, GET /api/v1/user_files, GET /api/v1/user_urls`;
 
 /** Routes to what is the owner's alone, even where the file is not private. */
 const OWNERS_ONLY = [
-  /\/(hunts|live|live-hunts|live-hunt-results|results|keys|notifications|downloads)\/:id/,
+  /\/(hunts|live|live-hunts|live-hunt-results|results|keys|logins|notifications|downloads)\/:id/,
   /\/(retrohunt_jobs|hunting_rulesets|hunting_notifications)\/:id/,
   /^GET .*\/(content|strings|hex|download|download_url|download\.zip)$/,
   /^GET .*\/files\/:hash\/preview\b/,

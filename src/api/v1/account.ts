@@ -5,7 +5,8 @@ import { logOut } from "../../services/accounts/login.ts";
 import type { Context } from "../../services/context.ts";
 import { quotaOf, storageUsedBy } from "../../services/policy.ts";
 import type { Member } from "../../services/visibility.ts";
-import { ROLES } from "../../store/records/accounts.ts";
+import { KEY_SCOPES, ROLES } from "../../store/records/accounts.ts";
+import { accountSecurityRoutes } from "./account-security.ts";
 import { route } from "./route.ts";
 import { done, IdParams, Message, nullable, optionalText, Time } from "./schemas.ts";
 
@@ -16,16 +17,24 @@ const Account = Type.Object({
   name: Type.String(),
   desc: Type.String(),
   role: Type.Enum(ROLES),
+  isVerified: Type.Boolean({ description: "Whether the address is known to be yours" }),
   storageUsed: Type.Integer(),
   quota: Type.Integer({ description: "Bytes; 0 is no limit" }),
 });
 
-const key = { id: Type.String(), name: Type.String(), createdAt: Time, expiresAt: Time, lastUsedAt: nullable(Time) };
+const key = {
+  id: Type.String(),
+  name: Type.String(),
+  scope: Type.Enum(KEY_SCOPES),
+  createdAt: Time,
+  expiresAt: Time,
+  lastUsedAt: nullable(Time),
+};
 
 async function accountOf(context: Context, user: Member["user"]): Promise<Static<typeof Account>> {
   const { _id: userEmail, profileId, username, name, desc, role } = user;
   const storage = { storageUsed: await storageUsedBy(context, userEmail), quota: await quotaOf(context, user) };
-  return { userEmail, profileId, username, name, desc, role, ...storage };
+  return { userEmail, profileId, username, name, desc, role, isVerified: Boolean(user.isVerified), ...storage };
 }
 
 export const accountRoutes = {
@@ -65,6 +74,8 @@ export const accountRoutes = {
     method: "POST",
     path: "/logout",
     access: "member",
+    scope: "read",
+    beforeSecondFactor: true,
     summary: "End the login token that this call carries; an API key stays until it is revoked",
     response: Message,
     async handle({ context, request }) {
@@ -72,6 +83,8 @@ export const accountRoutes = {
       return done("You are logged out.");
     },
   }),
+
+  ...accountSecurityRoutes,
 
   listKeys: route({
     method: "GET",
@@ -90,9 +103,12 @@ export const accountRoutes = {
     body: Type.Object({
       name: Type.String(),
       days: Type.Optional(Type.Integer({ description: "Until it expires; a year by default" })),
+      scope: Type.Optional(
+        Type.Enum(KEY_SCOPES, { description: "`read` changes nothing; `scan` also submits; `all` is the default" }),
+      ),
     }),
     response: Type.Object({ ...key, key: Type.String() }),
-    handle: ({ context, caller, body }) => createKey(context, caller, body.name, body.days),
+    handle: ({ context, caller, body }) => createKey(context, caller, body.name, body.days, body.scope),
   }),
 
   revokeKey: route({

@@ -1,7 +1,9 @@
 import Type from "typebox";
 import { baseUrl } from "../../http/links.ts";
-import { createResetLink, resetPassword } from "../../services/admin/password-reset.ts";
-import { changeUser, createUser, listUsers, removeUser, showUser } from "../../services/admin/users.ts";
+import { removeSecondFactor } from "../../services/accounts/second-factor.ts";
+import { unlinkAccount } from "../../services/accounts/single-sign-on/accounts.ts";
+import { createResetLink, invite, resetPassword } from "../../services/admin/password-reset.ts";
+import { changeUser, createUser, listUsers, removeUser, requireUser, showUser } from "../../services/admin/users.ts";
 import { ROLES } from "../../store/records/accounts.ts";
 import { route } from "./route.ts";
 import { done, Message, nullable, optionalText, pageOf, paging, Time } from "./schemas.ts";
@@ -23,6 +25,9 @@ const user = {
   disabled: Type.Boolean(),
   quota: nullable(Type.Integer({ description: "Bytes; 0 is no limit, and null follows the policy" })),
   createdAt: Time,
+  isVerified: Type.Boolean(),
+  hasSecondFactor: Type.Boolean(),
+  hasSingleSignOn: Type.Boolean(),
 };
 const UserRow = Type.Object(user, { title: "UserRow" });
 
@@ -41,7 +46,8 @@ export const adminUserRoutes = {
     method: "POST",
     path: "/admin/users",
     access: "admin",
-    summary: "Create an account, even while sign-up is closed; without a password it needs a reset link",
+    summary:
+      "Create an account, even while sign-up is closed; without a password it needs an invitation or a reset link",
     body: Type.Object({ userEmail: Type.String(), username: Type.String(), password: optionalText, role }),
     response: UserRow,
     handle: ({ context, caller, body }) => createUser(context, caller, body),
@@ -90,6 +96,45 @@ export const adminUserRoutes = {
     response: Type.Object({ link: Type.String(), expiresAt: Time }),
     handle: ({ context, caller, params, request }) =>
       createResetLink(context, caller, params.id, baseUrl(context, request)),
+  }),
+
+  inviteUser: route({
+    method: "POST",
+    path: "/admin/users/:id/invitation",
+    access: "admin",
+    summary: "Mail an invitation, whose link works for a week",
+    params,
+    response: Message,
+    async handle({ context, caller, params }) {
+      await invite(context, caller, params.id);
+      return done("The invitation is on its way.");
+    },
+  }),
+
+  removeSecondFactor: route({
+    method: "DELETE",
+    path: "/admin/users/:id/second-factor",
+    access: "admin",
+    summary: "Remove the second factor of someone who has lost it",
+    params,
+    response: Message,
+    async handle({ context, caller, params }) {
+      await removeSecondFactor(context, caller, await requireUser(context, caller, params.id));
+      return done("The account has no second factor now.");
+    },
+  }),
+
+  unlinkSingleSignOn: route({
+    method: "DELETE",
+    path: "/admin/users/:id/single-sign-on",
+    access: "admin",
+    summary: "Unlink an account from its identity at the sign-in provider",
+    params,
+    response: Message,
+    async handle({ context, caller, params }) {
+      await unlinkAccount(context, caller, await requireUser(context, caller, params.id));
+      return done("The account is not linked now.");
+    },
   }),
 
   resetPassword: route({

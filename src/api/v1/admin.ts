@@ -41,6 +41,9 @@ const Dashboard = Type.Object({
 const policy = {
   signUp: Type.Enum(SIGN_UP_MODES),
   signUpDomains: texts,
+  verifyAddresses: Type.Boolean({ description: "Whoever signs up must open a mailed link first" }),
+  passwordMinLength: Type.Integer({ description: "PASSWORD_MIN_LENGTH holds where it is higher" }),
+  requireSecondFactor: Type.Boolean({ description: "Of analysts and administrators who log in with a password" }),
   quota: Type.Integer({ description: "Bytes that each account may store; 0 is no limit" }),
   retentionDays: Type.Integer({ description: "Days after its last submission that an entry is deleted; 0 keeps it" }),
   auditDays: Type.Integer({ description: "Days after which an audit event is deleted" }),
@@ -74,7 +77,7 @@ export const adminRoutes = {
     method: "GET",
     path: "/admin/policy",
     access: "admin",
-    summary: "Sign-up, the default quota and retention",
+    summary: "Sign-up, passwords, the default quota and retention",
     response: Policy,
     handle: ({ context }) => readPolicy(context),
   }),

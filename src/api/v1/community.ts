@@ -4,6 +4,7 @@ import { overviewOf } from "../../services/community/overview.ts";
 import { commentsOfProfile, filesOfProfile, profileOf, urlsOfProfile } from "../../services/community/profiles.ts";
 import { addTags, removeTag } from "../../services/community/tags.ts";
 import { castVote, listVotes, tallyVotes, withdrawVote } from "../../services/community/votes.ts";
+import { ROLES } from "../../store/records/accounts.ts";
 import { SUBJECT_KINDS, type SubjectKind, VOTES } from "../../store/records/community.ts";
 import { route } from "./route.ts";
 import {
@@ -54,7 +55,14 @@ const Overview = Type.Object(
   { title: "Community" },
 );
 const Profile = Type.Object(
-  { profileId: Type.String(), username: Type.String(), name: Type.String(), desc: Type.String(), joinedAt: Time },
+  {
+    profileId: Type.String(),
+    username: Type.String(),
+    name: Type.String(),
+    desc: Type.String(),
+    role: Type.Enum(ROLES),
+    joinedAt: Time,
+  },
   { title: "Profile" },
 );
 const ProfileParams = Type.Object({ profileId: Type.String() });

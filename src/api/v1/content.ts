@@ -98,6 +98,7 @@ export const contentRoutes = {
     method: "POST",
     path: "/hash-checks",
     access: "member",
+    scope: "read",
     summary: "The verdicts of several hashes at once; `known` is null for one that nothing here knows",
     body: Type.Object({ hashes: Type.Array(Type.String(), { maxItems: 100 }) }),
     response: Type.Object({ items: Type.Array(HashCheck) }),

@@ -84,10 +84,18 @@ export const courseRoutes = {
     path: "/login",
     access: "anyone",
     summary: "Get a login token",
-    body: Type.Object({ userEmail, password }),
+    body: Type.Object({
+      userEmail,
+      password,
+      code: Type.Optional(
+        Type.Unknown({
+          description: "For an account with a second factor: the app's code or a recovery code, as text",
+        }),
+      ),
+    }),
     response: Type.Object({ AccessToken: Type.String() }),
     handle: async ({ context, caller, body }) => ({
-      AccessToken: await logIn(context, caller, body.userEmail, body.password),
+      AccessToken: await logIn(context, caller, body.userEmail, body.password, asText(body.code)),
     }),
   }),
 
@@ -105,6 +113,7 @@ export const courseRoutes = {
   addUrl: route({
     ...ownAccount,
     path: "/add_url",
+    scope: "scan",
     summary: "Submit a URL",
     body: Type.Object({ userEmail, urlAddress: Type.String() }),
     async handle({ context, caller, body }) {
@@ -148,6 +157,7 @@ export const courseRoutes = {
   addFile: route({
     ...ownAccount,
     path: "/add_file",
+    scope: "scan",
     summary: `Submit a file of up to ${formatBytes(MAX_BIN_DATA)} as an array of bytes`,
     bodyLimit: 5 * MAX_BIN_DATA + 65_536,
     body: Type.Object({

@@ -55,6 +55,7 @@ export const fileRoutes = {
     method: "POST",
     path: "/files",
     access: "member",
+    scope: "scan",
     summary:
       "Submit a file: a multipart form with `file` and optional `password` and `private`, or raw bytes with `?name=`",
     upload: true,
@@ -104,6 +105,7 @@ export const fileRoutes = {
     method: "POST",
     path: "/files/:hash/rescan",
     access: "member",
+    scope: "scan",
     summary: "Scan a file again with today's rules, or with a password",
     params: HashParams,
     query: WaitQuery,

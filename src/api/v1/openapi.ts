@@ -2,6 +2,7 @@
 import type { TObject } from "typebox";
 import type { Access } from "../../http/access.ts";
 import { VERSION } from "../../package.ts";
+import { usualScope } from "../../services/accounts/scopes.ts";
 import type { AnyDeclaration } from "./route.ts";
 import { routeGroups } from "./routes.ts";
 
@@ -64,7 +65,7 @@ export function errorsOf({ method, access, params, query, body, upload, asksPeer
   const applies: Record<ErrorStatus, boolean> = {
     400: takesInput,
     401: changes || access !== "anyone",
-    403: changes || needsToken(access),
+    403: changes || access !== "anyone",
     404: takesInput,
     409: changes || params?.properties.hash !== undefined,
     413: changes,
@@ -98,7 +99,7 @@ function requestBodyOf({ body, upload }: AnyDeclaration): object | undefined {
 }
 
 function operationOf(group: string, name: string, declaration: AnyDeclaration): object {
-  const { access, summary, params, query, response } = declaration;
+  const { access, scope = usualScope(declaration.method), summary, params, query, response } = declaration;
   // A download may be of any type, such as CSV or JSON.
   const content = response === "bytes" ? { "application/octet-stream": { schema: BYTES }, "*/*": {} } : json(response);
   const withToken = Object.keys(SECURITY_SCHEMES).map((scheme) => ({ [scheme]: [] }));
@@ -106,7 +107,7 @@ function operationOf(group: string, name: string, declaration: AnyDeclaration): 
     operationId: name,
     tags: [group],
     summary,
-    description: `Who may call it: ${WHO_MAY_CALL[access]}`,
+    description: `Who may call it: ${WHO_MAY_CALL[access]}${needsToken(access) ? ` An API key needs the scope \`${scope}\`.` : ""}`,
     security: needsToken(access) ? withToken : [...withToken, {}],
     parameters: [...parametersOf(params, "path"), ...parametersOf(query, "query")],
     requestBody: requestBodyOf(declaration),

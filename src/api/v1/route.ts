@@ -4,6 +4,7 @@ import type { Static, TObject, TSchema } from "typebox";
 import type { Access } from "../../http/access.ts";
 import type { Context } from "../../services/context.ts";
 import type { Caller, Member } from "../../services/visibility.ts";
+import type { KeyScope } from "../../store/records/accounts.ts";
 
 type Value<Schema> = Schema extends TSchema ? Static<Schema> : undefined;
 
@@ -31,6 +32,10 @@ export interface Declaration<
   /** Under /api/v1. */
   path: Path;
   access: Who;
+  /** What an API key must allow. Unless declared, `read` for a GET and `all` for anything else. */
+  scope?: KeyScope;
+  /** Open to a login that has yet to set up the second factor that its role needs. */
+  beforeSecondFactor?: true;
   summary: string;
   params?: Params;
   query?: Query;
@@ -77,12 +82,12 @@ function typeQuery(query: Record<string, unknown>, schema: TObject): void {
 }
 
 export function mount(app: FastifyInstance, context: Context, declaration: AnyDeclaration): void {
-  const { method, path, access, params, query, body, bodyLimit, authorise } = declaration;
+  const { method, path, access, scope, beforeSecondFactor, params, query, body, bodyLimit, authorise } = declaration;
   app.route({
     method,
     url: path,
     bodyLimit,
-    config: { access },
+    config: { access, scope, beforeSecondFactor },
     schema: { ...(params && { params }), ...(query && { querystring: query }), ...(body && { body }) },
     preValidation(request, _reply, done) {
       // A body whose fields are all optional may be left out.

@@ -139,6 +139,7 @@ export const sharingRoutes = {
     method: "POST",
     path: "/downloads",
     access: "member",
+    scope: "scan",
     summary: "Rebuild a file from peers by its MD5 or SHA-256, and scan it here",
     asksPeers: true,
     query: WaitQuery,

@@ -4,11 +4,13 @@ import { type Role, tokens, type User, users } from "../../store/records/account
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { sha256Of } from "../digest.ts";
-import { readPolicy } from "../policy.ts";
+import { readPolicy, signUpRefusal } from "../policy.ts";
 import { cleanText, forbidden, notFound, notSignedIn, requiredText } from "../refusal.ts";
 import { actsFor, type Caller, type Member } from "../visibility.ts";
+import { checkMailIsOn } from "./account-mail.ts";
 import { hashNewPassword, readEmail } from "./credentials.ts";
-import { verifyPassword } from "./login.ts";
+import { passwordsAreOff, verifyPassword } from "./passwords.ts";
+import { mailVerification } from "./verification.ts";
 
 export interface ProfileInput {
   username: string;
@@ -29,13 +31,19 @@ function readProfile(input: ProfileInput): Pick<User, "username" | "name" | "des
   };
 }
 
-export async function createAccount(context: Context, input: SignUpInput, role: Role): Promise<User> {
+export async function createAccount(
+  context: Context,
+  input: ProfileInput & { userEmail: string; password?: string },
+  role: Role,
+  standing: Pick<User, "isVerified" | "awaitsVerification" | "ssoId"> = {},
+): Promise<User> {
   const user: User = {
     _id: readEmail(input.userEmail),
     profileId: randomBytes(8).toString("hex"),
     ...readProfile(input),
-    password: await hashNewPassword(context, input.password),
+    password: input.password === undefined ? "" : await hashNewPassword(context, input.password),
     role,
+    ...standing,
     disabled: false,
     quota: null,
     createdAt: Date.now(),
@@ -48,13 +56,19 @@ export async function createAccount(context: Context, input: SignUpInput, role: 
 
 export async function signUp(context: Context, caller: Caller, input: SignUpInput): Promise<User> {
   const email = readEmail(input.userEmail);
-  const { signUp: mode, signUpDomains } = await readPolicy(context);
-  if (mode === "closed") throw forbidden("Sign-up is closed. Ask an administrator for an account.");
-  if (mode === "domains" && !signUpDomains.some((domain) => email.endsWith(`@${domain}`))) {
-    throw forbidden(`Sign-up is limited to addresses at ${signUpDomains.join(", ")}.`);
-  }
-  const user = await createAccount(context, input, "member");
+  if (!context.settings.passwordLogin) throw passwordsAreOff(context);
+  const policy = await readPolicy(context);
+  const refusal = signUpRefusal(policy, email);
+  if (refusal) throw forbidden(refusal);
+  if (policy.verifyAddresses) checkMailIsOn(context);
+  const user = await createAccount(
+    context,
+    input,
+    "member",
+    policy.verifyAddresses ? { awaitsVerification: true } : {},
+  );
   await audit(context, { ...caller, user }, "sign-up");
+  if (policy.verifyAddresses) await mailVerification(context, caller, user);
   return user;
 }
 
@@ -72,7 +86,7 @@ export async function confirmPassword(context: Context, member: Member, password
 /** Ends every login but the one whose token is `keep`. API keys stay. */
 export async function setPassword(context: Context, userId: string, password: string, keep = ""): Promise<void> {
   await context.db(users).updateOne({ _id: userId }, { set: { password: await hashNewPassword(context, password) } });
-  await context.db(tokens).delete({ userId, kind: oneOf(["login", "reset"]), _id: isNot(sha256Of(keep)) });
+  await context.db(tokens).delete({ userId, kind: oneOf(["login", "reset", "challenge"]), _id: isNot(sha256Of(keep)) });
 }
 
 export async function changePassword(

@@ -1,7 +1,9 @@
 import argon2 from "argon2";
 import { plural } from "../../format.ts";
 import type { Context, PasswordCost } from "../context.ts";
+import { shortestPassword } from "../policy.ts";
 import { badInput } from "../refusal.ts";
+import { inHashingTurn } from "./hashing.ts";
 
 const MAX_PASSWORD_LENGTH = 1024;
 const LOCAL_PART = /^[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~-]+(\.[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~-]+)*$/u;
@@ -34,21 +36,27 @@ const foldPassword = (password: string): string => password.normalize("NFKC");
 
 export const PASSWORD_COST: PasswordCost = { memoryCost: 19_456, timeCost: 2 };
 
-const hash = (password: string, cost = PASSWORD_COST): Promise<string> =>
+const hash = (password: string, cost: PasswordCost): Promise<string> =>
   argon2.hash(foldPassword(password), { type: argon2.argon2id, parallelism: 1, ...cost });
 
-export async function hashNewPassword(context: Context, password: string): Promise<string> {
+export function checkPasswordLength(password: string, shortest: number): void {
   checkPasswordGiven(password);
-  const { passwordMinLength } = context.settings;
-  if ([...password].length < passwordMinLength) {
-    throw badInput(`The password needs at least ${plural(passwordMinLength, "character")}.`);
-  }
-  return hash(password, context.passwordCost);
+  if ([...password].length < shortest) throw badInput(`The password needs at least ${plural(shortest, "character")}.`);
 }
 
-export async function passwordMatches(stored: string | undefined, password: string): Promise<boolean> {
-  if (stored !== undefined) return argon2.verify(stored, foldPassword(password));
+export async function hashNewPassword(context: Context, password: string): Promise<string> {
+  checkPasswordLength(password, await shortestPassword(context));
+  return inHashingTurn("new passwords", () => hash(password, context.passwordCost));
+}
+
+/** To be called in a hashing turn. */
+export async function passwordMatches(
+  context: Context,
+  stored: string | undefined,
+  password: string,
+): Promise<boolean> {
+  if (stored) return argon2.verify(stored, foldPassword(password));
   // An unknown address takes as long to refuse as a wrong password.
-  await hash(password);
+  await hash(password, context.passwordCost);
   return false;
 }

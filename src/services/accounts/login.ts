@@ -1,70 +1,96 @@
-import { tokens, type User, users } from "../../store/records/accounts.ts";
-import { counters } from "../../store/records/coordination.ts";
+import { type Token, tokens, type User, users } from "../../store/records/accounts.ts";
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
-import { addTo } from "../counters.ts";
 import { sha256Of } from "../digest.ts";
-import { inTurn } from "../locks.ts";
-import { notSignedIn, tooMany } from "../refusal.ts";
+import { readPolicy } from "../policy.ts";
+import { notSignedIn, Refusal } from "../refusal.ts";
 import { withSpareRoom } from "../spare-room.ts";
-import { DAY, MINUTE, SECOND } from "../time.ts";
+import { DAY, MINUTE } from "../time.ts";
 import type { Caller } from "../visibility.ts";
-import { checkPasswordGiven, passwordMatches, readEmail } from "./credentials.ts";
-import { issueToken } from "./tokens.ts";
+import { readEmail } from "./credentials.ts";
+import { auditRefusal, mayUsePassword, passwordsAreOff, verifyPassword } from "./passwords.ts";
+import { checkCode } from "./second-factor.ts";
+import { findHolder, issueToken, useUpToken } from "./tokens.ts";
+import { mailVerification } from "./verification.ts";
 
-const THROTTLE_WINDOW = 15 * MINUTE;
+export const CHALLENGE_LIFETIME = 10 * MINUTE;
 
-/** The tight limit is on the pair, so that a stranger's guesses do not lock the owner out. */
-function throttles(context: Context, email: string, address: string): { id: string; limit: number }[] {
-  return [
-    { id: `failed-logins:${email} ${address}`, limit: 8 },
-    { id: `failed-logins:${email}`, limit: 100 },
-    ...(context.settings.rateLimit ? [{ id: `failed-logins: ${address}`, limit: 100 }] : []),
-  ];
+/** A login token or, for an account with a second factor, a challenge that a code turns into one. */
+export type Admission = { token: string } | { challenge: string };
+
+export async function checkEnabled(context: Context, caller: Caller, user: User): Promise<void> {
+  if (!user.disabled) return;
+  await auditRefusal(context, caller, user._id, "the account is disabled");
+  throw notSignedIn("This account is disabled. Ask an administrator.");
 }
 
-/** The account, if the password is its own. Failures are counted across all processes. */
-export function verifyPassword(
+/** Only for someone who has proved everything that their account asks for. */
+export function startSession(context: Context, caller: Caller, user: User, via?: Token["via"]): Promise<string> {
+  const client = { address: caller.address, userAgent: caller.userAgent?.slice(0, 300) ?? "", ...(via && { via }) };
+  const lifetime = context.settings.loginDays * DAY;
+  return withSpareRoom(context, async () => {
+    const { secret } = await issueToken(context, { kind: "login", userId: user._id, lifetime, ...client });
+    await audit(context, { ...caller, user }, "login", via === "sso" ? "single sign-on" : "");
+    return secret;
+  });
+}
+
+/** Every way in that rests on a password ends here: the login form, and links that set or confirm one. */
+export async function admit(context: Context, caller: Caller, user: User): Promise<Admission> {
+  if (!user.totpSecret) return { token: await startSession(context, caller, user) };
+  const grant = { kind: "challenge", userId: user._id, lifetime: CHALLENGE_LIFETIME } as const;
+  return { challenge: (await withSpareRoom(context, () => issueToken(context, grant))).secret };
+}
+
+export async function checkLogin(
+  context: Context,
+  caller: Caller,
+  typedEmail: string,
+  password: string,
+): Promise<User> {
+  const email = readEmail(typedEmail);
+  if (!context.settings.passwordLogin && !mayUsePassword(context, await context.db(users).get(email))) {
+    await auditRefusal(context, caller, email, "passwords are turned off");
+    throw passwordsAreOff(context);
+  }
+  const user = await verifyPassword(context, caller, email, password);
+  if (!user) throw notSignedIn("The e-mail address or the password is wrong.");
+  await checkEnabled(context, caller, user);
+  if (user.awaitsVerification && (await readPolicy(context)).verifyAddresses) {
+    await auditRefusal(context, caller, email, "the address is not confirmed");
+    await mailVerification(context, caller, user);
+    throw notSignedIn(`Confirm your address first, with the link that we mailed to ${email}.`);
+  }
+  return user;
+}
+
+/** In one step, for the API. */
+export async function logIn(
   context: Context,
   caller: Caller,
   email: string,
   password: string,
-): Promise<User | undefined> {
-  checkPasswordGiven(password);
-  const limits = throttles(context, email, caller.address);
-  // In turn, or guesses sent at once would all pass the check before any was counted.
-  return inTurn(`login:${email}`, async () => {
-    for (const { id, limit } of limits) {
-      const failures = await context.db(counters).get(id);
-      const seconds = Math.ceil(((failures?.expiresAt ?? 0) - Date.now()) / SECOND);
-      if (failures && seconds <= 0) await context.db(counters).delete({ _id: id });
-      else if (failures && failures.value >= limit) {
-        throw tooMany(`Too many failed logins. Try again in ${Math.ceil(seconds / 60)} min.`, seconds);
-      }
-    }
-    const user = await context.db(users).get(email);
-    if (await passwordMatches(user?.password, password)) {
-      await context.db(counters).delete({ _id: `failed-logins:${email} ${caller.address}` });
-      return user;
-    }
-    for (const { id } of limits) await addTo(context, id, 1, Date.now() + THROTTLE_WINDOW);
-    await audit(context, caller, "login-failed", email);
-    return undefined;
-  });
+  code = "",
+): Promise<string> {
+  const user = await checkLogin(context, caller, email, password);
+  if (user.totpSecret && code.trim() === "") {
+    await auditRefusal(context, caller, user._id, "no second factor was given");
+    throw notSignedIn("This account has a second factor. Send its code in `code`, or use an API key.");
+  }
+  if (user.totpSecret) await checkCode(context, caller, user, code);
+  return startSession(context, caller, user);
 }
 
-export async function logIn(context: Context, caller: Caller, typedEmail: string, password: string): Promise<string> {
-  const user = await verifyPassword(context, caller, readEmail(typedEmail), password);
-  if (!user) throw notSignedIn("The e-mail address or the password is wrong.");
-  if (user.disabled) throw notSignedIn("This account is disabled. Ask an administrator.");
-  return withSpareRoom(context, () => startSession(context, caller, user));
-}
-
-export async function startSession(context: Context, caller: Caller, user: User): Promise<string> {
-  const lifetime = context.settings.loginDays * DAY;
-  const { secret } = await issueToken(context, { kind: "login", userId: user._id, lifetime });
-  await audit(context, { ...caller, user }, "login");
-  return secret;
+export async function answerChallenge(
+  context: Context,
+  caller: Caller,
+  challenge: string,
+  code: string,
+): Promise<string> {
+  const held = await findHolder(context, challenge, "challenge");
+  if (held) await checkCode(context, caller, held.user, code);
+  if (!held || !(await useUpToken(context, held.token))) throw new Refusal(410, "That took too long. Log in again.");
+  return startSession(context, caller, held.user);
 }
 
 export async function logOut(context: Context, secret: string): Promise<void> {

@@ -1,10 +1,34 @@
-import { above, allOf, anyOf } from "../../store/query.ts";
+import { above, allOf, anyOf, oneOf, startsWith, type Where } from "../../store/query.ts";
 import { type AuditEvent, auditEvents } from "../../store/records/accounts.ts";
 import { foldEmail } from "../accounts/credentials.ts";
 import type { Context } from "../context.ts";
 import { newestFirst, type Page, type PageRequest } from "../listing.ts";
 import { isoTime } from "../time.ts";
 import { asAdmin, type Caller } from "../visibility.ts";
+
+/** Their subject is an account's address, alone or before a colon. No other subject counts: a key may be named anything. */
+const ABOUT_AN_ACCOUNT = [
+  "login-failed",
+  "login-refused",
+  "account-created",
+  "account-disabled",
+  "account-enabled",
+  "account-deleted",
+  "role-changed",
+  "quota-changed",
+  "invitation-sent",
+  "reset-link-created",
+  "reset-requested",
+  "password-reset",
+  "second-factor-removed",
+  "single-sign-on-unlinked",
+];
+
+/** What the account did, and what was done to it. */
+function storyOf(userId: string): Where<AuditEvent> {
+  const action = oneOf(ABOUT_AN_ACCOUNT);
+  return anyOf<AuditEvent>({ userId }, { action, subject: userId }, { action, subject: startsWith(`${userId}: `) });
+}
 
 export interface AuditRow extends Omit<AuditEvent, "_id" | "at"> {
   id: number;
@@ -21,8 +45,7 @@ export async function readAuditLog(context: Context, caller: Caller, filter: Aud
   asAdmin(caller);
   const userId = foldEmail(filter.user ?? "");
   const action = filter.action?.trim().toLowerCase();
-  // A failed login is nobody's doing, but belongs to the story of the account that it named.
-  const byUser = userId ? anyOf<AuditEvent>({ userId }, { action: "login-failed", subject: userId }) : {};
+  const byUser = userId ? storyOf(userId) : {};
   const page = await newestFirst(context, auditEvents, allOf(byUser, action ? { action } : {}), filter);
   return { ...page, items: page.items.map(({ _id, at, ...event }) => ({ id: _id, at: isoTime(at), ...event })) };
 }

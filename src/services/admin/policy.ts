@@ -3,19 +3,24 @@ import { readEmail } from "../accounts/credentials.ts";
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { withLock } from "../locks.ts";
+import { canSendMail } from "../mail/outbox.ts";
 import { type Policy, readPolicy, writePolicy } from "../policy.ts";
-import { badInput } from "../refusal.ts";
+import { badInput, conflict } from "../refusal.ts";
 import { asAdmin, type Caller } from "../visibility.ts";
 import { readQuota } from "./quota.ts";
 
 export const SIGN_UP_MODES = ["open", "closed", "domains"] as const;
 const MAX_DOMAINS = 200;
+const LONGEST_MINIMUM = 256;
 const MAX_DAYS = 36_500;
 
 /** What is left out stays as it is. */
 export interface PolicyChange {
   signUp?: string;
   signUpDomains?: string[];
+  verifyAddresses?: boolean;
+  passwordMinLength?: string | number;
+  requireSecondFactor?: boolean;
   quota?: string | number;
   retentionDays?: string | number;
   auditDays?: string | number;
@@ -31,7 +36,7 @@ function readDomain(typed: string): string {
   }
 }
 
-function readDomains(lines: string[]): string[] {
+export function readDomains(lines: string[]): string[] {
   const typed = lines.flatMap((line) => line.split(/[\s,;"'<>]+/)).filter(Boolean);
   if (typed.length > MAX_DOMAINS) throw badInput(`Sign-up can be limited to at most ${MAX_DOMAINS} domains.`);
   return [...new Set(typed.map(readDomain))];
@@ -43,7 +48,14 @@ function readDays(label: string, typed: string | number, least: number): number 
   throw badInput(`${label} must be a whole number of days from ${least} to ${MAX_DAYS}.`);
 }
 
-function changed(policy: Policy, change: PolicyChange): Policy {
+function readPasswordLength(typed: string | number): number {
+  const length = Number(/^(\d+)\s*(?:characters?)?$/i.exec(String(typed).trim())?.[1]);
+  if (length >= 1 && length <= LONGEST_MINIMUM) return length;
+  throw badInput(`The shortest password must be a whole number of characters from 1 to ${LONGEST_MINIMUM}.`);
+}
+
+/** Checks the change, and saves nothing. */
+export function changedPolicy(policy: Policy, change: PolicyChange): Policy {
   const signUp = SIGN_UP_MODES.find((mode) => mode === (change.signUp ?? policy.signUp));
   if (!signUp) throw badInput(`Sign-up must be one of ${SIGN_UP_MODES.join(", ")}.`);
   const signUpDomains = readDomains(change.signUpDomains ?? policy.signUpDomains);
@@ -52,6 +64,9 @@ function changed(policy: Policy, change: PolicyChange): Policy {
   return {
     signUp,
     signUpDomains,
+    verifyAddresses: change.verifyAddresses ?? policy.verifyAddresses,
+    passwordMinLength: readPasswordLength(change.passwordMinLength ?? policy.passwordMinLength),
+    requireSecondFactor: change.requireSecondFactor ?? policy.requireSecondFactor,
     quota: readQuota(change.quota ?? policy.quota),
     retentionDays: readDays("The time to keep submissions", change.retentionDays ?? policy.retentionDays, 0),
     auditDays: readDays("The time to keep the audit log", change.auditDays ?? policy.auditDays, 1),
@@ -62,7 +77,9 @@ export function changePolicy(context: Context, caller: Caller, change: PolicyCha
   asAdmin(caller);
   return withLock(context, "policy", async () => {
     const before = await readPolicy(context);
-    const after = changed(before, change);
+    const after = changedPolicy(before, change);
+    if (after.verifyAddresses && !before.verifyAddresses && !canSendMail(context))
+      throw conflict("Confirming addresses needs outgoing mail, which is off.");
     const differences = (Object.keys(after) as (keyof Policy)[])
       .filter((name) => String(before[name]) !== String(after[name]))
       .map((name) => `${name}: ${String(before[name]) || "none"} → ${String(after[name]) || "none"}`);

@@ -1,4 +1,3 @@
-import { randomBytes } from "node:crypto";
 import { formatBytes } from "../../format.ts";
 import { above, oneOf } from "../../store/query.ts";
 import { ROLES, type Role, tokens, type User, users } from "../../store/records/accounts.ts";
@@ -20,10 +19,26 @@ const BATCH = 500;
 export interface UserRow extends Pick<User, "profileId" | "username" | "name" | "role" | "disabled" | "quota"> {
   userEmail: string;
   createdAt: string;
+  isVerified: boolean;
+  hasSecondFactor: boolean;
+  hasSingleSignOn: boolean;
 }
 
-function userRow({ _id, profileId, username, name, role, disabled, quota, createdAt }: User): UserRow {
-  return { userEmail: _id, profileId, username, name, role, disabled, quota, createdAt: isoTime(createdAt) };
+function userRow(user: User): UserRow {
+  const { _id: userEmail, profileId, username, name, role, disabled, quota } = user;
+  return {
+    userEmail,
+    profileId,
+    username,
+    name,
+    role,
+    disabled,
+    quota,
+    createdAt: isoTime(user.createdAt),
+    isVerified: Boolean(user.isVerified),
+    hasSecondFactor: Boolean(user.totpSecret),
+    hasSingleSignOn: Boolean(user.ssoId),
+  };
 }
 
 function readRole(typed: string): Role {
@@ -79,17 +94,18 @@ export interface NewUser {
   userEmail: string;
   username: string;
   role?: string;
-  /** Without one, nobody can log in until a reset link is used. */
+  /** Without one, nobody can log in until a reset link or the sign-in provider is used. */
   password?: string;
 }
 
 /** Whatever the policy says about sign-up. */
 export async function createUser(context: Context, caller: Caller, input: NewUser): Promise<UserRow> {
   asAdmin(caller);
-  const { userEmail, username } = input;
+  const { userEmail, username, password } = input;
   if (await context.db(users).get(readEmail(userEmail))) throw conflict("That e-mail address already has an account.");
-  const password = input.password ?? randomBytes(Math.max(context.settings.passwordMinLength, 32)).toString("base64");
-  const user = await createAccount(context, { userEmail, username, password }, readRole(input.role ?? "member"));
+  const user = await createAccount(context, { userEmail, username, password }, readRole(input.role ?? "member"), {
+    isVerified: true,
+  });
   await audit(context, caller, "account-created", `${user._id}: ${user.role}`);
   return userRow(user);
 }
@@ -125,7 +141,8 @@ export function changeUser(context: Context, caller: Caller, id: string, change:
     if (user.role === "admin" && (role !== "admin" || disabled)) await checkAnAdminRemains(context, user);
     await context.db(users).updateOne({ _id: user._id }, { set: { role, disabled, quota } });
     // So that enabling the account again does not bring a stolen login back.
-    if (disabled) await context.db(tokens).delete({ userId: user._id, kind: oneOf(["login", "reset"]) });
+    if (disabled)
+      await context.db(tokens).delete({ userId: user._id, kind: oneOf(["login", "reset", "challenge", "linking"]) });
     if (role !== user.role) await audit(context, caller, "role-changed", `${user._id}: ${role}`);
     if (disabled !== user.disabled)
       await audit(context, caller, disabled ? "account-disabled" : "account-enabled", user._id);

@@ -8,7 +8,7 @@ import { isoTime } from "../time.ts";
 import { type Member, visibleTo } from "../visibility.ts";
 import { type CommentView, commentsBy } from "./comments.ts";
 
-export interface Profile extends Pick<User, "profileId" | "username" | "name" | "desc"> {
+export interface Profile extends Pick<User, "profileId" | "username" | "name" | "desc" | "role"> {
   joinedAt: string;
 }
 
@@ -21,8 +21,8 @@ async function requireUser(context: Context, profileId: string): Promise<User> {
 }
 
 export async function profileOf(context: Context, id: string): Promise<Profile> {
-  const { profileId, username, name, desc, createdAt } = await requireUser(context, id);
-  return { profileId, username, name, desc, joinedAt: isoTime(createdAt) };
+  const { profileId, username, name, desc, role, createdAt } = await requireUser(context, id);
+  return { profileId, username, name, desc, role, joinedAt: isoTime(createdAt) };
 }
 
 export const filesOfProfile: ListOf<FileRow> = async (context, member, profileId, request) => {

@@ -4,7 +4,6 @@ import { auditPages } from "./audit-log.ts";
 import { dashboardPages } from "./dashboard.ts";
 import { mailPages } from "./mail.ts";
 import { orgDomainPages } from "./org-domains.ts";
-import { passwordResetPages } from "./password-reset.ts";
 import { policyPages } from "./policy.ts";
 import { rulePages } from "./rules.ts";
 import { sourcePages } from "./sources.ts";
@@ -13,7 +12,6 @@ import { userPages } from "./users.ts";
 const PAGES = [
   dashboardPages,
   userPages,
-  passwordResetPages,
   policyPages,
   mailPages,
   auditPages,

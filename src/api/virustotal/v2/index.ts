@@ -1,12 +1,13 @@
 // API v2: flat JSON, with the key and the parameters in the query or in the form.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
-import { allow, type Gate, headerToken } from "../../../http/access.ts";
+import { type Gate, headerToken } from "../../../http/access.ts";
 import { refuse } from "../../../http/errors.ts";
 import { baseUrl } from "../../../http/links.ts";
 import { discardAll } from "../../../http/uploads.ts";
 import type { Context } from "../../../services/context.ts";
 import { notFound, Refusal } from "../../../services/refusal.ts";
 import { asMember } from "../../../services/visibility.ts";
+import type { KeyScope } from "../../../store/records/accounts.ts";
 import { readForm, textFields } from "../wire.ts";
 import type { Handler } from "./answers.ts";
 import { fileReport, fileRescan, fileScan } from "./files.ts";
@@ -14,12 +15,12 @@ import { urlReport, urlScan } from "./urls.ts";
 
 export const V2_PREFIX = "/vtapi/v2";
 
-const ROUTES: [methods: string[], path: string, handler: Handler][] = [
-  [["GET", "POST"], "/file/report", fileReport],
-  [["POST"], "/file/scan", fileScan],
-  [["POST"], "/file/rescan", fileRescan],
-  [["GET", "POST"], "/url/report", urlReport],
-  [["POST"], "/url/scan", urlScan],
+const ROUTES: [methods: string[], path: string, scope: KeyScope, handler: Handler][] = [
+  [["GET", "POST"], "/file/report", "read", fileReport],
+  [["POST"], "/file/scan", "scan", fileScan],
+  [["POST"], "/file/rescan", "scan", fileRescan],
+  [["GET", "POST"], "/url/report", "read", urlReport],
+  [["POST"], "/url/scan", "scan", urlScan],
 ];
 
 function sendV2Error(reply: FastifyReply, error: unknown): FastifyReply {
@@ -42,11 +43,11 @@ export function apiV2(app: FastifyInstance, context: Context, gate: Gate): void 
     });
   });
 
-  for (const [method, url, handle] of ROUTES) {
+  for (const [method, url, scope, handle] of ROUTES) {
     app.route({
       method,
       url,
-      ...allow("member"),
+      config: { access: "member", scope },
       async handler(request) {
         const form = await readForm(context, request);
         try {

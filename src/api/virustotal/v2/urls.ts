@@ -1,4 +1,5 @@
 import { isTicked } from "../../../http/uploads.ts";
+import { checkScope } from "../../../services/accounts/scopes.ts";
 import { readHash } from "../../../services/digest.ts";
 import { Refusal } from "../../../services/refusal.ts";
 import { readAddress, urlIdOf } from "../../../services/urls/records.ts";
@@ -21,6 +22,8 @@ const SEPARATOR = /[\r\n]+/;
 
 /** A bad address costs only itself. */
 async function submit({ context, member, site, form }: Call, typed: string): Promise<object> {
+  // A request for a report may ask for a scan too.
+  checkScope(member, "scan");
   const submission = wantsPrivacy(form);
   try {
     const { urlId } = await submitUrl(context, member, typed, submission);

@@ -8,7 +8,7 @@ import { lookUpUrl } from "../../../services/urls/view.ts";
 import { HOLD_SECONDS } from "../reports.ts";
 import { type Kind, ownVerdict } from "../results.ts";
 import { epochSeconds, submitFormFile, wantsPrivacy } from "../wire.ts";
-import { type Call, formRoute, type Route, route } from "./call.ts";
+import { type Call, formRoute, type Route, route, withScope } from "./call.ts";
 import { linkTo, objectOf } from "./envelopes.ts";
 import { subjectObject, subjectOf, verdictsOf } from "./subjects.ts";
 
@@ -44,9 +44,7 @@ async function analysis(call: Call): Promise<object> {
   };
 }
 
-export const analysisRoutes: Route[] = [
-  route("GET", "/files/upload_url", async ({ api }) => ({ data: `${api}/files` })),
-
+const submissionRoutes: Route[] = [
   formRoute("/files", async (call, form) =>
     started(call, "file", await submitFormFile(call.context, call.member, form)),
   ),
@@ -64,6 +62,12 @@ export const analysisRoutes: Route[] = [
   route("POST", "/urls/:id/analyse", async (call) =>
     started(call, "url", await rescanUrl(call.context, call.member, subjectOf("url", call.id).id)),
   ),
+];
+
+export const analysisRoutes: Route[] = [
+  route("GET", "/files/upload_url", async ({ api }) => ({ data: `${api}/files` })),
+
+  ...submissionRoutes.map((submission) => withScope("scan", submission)),
 
   route("GET", "/analyses/:id", analysis),
 

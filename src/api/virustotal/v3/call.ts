@@ -1,11 +1,11 @@
 // A v3 route, and what its handler is given.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Static, TSchema } from "typebox";
-import { allow } from "../../../http/access.ts";
 import { baseUrl } from "../../../http/links.ts";
 import { discardAll, type ReceivedForm } from "../../../http/uploads.ts";
 import type { Context } from "../../../services/context.ts";
 import { asMember, type Member } from "../../../services/visibility.ts";
+import type { KeyScope } from "../../../store/records/accounts.ts";
 import { readForm, textFields } from "../wire.ts";
 
 export const V3_PREFIX = "/api/v3";
@@ -26,6 +26,7 @@ export interface Route {
   method: "GET" | "POST" | "PATCH" | "DELETE";
   path: string;
   body?: TSchema;
+  scope?: KeyScope;
   handle(call: Call, body: never): Promise<unknown>;
 }
 
@@ -54,11 +55,14 @@ export function actionRoute(method: "POST" | "DELETE", path: string, act: (call:
   return route(method, path, (call) => act(call).then(() => ({})));
 }
 
-export function mount(app: FastifyInstance, context: Context, { method, path, body, handle }: Route): void {
+/** For a route that asks less of an API key than its method usually does. */
+export const withScope = (scope: KeyScope, declared: Route): Route => ({ ...declared, scope });
+
+export function mount(app: FastifyInstance, context: Context, { method, path, body, scope, handle }: Route): void {
   app.route({
     method,
     url: path,
-    ...allow("member"),
+    config: { access: "member", scope },
     schema: body && { body },
     handler(request, reply) {
       const call: Call = {

@@ -5,7 +5,7 @@ import { lockedZip, type ZipSource } from "../../../services/files/locked-zip.ts
 import { notFound } from "../../../services/refusal.ts";
 import { seal, unseal } from "../../../services/sealing.ts";
 import { ifKnown } from "../reports.ts";
-import { type Call, jsonRoute, type Route, route } from "./call.ts";
+import { type Call, jsonRoute, type Route, route, withScope } from "./call.ts";
 import { linkTo, objectOf } from "./envelopes.ts";
 
 /** With these limits a zip's id fits in a request line of 8 KB, the default of common proxies. */
@@ -51,16 +51,19 @@ export const downloadRoutes: Route[] = [
     return { data: `${linkTo(call, "file", sha256)}/download` };
   }),
 
-  jsonRoute("POST", "/intelligence/zip_files", Type.Object({ data: ZipOrder }), async (call, { data }) => {
-    const entries = await Promise.all(
-      data.hashes.map((hash) => ifKnown(requireBytes(call.context, call.member, hash))),
-    );
-    const sha256s = [...new Set(entries.flatMap((entry) => entry?.sha256 ?? []))];
-    if (sha256s.length === 0) throw notFound("No file with any of those hashes is known here.");
-    const zip = { sha256s, missing: entries.filter((entry) => !entry).length, password: data.password || undefined };
-    const sealed = await seal(call.context, JSON.stringify({ zip }));
-    return zipObject(call, Buffer.from(sealed, "base64").toString("base64url"), zip);
-  }),
+  withScope(
+    "read",
+    jsonRoute("POST", "/intelligence/zip_files", Type.Object({ data: ZipOrder }), async (call, { data }) => {
+      const entries = await Promise.all(
+        data.hashes.map((hash) => ifKnown(requireBytes(call.context, call.member, hash))),
+      );
+      const sha256s = [...new Set(entries.flatMap((entry) => entry?.sha256 ?? []))];
+      if (sha256s.length === 0) throw notFound("No file with any of those hashes is known here.");
+      const zip = { sha256s, missing: entries.filter((entry) => !entry).length, password: data.password || undefined };
+      const sealed = await seal(call.context, JSON.stringify({ zip }));
+      return zipObject(call, Buffer.from(sealed, "base64").toString("base64url"), zip);
+    }),
+  ),
 
   route("GET", "/intelligence/zip_files/:id", async (call) => zipObject(call, call.id, await orderOf(call))),
 
