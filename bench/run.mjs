@@ -9,6 +9,7 @@ const { BENCH_RULES, BENCH_FILES, PATH = "" } = process.env;
 /** A need in capitals is a variable; any other is a program. */
 const BENCHMARKS = {
   upload: { command: ["upload.mjs", BENCH_RULES], needs: ["BENCH_RULES", "yara", "yarac"] },
+  confinement: { command: ["confinement.mjs"], needs: ["bwrap"] },
   scan: { command: ["scan.mjs", BENCH_FILES], needs: ["BENCH_FILES", "time", "7zz"] },
   "fuzzy-hashes": { command: ["fuzzy-hashes.mjs"], needs: ["ssdeep", "tlsh"] },
   pictures: { command: ["pictures.mjs", BENCH_FILES], needs: ["BENCH_FILES"] },

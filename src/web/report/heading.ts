@@ -6,6 +6,7 @@ import type { UrlView } from "../../services/urls/view.ts";
 import { type Caller, isAdmin } from "../../services/visibility.ts";
 import { helpers } from "../helpers.ts";
 import type { Tab } from "../navigation.ts";
+import { hasUnrunScripts } from "./browser.ts";
 
 const STARTER_RULES_ONLY = "starter rules only";
 
@@ -32,6 +33,7 @@ export interface Heading {
   banner: Banner;
   actions: Actions;
   isPrivate: boolean;
+  hasUnrunScripts: boolean;
   /** The page reloads when the scan is done. On another tab than the summary, that could lose what is being typed. */
   awaitsScan: boolean;
 }
@@ -77,6 +79,7 @@ export function headingOf(report: Report, caller: Caller, tab: string): Heading 
     awaitsScan: report.status !== "done" && (tab === "summary" || !report.verdict),
     banner: bannerOf(report),
     actions: actionsOn(report, caller),
+    hasUnrunScripts: hasUnrunScripts("host" in report ? report.visit?.body : report),
     isPrivate: report.submissions?.every((submission) => submission.private) ?? false,
   };
 }
