@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import { teamList as teamListRecords } from "../store/records/desk.ts";
 import {
   type FeedRecord,
   feedRecords,
@@ -21,6 +22,8 @@ export interface Installed {
   savedRules: SavedRuleRecord[];
   overrides: OverrideRecord[];
   orgDomains: OrgDomainRecord[];
+  /** What analysts have listed, as lines of a list file. */
+  teamList: string[];
 }
 
 export interface Installation {
@@ -29,7 +32,7 @@ export interface Installation {
   fetchDigest(sha256: string): Promise<void>;
 }
 
-const NOTHING_INSTALLED: Installed = { feeds: [], savedRules: [], overrides: [], orgDomains: [] };
+const NOTHING_INSTALLED: Installed = { feeds: [], savedRules: [], overrides: [], orgDomains: [], teamList: [] };
 const INSTALLED_FILE = "installed.json";
 
 /** Also leaves a copy in the cache, for commands that do not open the store. */
@@ -42,20 +45,22 @@ export function storedInstallation(store: Store, builder: Builder): Installation
     records.map((rule) => `${rule._id} ${rule.fingerprint}`).join();
   return {
     async read() {
-      const [records, current, overrides, orgDomains] = await Promise.all([
+      const [records, current, overrides, orgDomains, listed] = await Promise.all([
         store.collection(feedRecords).find({}, { order: ["_id"] }),
         rules.select(["_id", "fingerprint"], {}, { order: ["_id"] }),
         store.collection(overrideRecords).find({}, { order: ["_id"] }),
         store.collection(orgDomainRecords).find({}, { order: ["_id"] }),
+        store.collection(teamListRecords).select(["_id"], {}, { order: ["_id"] }),
       ]);
+      const teamList = listed.map(({ _id }) => _id);
       if (versionOf(current) !== versionOf(savedRules)) savedRules = await rules.find({}, { order: ["_id"] });
       const feeds = records.map((feed) => ({ ...feed, url: feed.url && maskUrl(feed.url) }));
-      const state = fingerprintOf(feeds, versionOf(savedRules), overrides, orgDomains);
+      const state = fingerprintOf(feeds, versionOf(savedRules), overrides, orgDomains, teamList);
       if (state !== written || !(await cache.keep([INSTALLED_FILE]))) {
-        await cache.write(INSTALLED_FILE, JSON.stringify({ feeds, savedRules, overrides, orgDomains }));
+        await cache.write(INSTALLED_FILE, JSON.stringify({ feeds, savedRules, overrides, orgDomains, teamList }));
         written = state;
       }
-      return { feeds, savedRules, overrides, orgDomains };
+      return { feeds, savedRules, overrides, orgDomains, teamList };
     },
     async fetchDigest(sha256) {
       const copy = await store.feeds.localCopy(sha256);

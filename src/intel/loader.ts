@@ -57,7 +57,7 @@ export async function load(parts: LoaderParts, previous?: Loaded): Promise<Loade
     atHand.push(await cache.keep(files));
   }
   const savedRules = installed.savedRules.map(({ _id: name, source }) => ({ name, source }));
-  const inputs: BuildInputs = { starter, folder, savedRules, feeds };
+  const inputs: BuildInputs = { starter, folder, savedRules, feeds, teamList: installed.teamList };
   const key = `${cacheKey(inputs, atHand, builder.settings, installedYara())}.json`;
   let built = previous?.key === key ? previous.built : await cache.readJson<Built>(key);
   if (!built || !(await cache.keep([key, ...built.files]))) {

@@ -50,7 +50,7 @@ export function countsOf({ rules, counts, roots }: Pick<Digest, "rules" | "count
     hashes: sum("md5", "sha1", "sha256", "sha512"),
     urls: sum("url"),
     domains: sum("domain", "host"),
-    addresses: sum("address", "network"),
+    addresses: sum("address", "network", "sender"),
     roots: roots?.length ?? 0,
     popular: sum("popular"),
   };

@@ -1,6 +1,7 @@
 import { accountDeletion } from "./accounts/deletion.ts";
 import { administration } from "./admin/feature.ts";
 import { community } from "./community/feature.ts";
+import { desk } from "./desk/feature.ts";
 import type { Feature } from "./feature.ts";
 import { fileTidying } from "./files/remove.ts";
 import { fileScanning } from "./files/scan.ts";
@@ -22,6 +23,7 @@ export const allFeatures: readonly Feature[] = [
   urlScanning,
   urlTidying,
   community,
+  desk,
   hunting,
   rechecking,
   overriding,

@@ -8,10 +8,12 @@ import {
   type UnscannedCause,
   type Verdict,
 } from "../analysis/report.ts";
+import { ANALYST } from "../analysis/verdict/decision.ts";
 import type { Job } from "../store/records/coordination.ts";
 import type { Entry } from "../store/records/submissions.ts";
 import type { Person } from "./accounts/people.ts";
 import type { Context } from "./context.ts";
+import type { DecisionView } from "./desk/decision-view.ts";
 import { type Status, statusOf } from "./jobs/queue.ts";
 import { isOutOfDate } from "./reports/judge.ts";
 import type { Report } from "./reports/kind.ts";
@@ -28,6 +30,7 @@ export interface VerdictView {
   unscanned: (Omit<Unscanned, "path"> & { path?: string })[];
   engines: string[];
   allowed?: string;
+  decision?: DecisionView;
   analysedAt?: string;
   rulesVersion?: string;
   rulesOutOfDate?: boolean;
@@ -84,10 +87,13 @@ const ADVICE: Record<"file" | "mail" | "url", Record<Verdict | "warned", string>
 
 const PARTLY_READ = "Nothing harmful was found, but some pages or pictures were not read. Weigh the notes below.";
 
+const FOUND_HARMLESS = "An analyst looked at this and found it harmless.";
+
 function adviceOn(
   kind: "file" | "url",
   { verdict, securityLevel, findings, type = "" }: Outcome & { type?: string },
 ): string {
+  if (verdict === "undetected" && findings[0]?.engine === ANALYST) return FOUND_HARMLESS;
   if (verdict === "undetected" && findings.some(({ name }) => name === NOT_READ)) return PARTLY_READ;
   return ADVICE[isMailType(type) ? "mail" : kind][verdict === "undetected" && securityLevel > 0 ? "warned" : verdict];
 }

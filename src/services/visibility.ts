@@ -21,6 +21,9 @@ export interface Member extends Caller {
 /** Owns the entries of accounts that were deleted. It is no e-mail address, so nobody can sign up as it. */
 export const DELETED_USER = "Deleted_User";
 
+/** Owns reported mail whose reporter has no account, or is not known for sure. */
+export const MAILBOX_USER = "Report_Mailbox";
+
 export const isMember = (caller: Caller): caller is Member => caller.user !== undefined;
 export const isAdmin = (caller: Caller): boolean => caller.user?.role === "admin";
 /** Administrators are analysts too. */
@@ -48,10 +51,14 @@ export function actsFor(caller: Caller, userId: string): boolean {
   return isAdmin(caller) || caller.user?._id === userId;
 }
 
-type Owned = Pick<Entry, "private" | "userId">;
+type Owned = Pick<Entry, "private" | "userId" | "forReview">;
 
 /** Every member may see it. Only then may word of it go to an upstream, a webhook or a peer. */
 export const isPublic = (record: Pick<Entry, "private">): boolean => !record.private;
+
+/** Every analyst may see it, bytes and all. Only then may it be in the queue or in a campaign. */
+export const isAtDesk = (record: Pick<Entry, "private" | "forReview">): boolean =>
+  isPublic(record) || record.forReview === true;
 
 /** The only entries that peers learn anything from, as a query and as a test. */
 export const OFFERED = { shared: true, private: false } as const;
@@ -60,25 +67,26 @@ export const isOffered = (entry: Pick<FileEntry, "shared" | "private">): boolean
 export const isOwn = (caller: Caller, record: Pick<Entry, "userId">): boolean => record.userId === caller.user?._id;
 
 /** Whether the caller has exactly the sight that the entry's copy of the verdict was derived for. */
-export const seesAsOwner = (caller: Caller, entry: Owned): boolean => isOwn(caller, entry) && !isAdmin(caller);
+export const seesAsOwner = (caller: Caller, entry: Owned): boolean => isOwn(caller, entry) && !isAnalyst(caller);
 
 export function mayDelete(caller: Caller, entry: Owned, onlyOwn: boolean): boolean {
   return onlyOwn ? isOwn(caller, entry) : actsFor(caller, entry.userId);
 }
 
 export function maySee(caller: Caller, entry: Owned): boolean {
-  return isPublic(entry) || actsFor(caller, entry.userId);
+  return (isAnalyst(caller) ? isAtDesk(entry) : isPublic(entry)) || actsFor(caller, entry.userId);
 }
 
 /** `maySee`, as a query. */
 export function visibleTo<T extends Owned>(caller: Caller): Where<T> {
   const open: Where<Owned> = { private: false };
   if (isAdmin(caller)) return {};
-  return (caller.user ? anyOf<Owned>(open, { userId: caller.user._id }) : open) as Where<T>;
+  const reviewed: Where<Owned>[] = isAnalyst(caller) ? [{ forReview: true }] : [];
+  return (caller.user ? anyOf<Owned>(open, { userId: caller.user._id }, ...reviewed) : open) as Where<T>;
 }
 
-export function mayHaveBytes(caller: Caller, entries: readonly Pick<Entry, "userId">[]): boolean {
-  return entries.some((entry) => actsFor(caller, entry.userId));
+export function mayHaveBytes(caller: Caller, entries: readonly Owned[]): boolean {
+  return entries.some((entry) => actsFor(caller, entry.userId) || (isAnalyst(caller) && isAtDesk(entry)));
 }
 
 export function ownEntry<T extends Pick<Entry, "userId">>(caller: Caller, entries: readonly T[]): T | undefined {

@@ -31,6 +31,10 @@ const NOTIFICATIONS = template<Paged<NotificationRow> & { onlyUnread: boolean; r
 
 function marksOf(news: NotificationView): Pick<NotificationRow, "tone" | "icon" | "causes"> {
   if (news.kind === "verdict") return { tone: news.verdict, icon: news.verdict, causes: news.findings };
+  if (news.kind === "decision") {
+    const tone = news.decision === "malicious" ? "malicious" : "undetected";
+    return { tone: news.withdrawn ? "note" : tone, icon: "shield", causes: [] };
+  }
   if (news.kind === "match") return { tone: "accent", icon: "target", causes: news.rules };
   return { tone: "suspicious", icon: "suspicious", causes: [] };
 }

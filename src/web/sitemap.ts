@@ -2,6 +2,7 @@ import { accountPages } from "./account.ts";
 import { adminPages } from "./admin/index.ts";
 import { apiReferencePages } from "./api-reference.ts";
 import { communityPages } from "./community.ts";
+import { deskPages } from "./desk/index.ts";
 import { fileActions } from "./file-actions.ts";
 import { fileContentPages } from "./file-content.ts";
 import { filePreviewPages } from "./file-preview.ts";
@@ -35,6 +36,7 @@ export const allPages: Pages[] = [
   relationPages,
   hostPages,
   communityPages,
+  deskPages,
   profilePages,
   huntPages,
   notificationPages,

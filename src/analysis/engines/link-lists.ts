@@ -1,7 +1,7 @@
 // Every link and host of a file meets the lists, however many there are and however few its report keeps.
 import { everyIndicator } from "../links/indicators.ts";
 import { linksInProse } from "../links/prose.ts";
-import { BODY_NAMES, hostsBehind } from "../lures/letter.ts";
+import { BODY_NAMES, hostsBehind, type Letter } from "../lures/letter.ts";
 import type { Engine, Link } from "../readers.ts";
 import type { Sign } from "../report.ts";
 import { hostOf } from "../url/parse.ts";
@@ -36,9 +36,16 @@ export function linkEngine(lists: Lists): Engine {
             hits.addMention(host, part ? asSender(sign, part) : asMention(sign));
         }
       }
-      return hits.signs;
+      return [...hits.signs, ...(letter ? sendersOf(letter) : []).flatMap((address) => lists.checkSender(address))];
     },
   };
+}
+
+function sendersOf({ sender, repliesGoTo, forwarded }: Letter): string[] {
+  const own = [...(sender ? [sender] : []), ...repliesGoTo].map(
+    ({ address, domain }) => address.slice(0, address.lastIndexOf("@") + 1) + domain,
+  );
+  return [...new Set([...own, ...(forwarded ? sendersOf(forwarded) : [])])];
 }
 
 function onlyEmbedded(links: Link[]): Set<string> {

@@ -7,7 +7,7 @@ import { closeSync, fstatSync, openSync, readFileSync, readSync } from "node:fs"
 
 /** `popular` is no accusation: it names a host that a feed's entry must not condemn. */
 export type EntryKind =
-  "md5" | "sha1" | "sha256" | "sha512" | "url" | "domain" | "host" | "address" | "network" | "popular";
+  "md5" | "sha1" | "sha256" | "sha512" | "url" | "domain" | "host" | "address" | "network" | "sender" | "popular";
 
 /** What a list says about one entry. */
 export interface Label {

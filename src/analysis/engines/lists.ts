@@ -33,7 +33,7 @@ interface Hit {
   label: Label;
 }
 
-const LEVELS = { hash: 95, url: 90, domain: 85, address: 75, otherPort: 50, doubted: 15 };
+const LEVELS = { hash: 95, url: 90, domain: 85, sender: 85, address: 75, otherPort: 50, doubted: 15 };
 const ONLY_EMBEDDED = "Only a picture, font or style is loaded from there, and a public list is often too wide.";
 const POPULAR = "It is among the most visited sites, so the entry is likely to be about one page of it, or a mistake.";
 
@@ -70,7 +70,7 @@ export class Lists {
   }
 
   get holdsAddresses(): boolean {
-    return (["url", "domain", "host", "address", "network"] as const).some((kind) => this.holds(kind));
+    return (["url", "domain", "host", "address", "network", "sender"] as const).some((kind) => this.holds(kind));
   }
 
   /** Without `size`, an entry that holds for one size only is taken to match. */
@@ -80,6 +80,11 @@ export class Lists {
     if (!kind) return [];
     const hits = this.#find(kind, value).filter(({ label }) => size === undefined || (label.size ?? size) === size);
     return hits.map((hit) => signOf(hit, "Listed.Hash", LEVELS.hash, "This exact file", `${kind} ${value}`));
+  }
+
+  checkSender(address: string): Sign[] {
+    const hits = this.#find("sender", address);
+    return hits.map((hit) => signOf(hit, "Listed.Sender", LEVELS.sender, "Its sender or reply address", address));
   }
 
   /** The address, and every other that it wraps or carries. */

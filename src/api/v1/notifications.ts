@@ -1,4 +1,5 @@
 import Type from "typebox";
+import { DECIDED_VERDICTS } from "../../analysis/verdict/decision.ts";
 import {
   deleteNotification,
   listNotifications,
@@ -16,10 +17,12 @@ const common = {
   huntId: Type.Optional(Type.Integer()),
 };
 const change = { before: Verdict, verdict: Verdict, securityLevel: Type.Integer(), findings: texts };
+const decided = { decision: Type.Enum(DECIDED_VERDICTS), reason: Type.String(), withdrawn: Type.Boolean() };
 
 const Notification = Type.Union(
   [
     Type.Object({ ...common, kind: Type.Literal("verdict"), ...change }),
+    Type.Object({ ...common, kind: Type.Literal("decision"), ...decided }),
     Type.Object({ ...common, kind: Type.Literal("match"), huntName: Type.String(), rules: texts }),
     Type.Object({ ...common, kind: Type.Literal("paused"), huntName: Type.String(), problem: Type.String() }),
   ],
@@ -31,7 +34,7 @@ export const notificationRoutes = {
     method: "GET",
     path: "/notifications",
     access: "member",
-    summary: "Verdicts that got worse and news of your live hunts, newest first",
+    summary: "Verdicts that got worse, analysts' decisions and news of your live hunts, newest first",
     query: Type.Object({ ...paging, unread: Type.Optional(Type.Boolean()) }),
     response: pageOf(Notification),
     handle: ({ context, caller, query }) => listNotifications(context, caller, query),

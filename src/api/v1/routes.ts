@@ -3,6 +3,7 @@ import { adminRoutes } from "./admin.ts";
 import { communityRoutes } from "./community.ts";
 import { contentRoutes } from "./content.ts";
 import { courseRoutes } from "./course.ts";
+import { deskRoutes } from "./desk.ts";
 import { fileRoutes } from "./files.ts";
 import { huntRoutes } from "./hunts.ts";
 import { intelRoutes } from "./intel.ts";
@@ -20,6 +21,7 @@ export const routeGroups = {
   Content: contentRoutes,
   Relations: relationRoutes,
   Community: communityRoutes,
+  Desk: deskRoutes,
   Hunts: huntRoutes,
   Notifications: notificationRoutes,
   Sharing: sharingRoutes,

@@ -1,5 +1,6 @@
 import Type, { type TSchema } from "typebox";
 import { type FileAnalysis, type InnerFile, VERDICTS } from "../../analysis/report.ts";
+import { DECIDED_VERDICTS } from "../../analysis/verdict/decision.ts";
 import { MAX_WAIT_SECONDS } from "../../services/jobs/queue.ts";
 import { PASSWORD_RESULTS } from "../../store/records/submissions.ts";
 
@@ -70,6 +71,15 @@ const result = {
   unscanned: Type.Array(Unscanned),
   engines: texts,
   allowed: optionalText,
+  decision: Type.Optional(
+    Type.Object({
+      verdict: Type.Enum(DECIDED_VERDICTS),
+      at: Time,
+      reopened: Type.Boolean({ description: "New evidence speaks against it, so it no longer sets the verdict" }),
+      by: optionalText,
+      reason: optionalText,
+    }),
+  ),
   analysedAt: Type.Optional(Time),
   rulesVersion: optionalText,
   rulesOutOfDate: Type.Optional(Type.Boolean()),

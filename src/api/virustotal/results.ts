@@ -1,4 +1,5 @@
 // One verdict, told engine by engine as VirusTotal does.
+import { ANALYST } from "../../analysis/verdict/decision.ts";
 import { judge, strongestFirst } from "../../analysis/verdict/levels.ts";
 import type { VerdictView } from "../../services/verdict-view.ts";
 
@@ -25,6 +26,7 @@ function resultOf(engine: string, { findings, unscanned }: Examined): EngineResu
   if (own[0] && (verdict === "malicious" || verdict === "suspicious")) {
     return { engine, category: verdict, result: own[0].name };
   }
+  if (engine === ANALYST) return { engine, category: "harmless", result: null };
   // A gap that names no engine, such as a locked archive, kept that part from all of them.
   const gaps = unscanned.filter((gap) => (gap.engine ?? engine) === engine);
   if (gaps.length === 0) return { engine, category: "undetected", result: null };
@@ -52,6 +54,14 @@ export function statsOf(kind: Kind, results: readonly EngineResult[]): Record<st
 }
 
 /** What VirusTotal has no field for. */
-export function ownVerdict({ verdict, securityLevel, advice, findings, unscanned, allowed }: VerdictView): object {
-  return { verdict, security_level: securityLevel, advice, findings, unscanned, allowed };
+export function ownVerdict({
+  verdict,
+  securityLevel,
+  advice,
+  findings,
+  unscanned,
+  allowed,
+  decision,
+}: VerdictView): object {
+  return { verdict, security_level: securityLevel, advice, findings, unscanned, allowed, decision };
 }

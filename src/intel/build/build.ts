@@ -90,6 +90,11 @@ export async function build(inputs: BuildInputs, yara: YaraBuild, options: Diges
       failed(source, cause);
     }
   }
+  if (inputs.teamList?.length) {
+    // With a tab in every line, no comma in a link is taken for a delimiter.
+    const bytes = Buffer.from(inputs.teamList.map((line) => `${line}\tconfirmed by an analyst\n`).join(""));
+    await addDigest({ id: "team", name: "Team list", origin: "saved" }, hash("sha256", bytes), bytes);
+  }
   for (const { id, name, author, sha256 } of inputs.feeds) {
     const source: Source = { id, name, origin: "feed" };
     await addDigest(source, sha256, undefined, author).catch((error) => failed(source, error));

@@ -20,6 +20,7 @@ export interface BuildInputs {
   folder: Folder;
   savedRules: RuleFile[];
   feeds: FeedCopy[];
+  teamList?: string[];
 }
 
 export interface BuiltSource {

@@ -15,9 +15,11 @@ export interface Entry {
 
 const HEX = /^(?:(?:md5|sha-?(?:1|256|512))[:=] ?|0x)?([\da-f]{32,128})$/i;
 const DOMAIN = /^(?=.{1,253}$)(?:[\w-]{1,63}\.)*[a-z][a-z\d-]{1,62}$/;
+/** Only with `mailto:`, since lists name their authors' addresses too. */
+const SENDER = /^mailto:([^\s@<>,;:/"]{1,200})@([^\s@/:?]+)$/i;
 const WILDCARD = /^\*?\./;
 
-/** One hash, URL, domain, IP address or network, as people write it. */
+/** One hash, URL, domain, IP address, network or sender, as people write it. */
 export function readEntry(typed: string): Entry | undefined {
   const hex = HEX.exec(typed)?.[1];
   if (hex) {
@@ -25,6 +27,11 @@ export function readEntry(typed: string): Entry | undefined {
     return kind && { kind, value: hex.toLowerCase() };
   }
   const text = refang(typed);
+  const [, user, host = ""] = SENDER.exec(text) ?? [];
+  if (user) {
+    const domain = readDomain(host);
+    return domain && { kind: "sender", value: `${user.toLowerCase()}@${domain.value}` };
+  }
   return readAddress(text) ?? (/^[^/?]+\/?$/.test(text) ? readDomain(text.replace(/\/$/, "")) : readPage(text));
 }
 

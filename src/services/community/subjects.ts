@@ -33,6 +33,7 @@ export interface Discussion extends Subject {
 
 interface Seat extends Discussion {
   userId: string;
+  forReview?: boolean;
   horizonId: string;
 }
 
@@ -43,7 +44,7 @@ export const about = ({ kind, id }: Subject): { kind: SubjectKind; subject: stri
 
 /** Every entry of these files or URLs, oldest first, with its horizon. */
 export async function seatsAt(context: Context, kind: SubjectKind, ids: readonly string[]): Promise<Seat[]> {
-  const shared = ["_id", "userId", "private", "createdAt"] as const;
+  const shared = ["_id", "userId", "private", "forReview", "createdAt"] as const;
   const entries =
     kind === "file"
       ? await context.db(files).select([...shared, "sha256", "fileName"], { sha256: oneOf(ids) })
@@ -57,6 +58,7 @@ export async function seatsAt(context: Context, kind: SubjectKind, ids: readonly
       kind,
       userId: entry.userId,
       private: entry.private,
+      forReview: entry.forReview,
       horizonId: horizonId(kind, entry),
       since: since.get(horizonId(kind, entry)) ?? entry.createdAt,
     }));

@@ -56,7 +56,7 @@ export async function requireBytes(context: Context, member: Member, typedHash: 
   const entry = ownEntry(member, entries) ?? entries[0];
   if (!entry) throw noSuchFile();
   if (!mayHaveBytes(member, entries))
-    throw forbidden("Only those who submitted a file, and administrators, may have its bytes.");
+    throw forbidden("Only those who submitted a file, analysts and administrators may have its bytes.");
   return entry;
 }
 

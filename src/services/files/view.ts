@@ -4,6 +4,7 @@ import { allowedFile } from "../../analysis/verdict/overrides.ts";
 import type { PasswordResult } from "../../store/records/submissions.ts";
 import { peopleById } from "../accounts/people.ts";
 import type { Context } from "../context.ts";
+import { decisionView } from "../desk/decision-view.ts";
 import { readHash } from "../digest.ts";
 import { isOutOfDate } from "../reports/judge.ts";
 import {
@@ -88,6 +89,7 @@ export async function viewOfFile(context: Context, caller: Caller, found: FoundF
     needsPassword: report?.isCarried,
     damaged: found.subject.head.damagedAt ? true : undefined,
   });
+  if (report?.decision) view.decision = await decisionView(context, caller, report.decision);
   if (!isMember(caller)) return view;
   const person = await peopleById(
     context,

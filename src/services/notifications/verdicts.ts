@@ -1,4 +1,5 @@
 import type { Outcome, Verdict } from "../../analysis/report.ts";
+import { ANALYST } from "../../analysis/verdict/decision.ts";
 import { SUSPICIOUS_LEVEL } from "../../analysis/verdict/levels.ts";
 import { oneOf } from "../../store/query.ts";
 import { notifications } from "../../store/records/notifications.ts";
@@ -29,6 +30,8 @@ export async function tellIfWorse(context: Context, event: Judged<FileEntry | Ur
   const names = analysis.findings.filter(({ level }) => level >= SUSPICIOUS_LEVEL).map(({ name }) => name);
   const change = { before, verdict, securityLevel, findings: [...new Set(names)].slice(0, NAMED_FINDINGS) };
   const key = keyOf(verdict);
+  // The desk tells its submitter, with the analyst's reason.
+  if (analysis.findings[0]?.engine === ANALYST) return queueWebhook(context, key, entry, change);
   const notice = { userId: entry.userId, at: timeOfMention(entry), key, subject, subjectKind, huntId: null };
   await notify(context, { ...notice, news: { kind: "verdict", ...change } }, () =>
     queueWebhook(context, key, entry, change),

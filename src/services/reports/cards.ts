@@ -40,6 +40,7 @@ export function cardOf<T extends Types>(
     _id: newest._id,
     entryIds: entries.map(({ _id }) => _id),
     private: newest.private,
+    ...(!isPublic(newest) && newest.forReview && { forReview: true }),
     userId: isPublic(newest) ? "" : newest.userId,
     createdAt: newest.createdAt,
     firstSeenAt: Math.min(...counted.map((entry) => entry.createdAt)),

@@ -1,9 +1,11 @@
 // The one way from stored evidence to what someone is shown. Reports, rows, cards and notifications all come through it.
 import type { Unscanned } from "../../analysis/report.ts";
+import { isOvertaken, withDecision } from "../../analysis/verdict/decision.ts";
 import type { Overrides } from "../../analysis/verdict/overrides.ts";
 import type { ReportHead } from "../../store/records/reports.ts";
 import type { Context } from "../context.ts";
 import type { Sight } from "../visibility.ts";
+import { decisionOn } from "./decisions.ts";
 import type { Depth, Report, ReportFacts, Types } from "./kind.ts";
 import type { Subject } from "./subject.ts";
 
@@ -37,7 +39,16 @@ export function judgeInSight<T extends Types>(
   sight: Sight<T["entry"]>,
   overrides: Overrides,
 ): Report<T["analysis"]> {
-  return { ...stored, analysis: kind.derive(kind.asSeen(stored.analysis, head, sight), overrides) };
+  const analysis = kind.derive(kind.asSeen(stored.analysis, head, sight), overrides);
+  const decision = decisionOn(head, sight.visible);
+  if (!decision) return { ...stored, analysis };
+  const { id, verdict, reason, by, at } = decision;
+  const isReopened = isOvertaken(decision, analysis);
+  return {
+    ...stored,
+    analysis: isReopened ? analysis : withDecision(analysis, decision),
+    decision: { id, verdict, reason, by, at, isReopened },
+  };
 }
 
 export function factsOf({ entryId: _entryId, brief: _brief, hasBody: _hasBody, ...facts }: ReportHead): ReportFacts {

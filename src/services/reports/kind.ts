@@ -7,6 +7,7 @@ import type { CollectionSpec } from "../../store/store.ts";
 import type { Context } from "../context.ts";
 import type { Feature, JobKind, Judged } from "../feature.ts";
 import type { Sight } from "../visibility.ts";
+import type { ShownDecision } from "./decisions.ts";
 
 /** The types of one kind of subject. */
 export interface Types {
@@ -23,6 +24,7 @@ export type ReportFacts = Omit<ReportHead, "entryId" | "brief" | "hasBody">;
 
 export interface Report<Analysis> extends ReportFacts {
   analysis: Analysis;
+  decision?: ShownDecision;
 }
 
 /** How files and URLs differ. All else about their reports is written once, in this folder. */

@@ -8,6 +8,7 @@ import type { VerdictChange } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { isPublic, sightOfOwner } from "../visibility.ts";
 import { type Standing, writeCards } from "./cards.ts";
+import { decisionOn, spreadDecisions } from "./decisions.ts";
 import { judgeInSight, storedEvidence } from "./judge.ts";
 import type { SubjectKind, Types } from "./kind.ts";
 import { marksOf } from "./marks.ts";
@@ -31,6 +32,7 @@ export async function settle<T extends Types>(subject: Subject<T>, scanned?: Sca
     entryId === null || head.entries.some(({ _id }) => _id === entryId);
   for (const { entryId } of head.reports.filter((report) => !isOwned(report))) subject.dropReport(entryId);
   head.awaited = head.awaited.filter(isOwned);
+  spreadDecisions(head);
   const standings = await standingsOf(subject, scanned);
   for (const entry of [...subject.entries]) {
     const standing = standings.get(entry._id);
@@ -38,6 +40,8 @@ export async function settle<T extends Types>(subject: Subject<T>, scanned?: Sca
     else if (!subject.awaited(null) && !awaitsPassword(subject, entry)) await subject.requestScan(null, { input: {} });
   }
   await writeCards(subject, standings, await widerVerdictOf(subject));
+  for (const feature of subject.context.features)
+    await feature.settled?.(subject, ({ _id }) => standings.get(_id)?.report);
   await subject.writeHead();
 }
 
@@ -77,7 +81,7 @@ async function standingsOf<T extends Types>(
     if (!storedBy.has(reports)) storedBy.set(reports, await storedEvidence(subject, sight, "whole"));
     const stored = storedBy.get(reports);
     if (!stored) continue;
-    const key = `${reports} ${kind.keyOfSight(sight, stored.analysis)}`;
+    const key = `${reports} ${decisionOn(head, sight.visible)?.id} ${kind.keyOfSight(sight, stored.analysis)}`;
     let standing = known.get(key);
     if (!standing) {
       const evidence = kind.asSeen(stored.analysis, head, sight);

@@ -1,6 +1,7 @@
 import type { UrlAnalysis } from "../../analysis/report.ts";
 import { peopleById } from "../accounts/people.ts";
 import type { Context } from "../context.ts";
+import { decisionView } from "../desk/decision-view.ts";
 import {
   type ProvenanceView,
   provenanceView,
@@ -41,6 +42,7 @@ export async function viewOfUrl(context: Context, caller: Caller, found: FoundUr
     // An alias is someone else's link, which a stranger could not have named.
     aliases: isMember(caller) || aliases.length === 0 ? aliases : undefined,
   };
+  if (report?.decision) view.decision = await decisionView(context, caller, report.decision);
   if (!isMember(caller)) return view;
   const person = await peopleById(
     context,

@@ -1,6 +1,7 @@
 import { auditEvents, tokens, users } from "./accounts.ts";
 import { communityCollections } from "./community.ts";
 import { counters, jobs, locks, state } from "./coordination.ts";
+import { deskCollections } from "./desk.ts";
 import { huntCollections } from "./hunts.ts";
 import { intelCollections } from "./intel.ts";
 import { mailCollections } from "./mail.ts";
@@ -22,4 +23,5 @@ export const allCollections = [
   ...mailCollections,
   ...huntCollections,
   ...communityCollections,
+  ...deskCollections,
 ];

@@ -1,8 +1,10 @@
 import type { Verdict } from "../../analysis/report.ts";
+import type { DecidedVerdict } from "../../analysis/verdict/decision.ts";
 import type { CollectionSpec } from "../store.ts";
 
 export type News =
   | { kind: "verdict"; before: Verdict; verdict: Verdict; securityLevel: number; findings: string[] }
+  | { kind: "decision"; decision: DecidedVerdict; reason: string; withdrawn: boolean }
   | { kind: "match"; huntName: string; rules: string[] }
   | { kind: "paused"; huntName: string; problem: string };
 

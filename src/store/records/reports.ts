@@ -1,5 +1,6 @@
 // A file or URL is a subject. Its head answers a look-up in one read; large evidence is in a body, read only when shown.
 import type { CollectionSpec } from "../store.ts";
+import type { Decision } from "./desk.ts";
 import type { AnyEntry, FileEntry, UrlEntry } from "./submissions.ts";
 
 export interface ReportHead {
@@ -36,6 +37,10 @@ export interface Head<Entry extends AnyEntry> {
   damagedAt?: number;
   /** Format 1 let overrides remove findings, and may have done so here. */
   needsRescan?: boolean;
+  /** Oldest first. There are several only where they were made on different private entries. */
+  decisions?: Decision[];
+  /** The desk may have a case for it. */
+  hasCase?: boolean;
 }
 
 export const fileHeads: CollectionSpec<Head<FileEntry>> = { name: "file_heads" };
@@ -55,6 +60,7 @@ export const urlReports: CollectionSpec<ReportBody> = { name: "url_reports", ind
 /** What a search reads. Public entries that have the same findings share one card, and a private entry has its own. */
 export interface Searchable {
   private: boolean;
+  forReview?: boolean;
   /** Empty unless it is private. */
   userId: string;
   createdAt: number;

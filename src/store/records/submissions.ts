@@ -11,6 +11,8 @@ export interface VerdictChange {
 export interface Entry {
   userId: string;
   private: boolean;
+  /** Its owner sent it for review, so analysts see it although it is private. */
+  forReview?: boolean;
   createdAt: number;
   submittedAt: number;
   timesSubmitted: number;

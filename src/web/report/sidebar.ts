@@ -1,4 +1,5 @@
 // The narrow column of a summary: views/partials/engines.eta and provenance.eta.
+import { ANALYST } from "../../analysis/verdict/decision.ts";
 import { helpers } from "../helpers.ts";
 import { type Look, lookOf } from "../look.ts";
 import type { Report } from "./heading.ts";
@@ -17,6 +18,7 @@ function resultOf(engine: string, { findings, unscanned }: Report): Look {
   const strongest = findings.find((finding) => finding.engine === engine);
   const tone = helpers.toneOf(strongest?.level ?? 0);
   if (tone !== "note") return lookOf(tone, helpers.verdictWord(tone));
+  if (engine === ANALYST) return lookOf("undetected", "Harmless");
   if (unscanned.some((gap) => gap.engine === engine)) return lookOf("incomplete", "Did not finish");
   if (strongest) return lookOf("note", "Notes only");
   if (unscanned.length > 0) return lookOf("note", "Nothing in what it saw");

@@ -28,6 +28,7 @@ function tabsOf(base: string, shown: string): Tab[] {
   return [
     { href: base, label: "Summary", current: shown === "summary" },
     { href: `${base}/community`, label: "Community", current: shown === "community" },
+    { href: `${base}/review`, label: "Review", current: shown === "review" },
   ];
 }
 
