@@ -46,7 +46,11 @@ export interface ReportFrame<View extends Report> extends Heading {
   tabs: Tab[];
 }
 
-function bannerOf({ status, verdict, securityLevel, findings, unscanned, protection }: Report): Banner {
+function bannerOf({ status, verdict, securityLevel, findings, unscanned, protection, decision }: Report): Banner {
+  if (decision && !decision.reopened && verdict !== "incomplete")
+    return verdict === "malicious"
+      ? { tone: "malicious", headline: "Confirmed malicious" }
+      : { tone: "undetected", headline: "Found harmless" };
   const caveat = verdict && protection === STARTER_RULES_ONLY ? protection : undefined;
   // By name, since that is all that someone who is not signed in sees.
   const warnings = new Set(findings.flatMap(({ name, level }) => (level > 0 && name !== NOT_READ ? [name] : [])));
