@@ -12,7 +12,11 @@ function explain(error: unknown, reply: FastifyReply): Refusal | undefined {
     return new Refusal(507, "The server's disk is full, so nothing was stored. Try again when there is room.");
   }
   if (error instanceof StoreUnavailable)
-    return new Refusal(503, "The database is not answering. Try again shortly.", RETRY_SECONDS);
+    return new Refusal(
+      503,
+      "The database is not answering, or its disk cannot be written to. Try again shortly.",
+      RETRY_SECONDS,
+    );
   if (code === "FST_ERR_CTP_BODY_TOO_LARGE") {
     const limit = formatBytes(reply.request.routeOptions.bodyLimit);
     return tooLarge(`The request is larger than this route's limit of ${limit}. Large files go to POST /api/v1/files.`);

@@ -1,8 +1,10 @@
+// Calls that only touch names are synchronous here: each takes less time than handing it to another thread would.
 import { randomUUID } from "node:crypto";
-import { constants } from "node:fs";
-import { copyFile, link, mkdir, open, readdir, rm, statfs } from "node:fs/promises";
+import { closeSync, constants, fsync, linkSync, mkdirSync, openSync } from "node:fs";
+import { access, copyFile, readdir, rm, statfs, unlink } from "node:fs/promises";
 import { join } from "node:path";
-import { type LocalCopy, StoreFull } from "./store.ts";
+import { promisify } from "node:util";
+import { type LocalCopy, StoreFull, StoreUnavailable } from "./store.ts";
 
 const LEAST_FREE_BYTES = 1024 * 1024;
 
@@ -12,8 +14,13 @@ export function codeOf(error: unknown): unknown {
 
 export const diskFull = (cause: unknown): StoreFull => new StoreFull("The store's disk is full", { cause });
 
+/** A full or read-only disk is no fault of the work in hand, which can be repeated once that is mended. */
 export function rethrowDiskError(error: unknown): never {
-  throw codeOf(error) === "ENOSPC" || codeOf(error) === "EDQUOT" ? diskFull(error) : error;
+  const code = codeOf(error);
+  if (code === "ENOSPC" || code === "EDQUOT") throw diskFull(error);
+  if (code === "EROFS" || code === "EACCES")
+    throw new StoreUnavailable("DATA_DIR cannot be written to", { cause: error });
+  throw error;
 }
 
 export function ignoreMissing(error: unknown): undefined {
@@ -21,25 +28,28 @@ export function ignoreMissing(error: unknown): undefined {
 }
 
 export async function checkFreeSpace(folder: string): Promise<void> {
+  await access(folder, constants.W_OK).catch(rethrowDiskError);
   const disk = await statfs(folder);
   if (disk.blocks > 0 && disk.bavail * disk.bsize < LEAST_FREE_BYTES) throw diskFull(undefined);
 }
 
 /** Forces a file, or a folder's list of names, to the disk. */
 export async function syncPath(path: string): Promise<void> {
-  const handle = await open(path, "r");
-  try {
-    await handle.sync();
-  } finally {
-    await handle.close();
-  }
+  const descriptor = openSync(path, "r");
+  await promisify(fsync)(descriptor).finally(() => closeSync(descriptor));
+}
+
+export async function removeFile(path: string): Promise<void> {
+  await unlink(path).catch(ignoreMissing);
 }
 
 /** For files that never change: a hard link where the file system allows one. */
 export async function linkOrCopy(source: string, target: string): Promise<void> {
-  await link(source, target).catch((error) =>
-    codeOf(error) === "EEXIST" ? undefined : copyFile(source, target, constants.COPYFILE_FICLONE),
-  );
+  try {
+    linkSync(source, target);
+  } catch (error) {
+    if (codeOf(error) !== "EEXIST") await copyFile(source, target, constants.COPYFILE_FICLONE);
+  }
 }
 
 /** The store's short-lived files. A name starts with its time, because a hard link has none of its own. */
@@ -55,11 +65,11 @@ export class Scratch {
     const path = join(this.#folder, `${Date.now()}-${randomUUID()}`);
     const release = async (): Promise<void> => {
       this.#held.delete(path);
-      await rm(path, { force: true });
+      await removeFile(path);
     };
     this.#held.add(path);
     try {
-      await mkdir(this.#folder, { recursive: true, mode: 0o700 });
+      mkdirSync(this.#folder, { recursive: true, mode: 0o700 });
       await fill(path);
     } catch (error) {
       await release();

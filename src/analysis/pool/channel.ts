@@ -1,9 +1,12 @@
 // The parent's end of the pipes to a confined process. They are that process's only way to anything outside.
+import { readFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { PassThrough, type Readable, type Writable } from "node:stream";
 import { serialize } from "node:v8";
 
 const CHUNK_BYTES = 1024 ** 2;
+/** Reading this much takes less time than handing the read to another thread. */
+const READ_AT_ONCE = 512 * 1024;
 const MAX_LINE_BYTES = 64 * 1024 ** 2;
 const NEWLINE = 0x0a;
 
@@ -36,6 +39,8 @@ export interface SampleFile {
 
 /** Sends a message and then a file's bytes. A small file goes in one write, so the process wakes once. */
 export async function sendWithSample(pipe: Writable, message: unknown, { path, size }: SampleFile): Promise<void> {
+  if (size > 0 && size <= READ_AT_ONCE)
+    return void (await sendFrames(pipe, [serialize(message), readFileSync(path), Buffer.alloc(0)]));
   const file = await open(path);
   try {
     // Some files, such as those under /proc, claim to be empty and are not.

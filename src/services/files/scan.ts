@@ -53,24 +53,33 @@ interface Result {
   named: Map<FileEntry, NameMatches | undefined>;
 }
 
-/** Under the lock, because the job is written a moment before its entry. With no entry, what was left is cleared away. */
-function planScan(context: Context, sha256: string, entryId: number | null): Promise<Plan | undefined> {
+/** Undefined where no entry is left to scan for. */
+async function openFile(context: Context, sha256: string, entryId: number | null): Promise<StoredFile | undefined> {
+  const hasEntry = (file?: StoredFile) => file?.entries.some(({ _id }) => entryId === null || _id === entryId);
+  const known = await Subject.read(context, fileKind, sha256);
+  // A password is written after its job, so only the lock says that it is there.
+  if (entryId === null && hasEntry(known) && known?.awaited(null)) return known;
+  // The job is written a moment before its entry, under this lock. If the entry never came, its bytes are cleared away.
   return Subject.change(context, fileKind, sha256, async (file) => {
     await disownStrays(file, fileRemoval);
-    if (!file.entries.some(({ _id }) => entryId === null || _id === entryId))
-      return void (await fileRemoval.finish(file));
-    // Trying a password leaves no trace on a report that others see and that is up to date.
-    const renewsAll = entryId === null || !file.entries.some(isPublic) || (await needsScan(file));
-    const records = entryId === null ? await passwordRecords(file) : await context.db(filePasswords).find({ sha256 });
-    const passwords = records
-      .filter(({ _id }) => renewsAll || _id === entryId)
-      .map((record) => ({
-        ...record,
-        kept: context.settings.keepPasswords ? record.kept : [],
-        waiting: record._id === entryId ? record.waiting : [],
-      }));
-    return { file, answers: file.awaited(entryId), renewsAll, passwords };
+    return hasEntry(file) ? file : void (await fileRemoval.finish(file));
   });
+}
+
+async function planScan(context: Context, sha256: string, entryId: number | null): Promise<Plan | undefined> {
+  const file = await openFile(context, sha256, entryId);
+  if (!file) return undefined;
+  // Trying a password leaves no trace on a report that others see and that is up to date.
+  const renewsAll = entryId === null || !file.entries.some(isPublic) || (await needsScan(file));
+  const records = entryId === null ? await passwordRecords(file) : await context.db(filePasswords).find({ sha256 });
+  const passwords = records
+    .filter(({ _id }) => renewsAll || _id === entryId)
+    .map((record) => ({
+      ...record,
+      kept: context.settings.keepPasswords ? record.kept : [],
+      waiting: record._id === entryId ? record.waiting : [],
+    }));
+  return { file, answers: file.awaited(entryId), renewsAll, passwords };
 }
 
 /** Undefined where the stored bytes are not the file's. */

@@ -1,10 +1,12 @@
 // Bytes on their way in: written to a temporary file and hashed as they pass.
 import { createHash, randomUUID } from "node:crypto";
-import { mkdir, open, readdir, rm, stat } from "node:fs/promises";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { type FileHandle, open, readdir, stat } from "node:fs/promises";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import type { Hashes } from "../../analysis/report.ts";
 import { formatBytes } from "../../format.ts";
+import { removeFile, rethrowDiskError } from "../../store/disk.ts";
 import type { Context } from "../context.ts";
 import { sha256Of } from "../digest.ts";
 import { badInput, type Refusal, tooLarge } from "../refusal.ts";
@@ -15,6 +17,8 @@ export interface Spooled extends Hashes {
   size: number;
 }
 
+/** An upload up to this size is written once, from memory. */
+const HELD_BYTES = 512 * 1024;
 const THIS_HOST = sha256Of(hostname()).slice(0, 8);
 const spoolFolder = (context: Context): string => join(context.settings.dataDir, "tmp");
 
@@ -26,32 +30,37 @@ export function fileTooLarge({ settings }: Context): Refusal {
 
 /** The caller hands the result to `submitFile`, or discards it. */
 export async function spool(context: Context, chunks: AsyncIterable<Buffer> | Iterable<Buffer>): Promise<Spooled> {
-  await mkdir(spoolFolder(context), { recursive: true });
   const path = join(spoolFolder(context), `upload-${THIS_HOST}-${process.pid}-${randomUUID()}`);
   const hashers = (["md5", "sha1", "sha256", "sha512"] as const).map((name) => [name, createHash(name)] as const);
-  const file = await open(path, "wx", 0o600);
+  const held: Buffer[] = [];
+  let file: FileHandle | undefined;
   let size = 0;
   try {
+    mkdirSync(spoolFolder(context), { recursive: true });
     for await (const chunk of chunks) {
       size += chunk.length;
       if (size > context.settings.maxFileSize) throw fileTooLarge(context);
-      const written = file.appendFile(chunk);
+      held.push(chunk);
+      if (size > HELD_BYTES) file ??= await open(path, "wx", 0o600);
+      const written = file?.appendFile(held.length > 1 ? Buffer.concat(held) : chunk);
+      if (file) held.length = 0;
       for (const [, hasher] of hashers) hasher.update(chunk);
       await written;
     }
     if (size === 0) throw badInput("The file is empty.");
+    if (!file) writeFileSync(path, Buffer.concat(held), { flag: "wx", mode: 0o600 });
   } catch (error) {
-    await discard({ path });
-    throw error;
+    await discard({ path }).catch(() => {});
+    rethrowDiskError(error);
   } finally {
-    await file.close();
+    await file?.close();
   }
   const hashes = Object.fromEntries(hashers.map(([name, hasher]) => [name, hasher.digest("hex")]));
   return { path, size, ...(hashes as unknown as Hashes) };
 }
 
-export function discard({ path }: Pick<Spooled, "path">): Promise<void> {
-  return rm(path, { force: true });
+export async function discard({ path }: Pick<Spooled, "path">): Promise<void> {
+  if (existsSync(path)) await removeFile(path);
 }
 
 function isRunning(pid: number): boolean {

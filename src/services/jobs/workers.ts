@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { messageOf } from "../../log.ts";
-import { atMost, oneOf } from "../../store/query.ts";
+import { above, allOf, anyOf, atMost, oneOf } from "../../store/query.ts";
 import { type Job, jobs, type Lane } from "../../store/records/coordination.ts";
 import { StoreFull, StoreUnavailable } from "../../store/store.ts";
 import type { Context } from "../context.ts";
@@ -67,15 +67,24 @@ async function workLane(context: Context, lane: Lane, kinds: JobKind[], slots: n
   clearTimeout(timer);
 }
 
-function claim(context: Context, lane: Lane, kinds: JobKind[]): Promise<Job | undefined> {
+/** Reads first, so that an idle worker writes nothing. */
+async function claim(context: Context, lane: Lane, kinds: JobKind[]): Promise<Job | undefined> {
+  const table = context.db(jobs);
   const now = Date.now();
-  return context
-    .db(jobs)
-    .updateOne(
-      { lane, availableAt: atMost(now), kind: oneOf(kinds.map(({ name }) => name)) },
-      { set: { availableAt: now + LEASE, leaseId: randomUUID() }, increment: { attempts: 1 } },
-      ["rank"],
-    );
+  const ofKinds = { lane, kind: oneOf(kinds.map(({ name }) => name)) };
+  // No scan is put off for long, so one that is far ahead was queued or leased while a clock was fast.
+  const isScanLane = lane === "file" || lane === "url";
+  const isDue = anyOf<Job>(
+    { availableAt: atMost(now) },
+    ...(isScanLane ? [{ availableAt: above(now + 10 * LEASE) }] : []),
+  );
+  const due = allOf<Job>(ofKinds, isDue);
+  if ((await table.count(due, 1)) === 0) return undefined;
+  return table.updateOne(
+    due,
+    { set: { availableAt: now + LEASE, leaseId: randomUUID() }, increment: { attempts: 1 } },
+    ["rank"],
+  );
 }
 
 async function runJob(context: Context, kind: JobKind, job: Job, stop: AbortController): Promise<void> {

@@ -1,5 +1,6 @@
 import { oneOf, type Where } from "../../store/query.ts";
 import { jobs } from "../../store/records/coordination.ts";
+import { disownStrays } from "../accounts/strays.ts";
 import type { Context } from "../context.ts";
 import type { JobKind } from "../feature.ts";
 import { withBackstop } from "../jobs/backstop.ts";
@@ -25,6 +26,7 @@ export class Removal<T extends Types> {
       lane: "background",
       run: (context, { target }) =>
         Subject.change(context, kind, target, async (subject) => {
+          await disownStrays(subject, this);
           // A scan that was killed before it could be recorded here must not be waited for.
           if (subject.entries.some((entry) => entry.verdict === null)) await subject.requestScan(null, { input: {} });
           await this.finish(subject);

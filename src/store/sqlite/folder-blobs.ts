@@ -1,7 +1,8 @@
-import { copyFile, mkdir, open, readdir, rename, rm, stat, utimes } from "node:fs/promises";
+import { existsSync, mkdirSync, renameSync, utimesSync } from "node:fs";
+import { copyFile, mkdir, open, readdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { Readable } from "node:stream";
-import { codeOf, ignoreMissing, linkOrCopy, rethrowDiskError, type Scratch, syncPath } from "../disk.ts";
+import { codeOf, ignoreMissing, linkOrCopy, removeFile, rethrowDiskError, type Scratch, syncPath } from "../disk.ts";
 import type { Blobs, Bucket, LocalCopy } from "../store.ts";
 import { checkBlobKey } from "../values.ts";
 import { Holds } from "./holds.ts";
@@ -25,16 +26,14 @@ export class FolderBlobs implements Blobs {
 
   async adopt(key: string, path: string): Promise<void> {
     const target = this.#path(key);
-    const now = new Date();
     try {
-      const exists = await utimes(target, now, now).then(() => true, ignoreMissing);
-      if (!exists) await this.#moveIn(path, target);
+      if (existsSync(target) && touch(target)) await removeFile(path);
+      else await this.#moveIn(path, target);
       // Also for a file that was there: whoever put it there may not have synced its name yet.
       await syncPath(dirname(target));
     } catch (error) {
       rethrowDiskError(error);
     }
-    await rm(path, { force: true });
   }
 
   async size(key: string): Promise<number | undefined> {
@@ -82,7 +81,7 @@ export class FolderBlobs implements Blobs {
   }
 
   async #moveIn(path: string, target: string): Promise<void> {
-    if (await mkdir(dirname(target), { recursive: true, mode: 0o700 })) {
+    if (mkdirSync(dirname(target), { recursive: true, mode: 0o700 })) {
       await Promise.all([syncPath(this.#folder), syncPath(dirname(this.#folder))]);
     }
     try {
@@ -91,13 +90,23 @@ export class FolderBlobs implements Blobs {
       if (codeOf(error) !== "EXDEV") throw error;
       const copy = await this.#scratch.create((near) => copyFile(path, near));
       await syncAndRename(copy.path, target).finally(copy.release);
+      await removeFile(path);
     }
   }
 }
 
+/** False where the file has gone. */
+function touch(path: string): boolean {
+  try {
+    utimesSync(path, new Date(), new Date());
+    return true;
+  } catch (error) {
+    return ignoreMissing(error) ?? false;
+  }
+}
+
 async function syncAndRename(path: string, target: string): Promise<void> {
-  const now = new Date();
-  await utimes(path, now, now);
+  touch(path);
   await syncPath(path);
-  await rename(path, target);
+  renameSync(path, target);
 }
