@@ -9,6 +9,8 @@ export interface Caller {
   user: User | undefined;
   /** The network address that the request came from. */
   address: string;
+  /** Whether the request was hung up, so that nothing need wait for it any longer. */
+  hasLeft?: () => boolean;
   userAgent?: string;
   /** Set where the caller came with an API key. */
   scope?: KeyScope;

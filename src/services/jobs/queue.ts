@@ -116,9 +116,10 @@ export async function waitUntilDone<T extends { pending: readonly Job[] }>(
   context: Context,
   seconds: number,
   read: () => Promise<T>,
+  hasLeft?: () => boolean,
 ): Promise<T> {
   const deadline = Date.now() + Math.min(seconds, MAX_WAIT_SECONDS) * SECOND;
-  const hasTime = () => Date.now() < deadline && !context.closing.aborted;
+  const hasTime = () => Date.now() < deadline && !context.closing.aborted && !hasLeft?.();
   for (;;) {
     const result = await read();
     const [job] = result.pending;

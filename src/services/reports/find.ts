@@ -58,10 +58,15 @@ export async function findSubject<T extends Types>(
   { waitSeconds = 0, depth = isMember(caller) ? "whole" : "outline" }: LookUp = {},
 ): Promise<Found<T> | undefined> {
   // Only the head is read while waiting, so that many can wait for a large report.
-  const { located } = await waitUntilDone(context, waitSeconds, async () => {
-    const located = await locate(context, caller, kind, id);
-    return { located, pending: located?.pending ?? [] };
-  });
+  const { located } = await waitUntilDone(
+    context,
+    waitSeconds,
+    async () => {
+      const located = await locate(context, caller, kind, id);
+      return { located, pending: located?.pending ?? [] };
+    },
+    caller.hasLeft,
+  );
   return (
     located && { ...located, report: await reportInSight(located.subject, sightOf(caller, located.entries), depth) }
   );
