@@ -1,7 +1,8 @@
 // The menus above a search's results, and the place in a query at which it fails.
-import { revealHidden, shorten } from "../format.ts";
+import { plural, revealHidden, shorten } from "../format.ts";
 import type { Refusal } from "../services/refusal.ts";
 import { QueryError } from "../services/search/query/error.ts";
+import type { Total } from "../services/search/walk.ts";
 
 const QUOTED_LENGTH = 200;
 
@@ -42,6 +43,16 @@ export function menusOf(kind?: string, order?: string): Menu[] {
     { name: "kind", label: "Show", options: Object.entries(KINDS), chosen: kind },
     { name: "order", label: "Sort by", options: Object.entries(ORDERS), chosen: order },
   ];
+}
+
+/** What the date on each row is: that of the order, where the order is by a date. */
+export function dateLabelOf(order = ""): string {
+  if (order.endsWith("added")) return "Added";
+  return order.endsWith("firstSubmitted") ? "First seen" : "Last submitted";
+}
+
+export function totalInWords({ count, exact }: Total = { count: 0, exact: true }): string {
+  return exact ? plural(count, "result") : plural(count, "or more results", "or more results");
 }
 
 export function problemOf(query: string, refusal: Refusal): Problem {

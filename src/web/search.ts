@@ -4,23 +4,28 @@ import { sendAttachment } from "../http/downloads.ts";
 import { refuse } from "../http/errors.ts";
 import type { Context } from "../services/context.ts";
 import { viewOfListedHash } from "../services/files/view.ts";
-import type { Page } from "../services/listing.ts";
 import { allPeers } from "../services/peers/directory.ts";
 import { badInput, Refusal } from "../services/refusal.ts";
 import { exportSearch, MAX_EXPORTED } from "../services/search/export.ts";
+import type { Hint } from "../services/search/hints.ts";
 import type { ResultRequest, ResultRow } from "../services/search/results.ts";
-import { exactMatch, search, subjectOfQuery, usualOrderOf } from "../services/search/search.ts";
+import { exactMatch, type Findings, searchInFull, subjectOfQuery, usualOrderOf } from "../services/search/search.ts";
 import { isMember } from "../services/visibility.ts";
 import type { Paged } from "./navigation.ts";
 import { memberOf, type Pages, queryText } from "./pages.ts";
 import { hostPath } from "./related.ts";
 import { render, template } from "./render.ts";
-import { type Menu, menusOf, type Problem, problemOf } from "./search-form.ts";
+import { dateLabelOf, type Menu, menusOf, type Problem, problemOf, totalInWords } from "./search-form.ts";
 
 interface SearchPage extends Paged<ResultRow>, Pick<ResultRequest, "kind" | "order"> {
   query: string;
   menus: Menu[];
   problem?: Problem;
+  hints: Hint[];
+  total: string;
+  isExportCut: boolean;
+  dateLabel: string;
+  discussedHosts: { name: string; href: string }[];
   /** What a query of one term names. */
   hash?: string;
   host?: { name: string; href: string };
@@ -53,10 +58,10 @@ async function showSearch(context: Context, request: FastifyRequest, reply: Fast
   // A bare domain is an address too, but there may be more to it: other URLs, or a file called `invoice.zip`.
   if (report && !(subject.host && isMember(caller))) return reply.redirect(report);
 
-  let page: Page<ResultRow> = { items: [], cursor: null };
+  let page: Findings = { items: [], cursor: null };
   let problem: Problem | undefined;
   try {
-    if (query && isMember(caller)) page = await search(context, caller, query, asked);
+    if (query && isMember(caller)) page = await searchInFull(context, caller, query, { ...asked, total: true });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     refuse(reply, error);
@@ -70,11 +75,17 @@ async function showSearch(context: Context, request: FastifyRequest, reply: Fast
   const { hash, host } = subject;
   const url = report ? undefined : subject.url;
   const isFirstPage = asked.cursor === undefined;
+  const order = asked.order ?? usualOrderOf(query);
   return render(context, reply, SEARCH, {
     query,
     kind: asked.kind,
     order: asked.order,
-    menus: menusOf(asked.kind, asked.order ?? usualOrderOf(query)),
+    menus: menusOf(asked.kind, order),
+    hints: page.hints ?? [],
+    total: totalInWords(page.total),
+    isExportCut: page.total?.exact === false,
+    dateLabel: dateLabelOf(order),
+    discussedHosts: (page.hosts ?? []).map((each) => ({ name: each.name, href: hostPath(each) })),
     page,
     isFirstPage,
     problem,

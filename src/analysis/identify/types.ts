@@ -133,3 +133,5 @@ export function typeOfTag(tag: string): FileType | undefined {
 export function tagsOfGroup(group: string): string[] {
   return [...TYPES.values()].filter((type) => type.group === group).map((type) => type.tag);
 }
+
+export const TYPE_GROUPS = Object.keys(DESCRIPTIONS) as TypeGroup[];

@@ -179,7 +179,13 @@ export const UrlReport = Type.Object(
   { title: "UrlReport" },
 );
 
-const row = { verdict: nullable(Verdict), securityLevel: Type.Integer(), private: Type.Boolean(), submittedAt: Time };
+const row = {
+  verdict: nullable(Verdict),
+  securityLevel: Type.Integer(),
+  private: Type.Boolean(),
+  submittedAt: Time,
+  sortedAt: Type.Optional(Type.String({ format: "date-time", description: "In results sorted by a time: that time" })),
+};
 
 export const FileRow = Type.Object(
   {

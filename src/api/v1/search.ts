@@ -2,9 +2,10 @@ import Type from "typebox";
 import { sendAttachment } from "../../http/downloads.ts";
 import { exportSearch, MAX_EXPORTED } from "../../services/search/export.ts";
 import { DEFAULT_ORDER, SEARCH_ORDERS } from "../../services/search/order.ts";
-import { search } from "../../services/search/search.ts";
+import { MAX_COUNTED } from "../../services/search/results.ts";
+import { searchInFull } from "../../services/search/search.ts";
 import { route } from "./route.ts";
-import { FileRow, pageOf, paging, UrlRow } from "./schemas.ts";
+import { FileRow, pageOf, paging, texts, UrlRow } from "./schemas.ts";
 
 const searching = {
   q: Type.String({
@@ -18,15 +19,43 @@ const searching = {
   ),
 };
 
+const Findings = Type.Object({
+  ...pageOf(Type.Union([FileRow, UrlRow])).properties,
+  total: Type.Optional(
+    Type.Object({
+      count: Type.Integer(),
+      exact: Type.Boolean({ description: `False where there may be more: counting stops at ${MAX_COUNTED}` }),
+    }),
+  ),
+  hosts: Type.Optional(
+    Type.Array(Type.Object({ kind: Type.Enum(["domain", "address"]), name: Type.String() }), {
+      description: "On the first page: those whose tags or comments match",
+    }),
+  ),
+  hints: Type.Optional(
+    Type.Array(
+      Type.Object({
+        text: Type.String(),
+        knownTypes: Type.Optional(Type.Array(Type.Object({ group: Type.String(), types: texts }))),
+      }),
+      { description: "Why a term may match less than was meant" },
+    ),
+  ),
+});
+
 export const searchRoutes = {
   search: route({
     method: "GET",
     path: "/search",
     access: "member",
     summary: "Search files and URLs",
-    query: Type.Object({ ...searching, ...paging }),
-    response: pageOf(Type.Union([FileRow, UrlRow])),
-    handle: ({ context, caller, query }) => search(context, caller, query.q, query),
+    query: Type.Object({
+      ...searching,
+      ...paging,
+      total: Type.Optional(Type.Boolean({ description: "Also count the results" })),
+    }),
+    response: Findings,
+    handle: ({ context, caller, query }) => searchInFull(context, caller, query.q, query),
   }),
 
   exportSearch: route({

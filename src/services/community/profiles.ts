@@ -2,7 +2,15 @@ import { allOf } from "../../store/query.ts";
 import { type User, users } from "../../store/records/accounts.ts";
 import { type FileEntry, files, type UrlEntry, urls } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
-import { type FileRow, fileRows, newestFirst, type Page, type PageRequest, type UrlRow, urlRows } from "../listing.ts";
+import {
+  type FileRow,
+  fileRows,
+  lastSubmittedFirst,
+  type Page,
+  type PageRequest,
+  type UrlRow,
+  urlRows,
+} from "../listing.ts";
 import { notFound } from "../refusal.ts";
 import { isoTime } from "../time.ts";
 import { type Member, visibleTo } from "../visibility.ts";
@@ -27,13 +35,13 @@ export async function profileOf(context: Context, id: string): Promise<Profile> 
 
 export const filesOfProfile: ListOf<FileRow> = async (context, member, profileId, request) => {
   const { _id: userId } = await requireUser(context, profileId);
-  const page = await newestFirst(context, files, allOf({ userId }, visibleTo<FileEntry>(member)), request);
+  const page = await lastSubmittedFirst(context, files, allOf({ userId }, visibleTo<FileEntry>(member)), request);
   return { ...page, items: await fileRows(context, member, page.items) };
 };
 
 export const urlsOfProfile: ListOf<UrlRow> = async (context, member, profileId, request) => {
   const { _id: userId } = await requireUser(context, profileId);
-  const page = await newestFirst(context, urls, allOf({ userId }, visibleTo<UrlEntry>(member)), request, String);
+  const page = await lastSubmittedFirst(context, urls, allOf({ userId }, visibleTo<UrlEntry>(member)), request, String);
   return { ...page, items: await urlRows(context, member, page.items) };
 };
 

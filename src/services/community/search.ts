@@ -1,5 +1,12 @@
 import { allOf, contains, oneOf, type Where } from "../../store/query.ts";
-import { type Contribution, comments, tags } from "../../store/records/community.ts";
+import {
+  type Comment,
+  type Contribution,
+  comments,
+  type SubjectKind,
+  type Tag,
+  tags,
+} from "../../store/records/community.ts";
 import type { CollectionSpec } from "../../store/store.ts";
 import type { Context } from "../context.ts";
 import type { Member } from "../visibility.ts";
@@ -9,23 +16,27 @@ import { foldTag } from "./tags.ts";
 
 const MAX_MATCHES = 1000;
 
-async function subjectsWith<T extends Contribution>(
-  context: Context,
-  member: Member,
+/** The ids of the newest subjects of these kinds that have a matching contribution. */
+type Finder = (context: Context, member: Member, text: string) => Promise<string[]>;
+
+function finder<T extends Contribution>(
+  kinds: SubjectKind[],
   collection: CollectionSpec<T>,
-  where: Where<T>,
-): Promise<string[]> {
-  const submitted = { kind: oneOf(["file", "url"]) } as Where<T>;
-  const { items } = await newestVisible(context, member, collection, allOf(where, submitted), { limit: MAX_MATCHES });
-  return [...new Set(items.map(({ subject }) => subject))];
+  matching: (text: string) => Where<T>,
+): Finder {
+  return async (context, member, text) => {
+    const where = allOf(matching(text), { kind: oneOf(kinds) } as Where<T>);
+    const { items } = await newestVisible(context, member, collection, where, { limit: MAX_MATCHES });
+    return [...new Set(items.map(({ subject }) => subject))];
+  };
 }
 
-/** The SHA-256s and URL ids of the newest comments that hold this text, in any letter case. */
-export function subjectsWithComment(context: Context, member: Member, text: string): Promise<string[]> {
-  return subjectsWith(context, member, comments, { searchText: contains(foldSpaced(text)) });
-}
+/** In any letter case. */
+const holdingText = (text: string): Where<Comment> => ({ searchText: contains(foldSpaced(text)) });
+/** With or without its #. */
+const named = (tag: string): Where<Tag> => ({ tag: foldTag(tag) });
 
-/** The SHA-256s and URL ids that members most recently gave this tag, with or without its #. */
-export function subjectsWithTag(context: Context, member: Member, tag: string): Promise<string[]> {
-  return subjectsWith(context, member, tags, { tag: foldTag(tag) });
-}
+export const subjectsWithComment = finder(["file", "url"], comments, holdingText);
+export const subjectsWithTag = finder(["file", "url"], tags, named);
+export const hostsWithComment = finder(["domain", "address"], comments, holdingText);
+export const hostsWithTag = finder(["domain", "address"], tags, named);

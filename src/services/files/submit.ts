@@ -112,6 +112,12 @@ async function newEntry(context: Context, userId: string, upload: Spooled, fileN
   };
 }
 
+function latestNameAfter(entry: FileEntry, name: string): string | undefined {
+  // Bytes that come without a name are named after their hash, which is no better than the name they had.
+  if (name === entry.sha256) return entry.latestName;
+  return name === entry.fileName ? undefined : name;
+}
+
 function resubmitted(entry: FileEntry, submission: Checked): FileEntry {
   const others = new Set([...entry.otherNames, submission.name].filter((name) => name !== entry.fileName));
   // Leaving the box unticked the second time does not publish what was private.
@@ -119,6 +125,7 @@ function resubmitted(entry: FileEntry, submission: Checked): FileEntry {
   return {
     ...entry,
     otherNames: [...others].slice(-MAX_OTHER_NAMES),
+    latestName: latestNameAfter(entry, submission.name),
     private: isPrivate,
     shared: entry.shared && !isPrivate,
     lastPassword: undefined,

@@ -6,6 +6,7 @@ import { peopleById } from "../accounts/people.ts";
 import type { Context } from "../context.ts";
 import { decisionView } from "../desk/decision-view.ts";
 import { readHash } from "../digest.ts";
+import { latestNameOf } from "../listing.ts";
 import { isOutOfDate } from "../reports/judge.ts";
 import {
   outcomeView,
@@ -105,7 +106,7 @@ export async function viewOfFile(context: Context, caller: Caller, found: FoundF
     names: [...new Set([entry, ...entries].flatMap(namesOf))],
     submissions: entries.map((each) => ({
       ...submissionView(caller, each, person(each.userId)),
-      fileName: each.fileName,
+      fileName: latestNameOf(each),
     })),
     downloadable: mayHaveBytes(caller, entries),
     shared: entries.some((each) => each.shared),

@@ -20,11 +20,13 @@ import { byCorrespondent } from "./mail.ts";
 import { every, not, some, withAnyTerm } from "./matcher.ts";
 import { MODIFIERS } from "./modifiers.ts";
 import { parseQuery, type Query } from "./query/parse.ts";
+import type { Term } from "./query/tokens.ts";
 import { term } from "./terms.ts";
 
 const MODIFIER_NAMES = new Set(Object.keys(MODIFIERS));
 /** Its brackets and quotes are its own. */
 const LONE_URL = /^h(tt|xx)ps?:\/\/\S+$/i;
+export const HASHTAG = /^#[^\s#]+$/;
 const MAIL_ADDRESS = /^[^\s@/:]+@[^\s@/:]+\.[^\s@/:]+$/;
 
 /** Throws a QueryError for a query that cannot be run. */
@@ -32,7 +34,7 @@ export function readQuery(text: string): Query {
   return LONE_URL.test(text) ? asOneTerm(text) : parseQuery(text, MODIFIER_NAMES);
 }
 
-export const asOneTerm = (value: string): Query => ({ kind: "term", modifier: "", value, start: 0, end: value.length });
+export const asOneTerm = (value: string): Term => ({ kind: "term", modifier: "", value, start: 0, end: value.length });
 
 export async function compile(context: Context, member: Member, query: Query): Promise<Criteria> {
   if (query.kind === "term") {
@@ -55,6 +57,9 @@ async function bareText(context: Context, member: Member, text: string): Promise
     const [same] = hash.kind === "sha512" ? await visibleFileEntries(context, member, text) : [];
     const imports = onlyFiles(withAnyTerm(hash.kind === "md5" ? [term.imphash(hash.hex)] : []));
     return either(byHash(hash), holding([same?.sha256 ?? hash.hex]), imports, byName(text));
+  }
+  if (HASHTAG.test(text)) {
+    return either(await compile(context, member, { ...asOneTerm(text.slice(1)), modifier: "tag" }), byName(text));
   }
   if (MAIL_ADDRESS.test(text)) {
     const mail = onlyFiles(some([byCorrespondent("from", text), byCorrespondent("to", text)]));

@@ -1,6 +1,5 @@
 // What each `modifier:value` of a query means.
 import { ssdeepScore, tlshDistance } from "../../analysis/hashes/similarity.ts";
-import { tagsOfGroup } from "../../analysis/identify/types.ts";
 import { VERDICTS } from "../../analysis/report.ts";
 import type { FileCard, Searchable } from "../../store/records/reports.ts";
 import { subjectsWithComment, subjectsWithTag } from "../community/search.ts";
@@ -23,21 +22,19 @@ import {
   readHost,
 } from "./criteria.ts";
 import { byCorrespondent, bySubject } from "./mail.ts";
-import { among, EVERYTHING, every, not, passing, some, withAnyTerm, withEveryTerm, within } from "./matcher.ts";
+import { EVERYTHING, every, not, passing, some, withAnyTerm, withEveryTerm, within } from "./matcher.ts";
 import { QueryError } from "./query/error.ts";
 import { countRange, sizeRange, timeRange } from "./query/ranges.ts";
 import type { Term } from "./query/tokens.ts";
 import { MAX_TLSH_DISTANCE, MIN_SSDEEP_SCORE } from "./similar.ts";
 import { similarityTerms, term, valuesOf } from "./terms.ts";
 import { foldText, runsToSeek, shortWordsToSeek, wordsOf } from "./text.ts";
+import { byType } from "./types.ts";
 
 type Modifier = (given: Term, context: Context, member: Member) => Criteria | Promise<Criteria>;
 
 const STANDINGS = [...VERDICTS, "pending"];
 const MAX_SIGNER_WORDS = 8;
-const TYPE_ALIASES = new Map(
-  Object.entries({ exe: "peexe", dll: "pedll", jpg: "jpeg", "7z": "7zip", iso: "isoimage", js: "javascript" }),
-);
 
 function refuse(given: Term, reason: string): never {
   throw new QueryError(reason, given);
@@ -54,12 +51,7 @@ const positives = judged("positives");
 const submissions: Modifier = (given) => both(within<Searchable>("timesSeen", countRange(given)));
 const name: Modifier = ({ value }) => byName(value, /[*?]/.test(value));
 const rule: Modifier = ({ value }) => both(withAnyTerm([term.rule(value)]));
-
-const type: Modifier = ({ value }) => {
-  const tag = TYPE_ALIASES.get(foldText(value)) ?? foldText(value);
-  const tags = tag === "text" ? [tag] : [tag, ...tagsOfGroup(tag)];
-  return onlyFiles(every<FileCard>([withAnyTerm(tags.map(term.tag)), among("type", tags)]));
-};
+const type: Modifier = ({ value }) => onlyFiles(byType(value));
 
 const engines: Modifier = ({ value }) => {
   const text = foldText(value);

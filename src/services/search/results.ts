@@ -6,6 +6,7 @@ import { type FileRow, PAGE_SIZE, type Page, type PageRequest, type UrlRow } fro
 import { scoresOf } from "../reports/cards.ts";
 import { findSubject } from "../reports/find.ts";
 import type { SubjectKind, Types } from "../reports/kind.ts";
+import { isoTime } from "../time.ts";
 import { urlKind } from "../urls/records.ts";
 import type { Member } from "../visibility.ts";
 import type { Criteria } from "./criteria.ts";
@@ -13,7 +14,9 @@ import { NOTHING } from "./matcher.ts";
 import { DEFAULT_ORDER, readCursor, type Sorting, sortingOf, writeCursor } from "./order.ts";
 import { fileResults, urlResults } from "./rows.ts";
 import { withOutcomeTerms } from "./terms.ts";
-import { type Match, nextMatches, positionOf, type Walk } from "./walk.ts";
+import { countMatches, type Match, nextMatches, positionOf, type Total, type Walk } from "./walk.ts";
+
+export const MAX_COUNTED = 1000;
 
 export type ResultRow = FileRow | UrlRow;
 
@@ -52,6 +55,31 @@ function isFileFirst(file: Match, url: Match, { field, descending }: Sorting): b
   return descending ? difference >= 0 : difference <= 0;
 }
 
+function sortedAt(card: Match, { field }: Sorting): Pick<ResultRow, "sortedAt"> {
+  if (field === "_id") return { sortedAt: isoTime(card.createdAt) };
+  return field === "firstSeenAt" || field === "lastSeenAt" ? { sortedAt: isoTime(card[field]) } : {};
+}
+
+const urlSortingOf = (sorting: Sorting): Sorting => (sorting.field === "size" ? sortingOf(DEFAULT_ORDER) : sorting);
+
+/** How many results the member has, up to MAX_COUNTED. `order` only chooses the index to count along. */
+export async function totalOf(
+  context: Context,
+  member: Member,
+  criteria: Criteria,
+  { kind, order = DEFAULT_ORDER }: ResultRequest,
+): Promise<Total> {
+  const sorting = sortingOf(order);
+  const fileWalk = { ...cardsOf(context, member, fileKind), sorting, after: undefined };
+  const urlWalk = { ...cardsOf(context, member, urlKind), sorting: urlSortingOf(sorting), after: undefined };
+  const [files, urls] = await Promise.all([
+    countMatches<FileCard>(member, { ...fileWalk, matcher: kind === "url" ? NOTHING : criteria.file }, MAX_COUNTED),
+    countMatches<UrlCard>(member, { ...urlWalk, matcher: kind === "file" ? NOTHING : criteria.url }, MAX_COUNTED),
+  ]);
+  const count = files.count + urls.count;
+  return { count: Math.min(count, MAX_COUNTED), exact: files.exact && urls.exact && count < MAX_COUNTED };
+}
+
 export async function resultsOf<Kind extends ResultKind>(
   context: Context,
   member: Member,
@@ -59,7 +87,7 @@ export async function resultsOf<Kind extends ResultKind>(
   { kind, order = DEFAULT_ORDER, limit = PAGE_SIZE, cursor }: ResultRequest<Kind>,
 ): Promise<Page<RowOf<Kind>>> {
   const sorting = sortingOf(order);
-  const urlSorting: Sorting = sorting.field === "size" ? sortingOf(DEFAULT_ORDER) : sorting;
+  const urlSorting = urlSortingOf(sorting);
   const positions = readCursor(order, cursor);
   const fileWalk = { ...cardsOf(context, member, fileKind), sorting, after: positions.file };
   const urlWalk = { ...cardsOf(context, member, urlKind), sorting: urlSorting, after: positions.url };
@@ -93,8 +121,12 @@ export async function resultsOf<Kind extends ResultKind>(
       page.filter((card) => card.urlId),
     ),
   ]);
+  const items = page.flatMap((card): ResultRow | [] => {
+    const row = fileRows.get(card._id) ?? urlRows.get(card._id);
+    return row ? { ...row, ...sortedAt(card, sorting) } : [];
+  });
   return {
-    items: page.flatMap(({ _id }): ResultRow | [] => fileRows.get(_id) ?? urlRows.get(_id) ?? []) as RowOf<Kind>[],
+    items: items as RowOf<Kind>[],
     cursor: nextFiles.length + nextUrls.length > 0 ? writeCursor(order, positions) : null,
   };
 }

@@ -2,14 +2,15 @@
 import { type Card, type FileCard, fileCards } from "../../store/records/reports.ts";
 import type { FileEntry } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
-import { fileKind, searchNameOf } from "../files/records.ts";
-import { type FileRow, fileRow, type UrlRow, urlRow } from "../listing.ts";
+import { fileKind, namesOf, searchNameOf } from "../files/records.ts";
+import { type FileRow, fileRow, latestNameOf, type UrlRow, urlRow } from "../listing.ts";
 import type { SubjectKind, Types } from "../reports/kind.ts";
 import { entriesBySubject, withCallersVerdicts } from "../reports/rows.ts";
 import { isoTime } from "../time.ts";
 import { urlKind } from "../urls/records.ts";
 import { type Member, maySee } from "../visibility.ts";
 import type { Matcher } from "./matcher.ts";
+import { foldText } from "./text.ts";
 import type { Match } from "./walk.ts";
 
 type Rows<Row> = Map<Card["_id"], Row>;
@@ -45,9 +46,17 @@ export function fileResults(
   matcher?: Matcher<FileCard>,
 ): Promise<Rows<FileRow>> {
   async function choose({ _id }: Match, entries: FileEntry[]): Promise<FileEntry | undefined> {
-    const hasOneName = new Set(entries.map((entry) => searchNameOf([entry]))).size < 2;
+    const named = entries.flatMap((entry) =>
+      [...new Set([latestNameOf(entry), ...namesOf(entry)])].map((name) => ({ ...entry, latestName: name })),
+    );
+    const hasOneName = new Set(named.map(latestNameOf)).size < 2;
     const card = matcher && !hasOneName ? await context.db(fileCards).get(Number(_id)) : undefined;
-    return entries.find((entry) => card && matcher?.test({ ...card, searchName: searchNameOf([entry]) })) ?? entries[0];
+    const matches = (searchName: string) => card !== undefined && matcher?.test({ ...card, searchName });
+    return (
+      named.find((entry) => matches(foldText(entry.latestName))) ??
+      entries.find((entry) => matches(searchNameOf([entry]))) ??
+      entries[0]
+    );
   }
   return rowsOf(context, member, fileKind, cards, choose, fileRow);
 }

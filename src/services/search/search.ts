@@ -9,10 +9,13 @@ import { urlIdOf } from "../urls/records.ts";
 import type { Caller, Member } from "../visibility.ts";
 import { asOneTerm, compile, readQuery } from "./compile.ts";
 import { asUrl, bareHost, type Host, readHost } from "./criteria.ts";
+import { discussedHosts } from "./discussed-hosts.ts";
+import { type Hint, hintsOn } from "./hints.ts";
 import { orderFor, type SearchOrder } from "./order.ts";
 import { QueryError } from "./query/error.ts";
 import type { Query } from "./query/parse.ts";
-import { type ResultKind, type ResultRequest, type RowOf, resultsOf } from "./results.ts";
+import { type ResultKind, type ResultRequest, type ResultRow, type RowOf, resultsOf, totalOf } from "./results.ts";
+import type { Total } from "./walk.ts";
 
 /** That of a URL. The query language has a lower limit of its own. */
 const MAX_LENGTH = 32_768;
@@ -30,6 +33,13 @@ export async function exactMatch(
   return id && (await findUrl(context, caller, id, { depth: "outline" })) ? { kind: "url", id } : undefined;
 }
 
+async function queryOf(context: Context, member: Member, typed: string): Promise<Query> {
+  const value = requiredText("The search", typed, MAX_LENGTH);
+  // A URL may hold spaces, quotes and brackets. One that is known is not cut up at them.
+  const isKnownUrl = /[\s"()]|.{2000}/.test(value) && (await exactMatch(context, member, value)) !== undefined;
+  return isKnownUrl ? asOneTerm(value) : readQuery(value);
+}
+
 /** Results show each file or URL once, across pages too. A query that cannot be run throws a QueryError. */
 export async function search<Kind extends ResultKind>(
   context: Context,
@@ -37,14 +47,44 @@ export async function search<Kind extends ResultKind>(
   typed: string,
   request: ResultRequest<Kind>,
 ): Promise<Page<RowOf<Kind>>> {
-  const value = requiredText("The search", typed, MAX_LENGTH);
-  // A URL may hold spaces, quotes and brackets. One that is known is not cut up at them.
-  const isKnownUrl = /[\s"()]|.{2000}/.test(value) && (await exactMatch(context, member, value)) !== undefined;
-  const query = isKnownUrl ? asOneTerm(value) : readQuery(value);
+  const query = await queryOf(context, member, typed);
   return resultsOf(context, member, await compile(context, member, query), {
     ...request,
     order: request.order ?? orderFor(query),
   });
+}
+
+export interface Findings extends Page<ResultRow> {
+  total?: Total;
+  /** On the first page: domains and addresses whose tags or comments match. */
+  hosts?: Host[];
+  /** Why a term may match less than was meant. */
+  hints?: Hint[];
+}
+
+/** `search`, with what else there is to say of the query. */
+export async function searchInFull(
+  context: Context,
+  member: Member,
+  typed: string,
+  request: ResultRequest & { total?: boolean },
+): Promise<Findings> {
+  const query = await queryOf(context, member, typed);
+  const criteria = await compile(context, member, query);
+  const found: Findings = await resultsOf(context, member, criteria, {
+    ...request,
+    order: request.order ?? orderFor(query),
+  });
+  const hosts = request.cursor || request.kind ? [] : await discussedHosts(context, member, query);
+  const hints = hintsOn(query);
+  if (request.total) {
+    const isWhole = !request.cursor && !found.cursor;
+    const { count, exact } = isWhole
+      ? { count: found.items.length, exact: true }
+      : await totalOf(context, member, criteria, { kind: request.kind, order: orderFor(query) });
+    found.total = { count: Math.max(count, found.items.length), exact };
+  }
+  return { ...found, ...(hosts.length > 0 && { hosts }), ...(hints.length > 0 && { hints }) };
 }
 
 function tryReading(typed: string): Query | undefined {

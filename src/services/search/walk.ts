@@ -90,29 +90,58 @@ async function readBatch<T extends Card>(
   return [cards, cards];
 }
 
-/** The next `wanted` matches, or all that are left. */
-export async function nextMatches<T extends Card>(member: Member, walk: Walk<T>, wanted: number): Promise<Match[]> {
+/** The matches in growing batches, each with the number of cards read so far. */
+async function* batchesOf<T extends Card>(
+  member: Member,
+  walk: Walk<T>,
+  firstLimit: number,
+): AsyncGenerator<{ matches: Match[]; read: number; isLast: boolean }> {
   const { matcher, sorting } = walk;
-  if (matcher === NOTHING) return [];
+  if (matcher === NOTHING) return;
   const where = allOf(matcher.where, visibleTo<T>(member));
   const order = [`${sorting.descending ? "-" : ""}${sorting.field}`] as unknown as Order<T>;
-  const found: Match[] = [];
   let { after } = walk;
   let read = 0;
-  for (let limit = Math.min(wanted, MAX_BATCH); ; limit = Math.min(2 * limit, MAX_BATCH)) {
+  for (let limit = Math.min(firstLimit, MAX_BATCH); ; limit = Math.min(2 * limit, MAX_BATCH)) {
     const [batch, matches] = await readBatch(walk, after ? allOf(where, beyond<T>(after, sorting)) : where, {
       order,
       limit,
     });
-    found.push(...(await firstOfTheirSubjects(member, walk, matches)));
     const last = batch[limit - 1];
-    if (!last || found.length >= wanted) return found.slice(0, wanted);
-    read += limit;
+    read += batch.length;
+    yield { matches: await firstOfTheirSubjects(member, walk, matches), read, isLast: !last };
+    if (!last) return;
+    after = positionOf(last, sorting);
+    await nextTurn();
+  }
+}
+
+/** The next `wanted` matches, or all that are left. */
+export async function nextMatches<T extends Card>(member: Member, walk: Walk<T>, wanted: number): Promise<Match[]> {
+  const found: Match[] = [];
+  for await (const { matches, read, isLast } of batchesOf(member, walk, wanted)) {
+    found.push(...matches);
+    if (isLast || found.length >= wanted) break;
     if (read - found.length > MAX_PASSED_OVER) {
       const entries = plural(MAX_PASSED_OVER, "entry", "entries");
       throw badInput(`This search passed over ${entries} without filling a page. Add a term that narrows it.`);
     }
-    after = positionOf(last, sorting);
-    await nextTurn();
   }
+  return found.slice(0, wanted);
+}
+
+export interface Total {
+  count: number;
+  /** False where the counting stopped early, so that there may be more. */
+  exact: boolean;
+}
+
+/** Stops at `enough` matches or at twice as many cards, so its cost does not grow with the collection. */
+export async function countMatches<T extends Card>(member: Member, walk: Walk<T>, enough: number): Promise<Total> {
+  let count = 0;
+  for await (const { matches, read, isLast } of batchesOf(member, walk, MAX_BATCH)) {
+    count += matches.length;
+    if (!isLast && (count >= enough || read >= 2 * enough)) return { count, exact: false };
+  }
+  return { count, exact: true };
 }

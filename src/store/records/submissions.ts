@@ -39,6 +39,8 @@ export interface FileEntry extends Entry, Hashes {
   fileName: string;
   /** Names under which the same user sent the same bytes later. */
   otherNames: string[];
+  /** The name of the last upload, where that was not the first. */
+  latestName?: string;
   nameMatches?: NameMatches;
   size: number;
   type: string | null;
@@ -53,7 +55,16 @@ export interface FileEntry extends Entry, Hashes {
 
 export const files: CollectionSpec<FileEntry> = {
   name: "files",
-  indexes: [["sha256"], ["md5"], ["sha1"], ["sha512"], ["userId", "_id"], ["shared", "_id"], ["submittedAt"]],
+  indexes: [
+    ["sha256"],
+    ["md5"],
+    ["sha1"],
+    ["sha512"],
+    ["userId", "_id"],
+    ["userId", "submittedAt"],
+    ["shared", "_id"],
+    ["submittedAt"],
+  ],
 };
 
 /** Sealed. They are apart from the entry, so that nothing which reads entries can show them. */
@@ -89,7 +100,7 @@ export interface UrlEntry extends Entry {
 
 export const urls: CollectionSpec<UrlEntry> = {
   name: "urls",
-  indexes: [["urlId"], ["destination"], ["userId", "_id"], ["submittedAt"]],
+  indexes: [["urlId"], ["destination"], ["userId", "_id"], ["userId", "submittedAt"], ["submittedAt"]],
 };
 
 export type AnyEntry = FileEntry | UrlEntry;

@@ -84,3 +84,8 @@ class Parser {
     return new QueryError(next ? "This bracket closes nothing." : "The search is empty.", next ?? { start: 0, end: 0 });
   }
 }
+
+export function termsOf(query: Query): Term[] {
+  if (query.kind === "term") return [query];
+  return query.kind === "not" ? termsOf(query.part) : query.parts.flatMap(termsOf);
+}

@@ -10,6 +10,7 @@ export interface Range {
 }
 
 const UNITS: Record<string, number> = { "": 1, k: 1024, m: 1024 ** 2, g: 1024 ** 3 };
+const SIZE = /^([<>]=?)?(\d{1,15}(?:\.\d+)?)(?:([kmg])i?)?(?:b|bytes?)?([+-]?)$/i;
 
 function toRange(start: number, width: number, sign: string | undefined): Range {
   if (sign === "+") return { least: start };
@@ -23,9 +24,15 @@ export function countRange(term: Term): Range {
 }
 
 export function sizeRange(term: Term): Range {
-  const [, digits, unit = "", sign] = /^(\d{1,15}(?:\.\d+)?) ?(?:([kmg])i?)?b?([+-]?)$/i.exec(term.value) ?? [];
-  if (!digits) throw new QueryError("size: takes bytes, KB, MB or GB, such as 4096, 300KB+ or 2MB-.", term);
-  return toRange(Math.round(Number(digits) * (UNITS[unit.toLowerCase()] ?? 1)), 1, sign);
+  // A comma before three digits groups them, and any other is a decimal mark.
+  const value = term.value.replace(/\s|,(?=\d{3}(?!\d))/g, "").replace(",", ".");
+  const [, comparison, digits, unit = "", sign] = SIZE.exec(value) ?? [];
+  if (!digits || (comparison && sign))
+    throw new QueryError("size: takes bytes, KB, MB or GB, such as 4096, 300KB+ or 2MB-.", term);
+  const bytes = Math.round(Number(digits) * (UNITS[unit.toLowerCase()] ?? 1));
+  if (!comparison) return toRange(bytes, 1, sign);
+  const bound = comparison === ">" || comparison === "<=" ? bytes + 1 : bytes;
+  return comparison.startsWith(">") ? { least: bound } : { limit: bound };
 }
 
 /** In UTC. A date alone is that whole day; `7d` is the last seven days. */

@@ -19,6 +19,8 @@ const MODIFIER = /(-?)([a-z_]+):\s*/iy;
 const ADDRESS = /[a-z_]+:[/\\[]|localhost:\d/iy;
 const IPV6 = /[\da-f:.]+/iy;
 const SPACED_DOT = / [[({] ?(?:\.|dot) ?[\])}] ?|[[({] ?(?:\.|dot) ?[\])}] /iy;
+/** `1 MB+` and `> 2 kB` are one value each. */
+const SPACED_SIZE = /(?:[<>]=? *)?\d[\d.,]*(?: *(?:[kmg]i?b?|b|bytes?))?(?: *[+-])?(?=[\s)]|$)/iy;
 const CLOSING_QUOTES: Record<string, string> = { '"': '"', "“": "”", "„": "“”" };
 
 function read(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
@@ -51,7 +53,10 @@ function readTerm(text: string, start: number, modifiers: ReadonlySet<string>): 
     }
     return [{ kind: "term", modifier: "", start, ...readValue(text, start) }];
   }
-  const term: Term = { kind: "term", modifier, start, ...readValue(text, start + prefix.length) };
+  const valueStart = start + prefix.length;
+  const size = modifier === "size" ? read(SPACED_SIZE, text, valueStart)?.[0] : undefined;
+  const value = size ? { value: size, end: valueStart + size.length } : readValue(text, valueStart);
+  const term: Term = { kind: "term", modifier, start, ...value };
   if (term.value === "") throw new QueryError(`${modifier}: needs a value.`, span);
   return minus ? [{ kind: "NOT", start, end: start + 1 }, term] : [term];
 }
