@@ -66,7 +66,8 @@ export function createGate(context: Context): Gate {
   return async (request, token) => {
     const { access = "anyone", scope = usualScope(request.method), beforeSecondFactor } = request.routeOptions.config;
     const address = plainAddress(request.ip ?? "") ?? request.socket.remoteAddress ?? "";
-    const caller: Caller = { user: undefined, address, userAgent: request.headers["user-agent"] };
+    const hasLeft = () => request.raw.socket.destroyed;
+    const caller: Caller = { user: undefined, address, userAgent: request.headers["user-agent"], hasLeft };
     request.caller = caller;
     if (access === "open") return;
     const held = token === undefined ? undefined : await authenticate(context, token);
