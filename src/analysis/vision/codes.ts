@@ -30,7 +30,7 @@ export async function findCodes(raster: Raster): Promise<{ codes: Code[]; isBlur
     for (const result of results.filter(({ isValid }) => isValid)) {
       codes.set(result.text, { text: result.text, box: boxOf(result, attempt) });
     }
-    isSeen ||= results.length > 0;
+    isSeen ||= results.some((result) => result.isValid || isSquarish(result));
   }
   return { codes: [...codes.values()], isBlurred: isSeen && codes.size === 0 };
 }
@@ -45,6 +45,16 @@ async function search(raster: Raster): Promise<ReadResult[]> {
   const zxing = await loadReader();
   const options = { maxNumberOfSymbols: MAX_CODES, returnErrors: true, tryRotate: false, textMode: "Plain" } as const;
   return zxing.readBarcodes(portableGreymap(raster), { ...options, formats: ["QRCode"] });
+}
+
+/** Three marks in a diagram can pass for a code's corners, but seldom lie as those do. */
+function isSquarish({ position: { topLeft, topRight, bottomRight, bottomLeft } }: ReadResult): boolean {
+  const corners = [topLeft, topRight, bottomRight, bottomLeft];
+  const sides = corners.map(({ x, y }, index) => {
+    const next = corners[index + 1] ?? topLeft;
+    return Math.hypot(next.x - x, next.y - y);
+  });
+  return Math.min(...sides) >= 0.75 * Math.max(...sides);
 }
 
 function boxOf({ position }: ReadResult, { width, height }: Raster): Box {

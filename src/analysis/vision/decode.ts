@@ -7,7 +7,6 @@ import { loadSharp } from "./libraries.ts";
 const DECODED_TYPES = new Set(["png", "apng", "jpeg", "gif", "webp", "tiff", "avif", "bmp", "svg"]);
 /** A drawing has no pixels of its own, so it is drawn this large whatever size it states. */
 const DRAWING_SIDE = 1000;
-const USUAL_DENSITY = 72;
 
 export interface Picture {
   width: number;
@@ -37,10 +36,11 @@ export async function openDrawing(markup: string): Promise<Picture> {
   const sharp = await loadSharp();
   // The text is UTF-8 from here on, whatever its declaration says.
   const bytes = Buffer.from(markup.replace(/^\s*(?:<\?xml\s[^>]*>)?/, ""));
-  const { width, height } = await decoding(() => sharp(bytes, { limitInputPixels: false }).metadata());
+  const drawing = () => sharp(bytes, { limitInputPixels: false });
+  const { width, height } = await decoding(() => drawing().metadata());
   const scale = DRAWING_SIDE / Math.max(width, height);
-  const density = Math.min(100_000, Math.max(1, USUAL_DENSITY * scale));
-  const frame = (_: number, side: number) => fitted(sharp(bytes, { density }), Math.min(side, DRAWING_SIDE));
+  // sharp draws it at the size that is asked for, and never at the one that it states.
+  const frame = () => drawing().resize(DRAWING_SIDE, DRAWING_SIDE, { fit: "inside" });
   return { width: Math.ceil(width * scale), height: Math.ceil(height * scale), frames: 1, isTransparent: true, frame };
 }
 

@@ -3,7 +3,7 @@ import { shorten } from "../../format.ts";
 import { linksInProse } from "../links/prose.ts";
 import { Problem } from "../problems.ts";
 import type { InspectContext, Inspection, Link } from "../readers.ts";
-import { NOT_READ, type Sign } from "../report.ts";
+import { NOT_READ, type Sign, type UnscannedCause } from "../report.ts";
 import type { Sample } from "../sample.ts";
 import { linksInCode, shownContent } from "./code-content.ts";
 import { type Code, findCodes } from "./codes.ts";
@@ -42,13 +42,18 @@ export class Look {
     this.#unread.push(`${what} not read: ${why}.`);
   }
 
+  /** The same for what a person sees at once. It makes the verdict `incomplete`. */
+  missed(what: string, why: string, cause: UnscannedCause = "limit"): void {
+    this.#gaps.push(new Problem(cause, `${what} not read: ${why}.`));
+  }
+
   /**
    * Takes one picture from the budget, if there is one left. A mail's pictures are in front of its reader at once, and
    * ordinary mail does not have this many, so there the lack makes the verdict `incomplete`.
    */
   mayLook(what: string): boolean {
     const why = this.#context.pictures.takePicture();
-    if (why && this.#context.outer.some(isMail)) this.#gaps.push(new Problem("limit", `${what} not read: ${why}.`));
+    if (why && this.#context.outer.some(isMail)) this.missed(what, why);
     else if (why) this.unread(what, why);
     return !why;
   }

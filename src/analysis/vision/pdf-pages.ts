@@ -4,6 +4,7 @@ import { Undecodable } from "./decode.ts";
 import { allocate, copyIn, type Pdfium, withPdfium } from "./pdfium.ts";
 import { type Box, type Raster, WHITE } from "./raster.ts";
 
+const SECONDS_A_STEP = 20;
 const WRONG_PASSWORD = 4;
 const FORM_INFO_SIZE = 256;
 const [PATH_OBJECT, IMAGE_OBJECT, FORM_OBJECT] = [2, 3, 5];
@@ -26,14 +27,15 @@ export interface PdfPages {
   withPage<T>(number: number, use: (page: PdfPage) => T | Promise<T>): Promise<T | undefined>;
 }
 
-/** Throws Locked if no password opens it, and Undecodable if it is too damaged to show. */
+/** Throws Locked if no password opens it, Undecodable if it is too damaged to show, or TooSlow. */
 export async function withPdf<T>(
   bytes: Buffer,
   passwords: readonly string[],
   use: (pages: PdfPages) => Promise<T>,
+  seconds = SECONDS_A_STEP,
 ): Promise<T> {
   const pdf = bytes.subarray(Math.max(0, bytes.indexOf("%PDF-")));
-  const outcome = await withPdfium(async (pdfium) => {
+  const outcome = await withPdfium(Math.min(seconds, SECONDS_A_STEP), async (pdfium) => {
     const source = copyIn(pdfium, pdf);
     const document = unlock(pdfium, source, pdf.length, passwords);
     const result = document ? { value: await useDocument(pdfium, document, use) } : pdfium._FPDF_GetLastError();

@@ -1,5 +1,6 @@
 // PDFium's C interface (fpdfview.h, fpdf_text.h, fpdf_edit.h, fpdf_doc.h, fpdf_formfill.h).
 // This build cannot run a PDF's scripts.
+import { inTime } from "./in-time.ts";
 import { packageFile } from "./libraries.ts";
 
 type Call = (...numbers: number[]) => number;
@@ -25,12 +26,23 @@ const MAX_KEPT_MEMORY = 64 * 1024 ** 2;
 
 let spare: Pdfium | undefined;
 
-/** Lends an instance. One in which anything threw may be corrupt, and is dropped. */
-export async function withPdfium<T>(use: (pdfium: Pdfium) => Promise<T>): Promise<T> {
+/** Those that follow a page's instructions, which may never end. */
+const SLOW_CALLS = [
+  "_FPDF_LoadMemDocument",
+  "_FPDF_LoadPage",
+  "_FPDF_RenderPageBitmap",
+  "_FPDF_FFLDraw",
+  "_FPDFText_LoadPage",
+] as const;
+
+/** Lends an instance, with `seconds` for each call. One in which anything threw may be corrupt, and is dropped. */
+export async function withPdfium<T>(seconds: number, use: (pdfium: Pdfium) => Promise<T>): Promise<T> {
   const kept = spare;
   spare = undefined;
   const pdfium = kept ?? (await start());
-  const result = await use(pdfium);
+  const timed: Pdfium = Object.create(pdfium);
+  for (const name of SLOW_CALLS) timed[name] = (...numbers) => inTime(seconds, () => pdfium[name](...numbers));
+  const result = await use(timed);
   if (pdfium.HEAPU8.length <= MAX_KEPT_MEMORY) spare = pdfium;
   return result;
 }

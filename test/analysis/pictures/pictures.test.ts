@@ -71,6 +71,8 @@ describe("a QR code is read", () => {
           .toBuffer();
       },
       "in SVG": () => codeSvg(modules, { scale: 0.5 }),
+      "in SVG that is measured in millimetres": () => codeSvg(modules).replace(/(width|height)="\d+"/g, '$1="3mm"'),
+      "in SVG that states a huge size": () => codeSvg(modules, { scale: 20_000 }),
       "in SVG inside a page": () => `<html><p>Scan&nbsp;it</p>${codeSvg(modules).replace(/ xmlns="[^"]*"/, "")}`,
       "in a data address": async () =>
         `<html><img src="data:image/png;base64,${(await encoded("png")()).toString("base64")}">`,
@@ -167,6 +169,15 @@ describe("what is not read", async () => {
       maxPictures: 2,
     });
     expect(report).toMatchObject({ verdict: "incomplete", unscanned: [{ cause: "limit" }] });
+  });
+
+  test("makes a PDF incomplete whose first page takes too long, and the scan goes on", async () => {
+    const report = await read(pagesPdf(["0 0 m 200 200 l 0 200 l 200 0 l f ".repeat(20_000)]), {
+      pictureSeconds: 0.05,
+    });
+    expect(report).toMatchObject({ verdict: "incomplete", unscanned: [{ cause: "timeout" }] });
+    expect(report.engines).toContain("listener");
+    expect((await read(pagesPdf([drawnCode(modules)]))).codes).toEqual([LINK]);
   });
 
   test("makes a picture of too many pixels incomplete", async () => {

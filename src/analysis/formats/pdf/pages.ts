@@ -4,10 +4,12 @@ import type { Inspector } from "../../readers.ts";
 import type { PictureBudget } from "../../vision/budget.ts";
 import type { Code } from "../../vision/codes.ts";
 import { Undecodable } from "../../vision/decode.ts";
+import { TooSlow } from "../../vision/in-time.ts";
 import { type Look, lookAt, WORDY } from "../../vision/look.ts";
 import { type PdfPage, type PdfPages, withPdf } from "../../vision/pdf-pages.ts";
 import { erased, type Raster } from "../../vision/raster.ts";
 import { shownText } from "../../vision/shown-text.ts";
+import { mayHoldWords } from "../../vision/words.ts";
 import { isPdf } from "./header.ts";
 
 const ITS_PAGES = "Its pages were";
@@ -27,13 +29,21 @@ export const pdfPagesInspector: Inspector = {
   inspect: (file, context) =>
     lookAt(context, ITS_PAGES, async (look) => {
       if (!look.mayLook(ITS_PAGES)) return;
+      const reader = new PageReader(look, context.pictures);
       try {
-        await withPdf(file.bytes, context.passwords, (pages) => new PageReader(look, context.pictures).read(pages));
+        await withPdf(
+          file.bytes,
+          context.passwords,
+          (pages) => reader.read(pages),
+          context.pictures.limits.pictureSeconds,
+        );
       } catch (error) {
-        // The unpacker reports a lock.
         if (error instanceof Undecodable) look.unread(ITS_PAGES, "the PDF is too damaged to draw");
+        else if (error instanceof TooSlow) reader.giveUp();
+        // The unpacker reports a lock.
         else if (!(error instanceof Locked)) throw error;
       }
+      reader.nameUnread();
     }),
 };
 
@@ -42,6 +52,7 @@ class PageReader {
   readonly #budget: PictureBudget;
   /** Page numbers, by what was not read on them and why. */
   readonly #unread = new Map<string, { what: string; why: string; pages: number[] }>();
+  #current = 1;
   #drawn = 0;
   #letters = 0;
 
@@ -54,6 +65,7 @@ class PageReader {
     // A long document leaves time for the files after it.
     const reserve = this.#budget.secondsLeft / 2;
     for (let number = 1; number <= count; number++) {
+      this.#current = number;
       const isLate = number > FRONT_PAGES && this.#budget.secondsLeft < reserve;
       if (isLate || number > MAX_TEXT_PAGES) {
         const why = isLate ? this.#budget.outOfTime : `the limit is ${MAX_TEXT_PAGES} pages`;
@@ -63,6 +75,15 @@ class PageReader {
       const isRead = await withPage(number, (page) => this.#readPage(page, number).then(() => true));
       if (!isRead) this.#pass(number, "The contents of", "the PDF is damaged there");
     }
+  }
+
+  giveUp(): void {
+    const [what, why] = [`Page ${this.#current} and any after it were`, "it takes too long to draw"];
+    if (this.#current <= FRONT_PAGES) this.#look.missed(what, why, "timeout");
+    else this.#look.unread(what, why);
+  }
+
+  nameUnread(): void {
     for (const { what, why, pages } of this.#unread.values()) this.#look.unread(`${what} ${pageList(pages)} were`, why);
   }
 
@@ -77,8 +98,10 @@ class PageReader {
         ? this.#budget.takePicture()
         : `the limit is ${maxPages} drawn pages of one document (MAX_PAGES)`;
     if (why) return this.#pass(number, "Pictures on", why);
-    await this.#readCodes(page, page.draw(SIDE, "grey"), number);
-    if (!text && this.#letters < WORDY) this.#pass(number, "Words in pictures on", ONLY_FRONT);
+    const raster = page.draw(SIDE, "grey");
+    await this.#readCodes(page, raster, number);
+    const isScan = !text && this.#letters < WORDY && this.#look.isOnShow && mayHoldWords(raster);
+    if (isScan) this.#pass(number, "Words in pictures on", ONLY_FRONT);
   }
 
   async #readFront(page: PdfPage, number: number): Promise<void> {
