@@ -41,7 +41,7 @@ export async function startWithProvider(kind, env = {}) {
   });
   const serve = oidc.callback();
   listener.on("request", async (request, response) => {
-    if (request.url.startsWith("/auth?")) delete request.headers.cookie;
+    request.headers.cookie = (request.headers.cookie ?? "").replace(/\b_session[^;]*;? ?/g, "");
     if (!request.url.startsWith("/interaction/")) return serve(request, response);
     if (!provider.person) return oidc.interactionFinished(request, response, { error: "access_denied" });
     const accountId = provider.person.sub;
