@@ -147,18 +147,28 @@ function requireAllowed(typed: string): [kind: OverrideRecord["kind"], value: st
   return [kind, value];
 }
 
+export const addedFeedId = (url: string): string => `added-${fingerprintOf(url.trim()).slice(0, 8)}`;
+
+/** A feed that is already there keeps the name and interval that are not given anew. */
 async function addSource(
   { store, settings }: AdministrationParts,
-  { url: typed, name, everyHours = settings.feedMinutes / 60 }: Parameters<Administration["addSource"]>[0],
+  { url: typed, name, everyHours: wantedHours }: Parameters<Administration["addSource"]>[0],
 ): Promise<string> {
   const url = typed.trim();
   if (!/^(?:misp\+)?https?:\/\/\S{1,2000}$/i.test(url) || !URL.canParse(url.replace(/^misp\+/i, ""))) {
     refuse("A feed's address starts with https:// or http://, or with misp+https:// for a MISP feed.");
   }
+  const id = addedFeedId(url);
+  const known = await store.collection(feedRecords).get(id);
+  const everyHours = wantedHours ?? known?.everyHours ?? settings.feedMinutes / 60;
   if (!(everyHours >= 1 / 60 && everyHours <= 8760))
     refuse("The time between updates must be from a minute to a year.");
-  const id = `added-${fingerprintOf(url).slice(0, 8)}`;
-  const set = { name: name?.trim() ? shortText(name, "name", 100) : nameOf(url), url, everyHours, enabled: true };
+  const set = {
+    name: name?.trim() ? shortText(name, "name", 100) : (known?.name ?? nameOf(url)),
+    url,
+    everyHours,
+    enabled: true,
+  };
   await store.collection(feedRecords).upsert(newRecord(id, set.name, "administrator"), { set });
   return id;
 }

@@ -71,6 +71,11 @@ export async function inQuotaTurn<T>(context: Context, user: User, store: () => 
 export async function checkQuota(context: Context, user: User, size: number): Promise<void> {
   const quota = await quotaOf(context, user);
   if (quota === 0) return;
+  if (size > quota) {
+    throw tooLarge(
+      `A file of ${formatBytes(size)} is larger than your whole storage quota of ${formatBytes(quota)}. Ask an administrator to raise it.`,
+    );
+  }
   const used = await storageUsedBy(context, user._id);
   if (used + size <= quota) return;
   throw tooLarge(

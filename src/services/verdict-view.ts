@@ -98,6 +98,13 @@ function adviceOn(
   return ADVICE[isMailType(type) ? "mail" : kind][verdict === "undetected" && securityLevel > 0 ? "warned" : verdict];
 }
 
+/** A stranger is shown no file names, so their verdict rests on the content alone. */
+const NAME_NOT_WEIGHED =
+  "Nothing harmful was found in its content, but its name was not taken into account, and a name can disguise a program. Log in for the whole verdict.";
+
+const isPlainlyUndetected = ({ verdict, securityLevel, findings }: Outcome): boolean =>
+  verdict === "undetected" && securityLevel === 0 && findings[0]?.engine !== ANALYST;
+
 /** For strangers: a reader's own words may quote the sample. */
 const PLAIN_CAUSES: Record<UnscannedCause, string> = {
   locked: "A part is locked with a password.",
@@ -120,6 +127,7 @@ export function outcomeView(caller: Caller, kind: "file" | "url", outcome: Outco
   const names = new Map(findings.toReversed().map((finding) => [`${finding.engine} ${finding.name}`, finding]));
   return {
     ...view,
+    advice: kind === "file" && isPlainlyUndetected(outcome) ? NAME_NOT_WEIGHED : advice,
     allowed: undefined,
     // Rule licences want the author named wherever a match is.
     findings: [...names.values()]

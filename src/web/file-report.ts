@@ -1,3 +1,4 @@
+import type { FastifyRequest } from "fastify";
 import { type InnerFile, PATH_SEPARATOR } from "../analysis/report.ts";
 import { allow } from "../http/access.ts";
 import type { FileView } from "../services/files/view.ts";
@@ -7,10 +8,10 @@ import { template } from "./render.ts";
 import { type EntropyPlot, entropyPlotOf } from "./report/entropy.ts";
 import { type FileFrame, showFileSummary, showFileTab } from "./report/file-tabs.ts";
 import { type InnerBar, innerBarOf } from "./report/inner-bar.ts";
+import { type InnerList, innerListOf } from "./report/inner-list.ts";
 import { type MailCard, mailCards } from "./report/mail.ts";
 import { type Particulars, particularsOf } from "./report/particulars.ts";
 import { type Software, softwareOf } from "./report/software.ts";
-import { type Tree, treeOf } from "./report/tree.ts";
 
 interface InnerPage extends Particulars, Pick<FileView, "findings" | "unscanned"> {
   file: InnerFile;
@@ -19,11 +20,11 @@ interface InnerPage extends Particulars, Pick<FileView, "findings" | "unscanned"
   inner?: InnerBar;
   mails: MailCard[];
   software: Software;
-  tree: Tree;
+  innerList: InnerList;
 }
 
 const DETAILS = template<FileFrame & Particulars & { plot?: EntropyPlot }>("file/details");
-const INSIDE = template<FileFrame & { tree: Tree }>("file/inside");
+const INSIDE = template<FileFrame & { innerList: InnerList }>("file/inside");
 const INNER = template<FileFrame & InnerPage>("file/inner");
 
 /** `position` is a file's index at each level, such as `0.2`: names can repeat. */
@@ -37,7 +38,8 @@ function trailTo(report: FileView, position: string): InnerFile[] {
   return trail;
 }
 
-function innerPage({ report, base }: FileFrame, position: string): InnerPage {
+function innerPage({ report, base }: FileFrame, request: FastifyRequest): InnerPage {
+  const position = param(request, "position");
   const trail = trailTo(report, position);
   const file = trail.at(-1) as InnerFile;
   const path = trail.map((inner) => inner.name).join(PATH_SEPARATOR);
@@ -56,7 +58,7 @@ function innerPage({ report, base }: FileFrame, position: string): InnerPage {
     holders: trail.slice(0, -1).map(({ name }, depth) => ({ name, href: hrefAt(depth) })),
     findings: report.findings.filter(isWithin),
     unscanned: report.unscanned.filter(isWithin),
-    tree: treeOf(file.children, `${base}/inside/${position}.`),
+    innerList: innerListOf(request, file.children, `${base}/inside/${position}.`),
   };
 }
 
@@ -70,13 +72,13 @@ export const fileReportPages: Pages = (app, context) => {
     })),
   );
 
-  app.get("/files/:hash/inside", allow("member"), (_request, reply) =>
+  app.get("/files/:hash/inside", allow("member"), (request, reply) =>
     showFileTab(context, reply, "inside", INSIDE, ({ report, base }) => ({
-      tree: treeOf(report.children ?? [], `${base}/inside/`),
+      innerList: innerListOf(request, report.children ?? [], `${base}/inside/`),
     })),
   );
 
   app.get("/files/:hash/inside/:position", allow("member"), (request, reply) =>
-    showFileTab(context, reply, "inside", INNER, (frame) => innerPage(frame, param(request, "position"))),
+    showFileTab(context, reply, "inside", INNER, (frame) => innerPage(frame, request)),
   );
 };

@@ -3,6 +3,7 @@ import { allow } from "../http/access.ts";
 import { sendAttachment } from "../http/downloads.ts";
 import { refuse } from "../http/errors.ts";
 import type { Context } from "../services/context.ts";
+import { expiryNotice } from "../services/expiries.ts";
 import { viewOfListedHash } from "../services/files/view.ts";
 import { allPeers } from "../services/peers/directory.ts";
 import { badInput, Refusal } from "../services/refusal.ts";
@@ -10,6 +11,7 @@ import { exportSearch, MAX_EXPORTED } from "../services/search/export.ts";
 import type { Hint } from "../services/search/hints.ts";
 import type { ResultRequest, ResultRow } from "../services/search/results.ts";
 import { exactMatch, type Findings, searchInFull, subjectOfQuery, usualOrderOf } from "../services/search/search.ts";
+import { urlIdOf } from "../services/urls/records.ts";
 import { isMember } from "../services/visibility.ts";
 import type { Paged } from "./navigation.ts";
 import { memberOf, type Pages, queryText } from "./pages.ts";
@@ -22,6 +24,8 @@ interface SearchPage extends Paged<ResultRow>, Pick<ResultRequest, "kind" | "ord
   menus: Menu[];
   problem?: Problem;
   hints: Hint[];
+  /** What became of the file or URL that the query names, if retention deleted it. */
+  expired?: string;
   total: string;
   isExportCut: boolean;
   dateLabel: string;
@@ -82,6 +86,7 @@ async function showSearch(context: Context, request: FastifyRequest, reply: Fast
     order: asked.order,
     menus: menusOf(asked.kind, order),
     hints: page.hints ?? [],
+    expired: report ? undefined : await expiryNotice(context, caller, hash ?? urlIdOf(query) ?? ""),
     total: totalInWords(page.total),
     isExportCut: page.total?.exact === false,
     dateLabel: dateLabelOf(order),

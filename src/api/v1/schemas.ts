@@ -125,7 +125,9 @@ export const FileReport = Type.Object(
     source: optionalText,
     children: Type.Optional(Type.Array(Inner)),
     names: Type.Optional(texts),
-    submissions: Type.Optional(Type.Array(Type.Object({ ...submission, fileName: Type.String() }))),
+    submissions: Type.Optional(
+      Type.Array(Type.Object({ ...submission, fileName: Type.String(), shared: Type.Boolean() })),
+    ),
     downloadable: Type.Optional(Type.Boolean()),
     shared: Type.Optional(Type.Boolean()),
     damaged: Type.Optional(Type.Boolean({ description: "The stored bytes no longer match their hash" })),

@@ -1,3 +1,4 @@
+import { disownExpiries } from "../expiries.ts";
 import type { Feature } from "../feature.ts";
 import { noteUse } from "./health.ts";
 import { heartbeat } from "./queue.ts";
@@ -7,6 +8,7 @@ import { tally } from "./tallies.ts";
 
 export const administration: Feature = {
   chores: [heartbeat, census, retention],
+  accountDeleted: (context, { _id }) => disownExpiries(context, _id),
   async fileJudged(context, event) {
     await tally(context, "file", event);
     await noteUse(context, "upstream", event);

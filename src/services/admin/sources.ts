@@ -1,4 +1,5 @@
 // Where rules and lists come from.
+import { addedFeedId } from "../../intel/administration.ts";
 import { maskUrl } from "../../intel/feeds/masking.ts";
 import type { UpdateResult } from "../../intel/feeds/updater.ts";
 import type { IntelStatus, SourceStatus } from "../../intel/status.ts";
@@ -50,12 +51,19 @@ async function feedName(context: Context, caller: Caller, id: string): Promise<s
   return feed.name;
 }
 
-export function addSource(
+/** The name of the feed that was added with this address, if any. */
+export async function nameOfAddedFeed(context: Context, caller: Caller, url: string): Promise<string | undefined> {
+  asAdmin(caller);
+  return (await context.db(feedRecords).get(addedFeedId(url)))?.name;
+}
+
+export async function addSource(
   context: Context,
   caller: Caller,
   source: { url: string; name?: string; everyHours?: number },
 ): Promise<string> {
-  const event = { action: "source-added", subject: () => maskUrl(source.url.trim().replace(/^misp\+/i, "")) };
+  const action = (await nameOfAddedFeed(context, caller, source.url)) ? "source-added-again" : "source-added";
+  const event = { action, subject: () => maskUrl(source.url.trim().replace(/^misp\+/i, "")) };
   return changeIntel(context, caller, event, () => context.intel.addSource(source));
 }
 

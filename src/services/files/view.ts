@@ -43,7 +43,7 @@ export interface FileView extends VerdictView, Partial<Hashes>, Partial<Details>
   submitted: boolean;
   size?: number;
   names?: string[];
-  submissions?: (SubmissionView & { fileName: string })[];
+  submissions?: (SubmissionView & { fileName: string; shared: boolean })[];
   downloadable?: boolean;
   shared?: boolean;
   /** The stored bytes no longer match their hash. */
@@ -107,6 +107,7 @@ export async function viewOfFile(context: Context, caller: Caller, found: FoundF
     submissions: entries.map((each) => ({
       ...submissionView(caller, each, person(each.userId)),
       fileName: latestNameOf(each),
+      shared: each.shared,
     })),
     downloadable: mayHaveBytes(caller, entries),
     shared: entries.some((each) => each.shared),

@@ -72,18 +72,22 @@ export async function shareFile(context: Context, member: Member, hash: string):
 export async function unshareFile(context: Context, member: Member, hash: string): Promise<Sharing> {
   const entries = await entriesAtCommand(context, member, hash);
   const { sha256 } = entries[0];
-  await Subject.change(context, fileKind, sha256, async (file) => {
+  const withdrawn = await Subject.change(context, fileKind, sha256, async (file) => {
     const offers = file.entries.filter((entry) => entry.shared && actsFor(member, entry.userId));
     for (const entry of offers) await file.putEntry({ ...entry, shared: false });
-    if (file.entries.length > 0) await file.writeHead();
+    if (offers.length > 0) await file.writeHead();
+    return offers.length > 0;
   });
-  await audit(context, member, "file-unshared", sha256);
+  if (withdrawn) await audit(context, member, "file-unshared", sha256);
   await context.store.flush();
   const shared = (await context.db(files).count({ sha256, ...OFFERED }, 1)) > 0;
-  const statusMessage = shared
-    ? "You do not share this file, but someone else who submitted it still does."
-    : "The file is no longer shared.";
-  return { sha256, shared, statusMessage };
+  return { sha256, shared, statusMessage: outcomeOfUnsharing(withdrawn, shared) };
+}
+
+function outcomeOfUnsharing(withdrawn: boolean, isStillShared: boolean): string {
+  if (!isStillShared) return withdrawn ? "The file is no longer shared." : "Nothing changed: the file was not shared.";
+  const yours = withdrawn ? "You no longer share this file" : "Nothing changed: you do not share this file";
+  return `${yours}, but someone else who submitted it still does. Only they or an administrator can stop that.`;
 }
 
 /** Newest first. A file that several submitters share is listed once, by the oldest of their entries. */

@@ -116,4 +116,21 @@ export const urlCards: CollectionSpec<UrlCard> = {
   lists: ["terms"],
 };
 
-export const reportCollections = [fileHeads, urlHeads, fileReports, urlReports, fileCards, urlCards];
+/** What retention leaves of an entry, so that its link can say what became of it. It holds no name and no address. */
+export interface Expiry extends Pick<AnyEntry, "userId" | "private" | "forReview"> {
+  /** `kind:entry id`. */
+  _id: string;
+  kind: "file" | "url";
+  /** A file's hashes, or a URL's id. */
+  ids: string[];
+  retentionDays: number;
+  deletedAt: number;
+}
+
+export const expiries: CollectionSpec<Expiry> = {
+  name: "expiries",
+  indexes: [["userId", "deletedAt"], ["deletedAt"]],
+  lists: ["ids"],
+};
+
+export const reportCollections = [fileHeads, urlHeads, fileReports, urlReports, fileCards, urlCards, expiries];

@@ -11,6 +11,7 @@ export interface SourceRow {
   holdings: string[];
   origin: string;
   changed?: string;
+  /** When its server last answered well, in words. */
   checked?: string;
   /** What could not be used, in words. Empty if all could. */
   losses: string;
@@ -46,6 +47,12 @@ function stateOf(source: Source): Look {
   return source.count > 0 ? lookOf("undetected", "In use") : lookOf("note", "Nothing loaded");
 }
 
+function checkOf({ url, error, checkedAt }: Source): string | undefined {
+  if (!url) return undefined;
+  if (!checkedAt) return "Never downloaded";
+  return `${error ? "Last success" : "Checked"} ${ago(checkedAt)}`;
+}
+
 function holdingsOf({ counts }: Source): string[] {
   return UNITS.flatMap(([kind, one, many]) => (counts[kind] ? plural(counts[kind], one, many) : []));
 }
@@ -74,7 +81,7 @@ export function sourceRow(source: Source, downloads: boolean): SourceRow {
     holdings: holdingsOf(source),
     origin: ORIGINS[source.origin],
     changed: ago(source.updatedAt),
-    checked: source.url ? ago(source.checkedAt) : undefined,
+    checked: checkOf(source),
     losses: lossesOf(source),
     buttons: buttonsOf(source, downloads),
   };

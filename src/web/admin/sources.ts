@@ -5,11 +5,13 @@ import {
   addSource,
   importSource,
   listSources,
+  nameOfAddedFeed,
   removeSource,
   type Sources,
   switchSource,
   updateSources,
 } from "../../services/admin/sources.ts";
+import { conflict } from "../../services/refusal.ts";
 import { field, fields, goTo, type Pages, submitForm } from "../pages.ts";
 import { render, type Show, template } from "../render.ts";
 import { type AdminFrame, adminFrame, section } from "./section.ts";
@@ -35,6 +37,8 @@ export const sourcePages: Pages = (app, context) => {
   const form = section(app, PATH, show);
 
   form("add", async (request, reply) => {
+    const known = await nameOfAddedFeed(context, request.caller, field(request, "url"));
+    if (known) throw conflict(`That feed is already here, as “${known}”. Nothing was changed.`);
     const everyHours = Number(field(request, "everyHours"));
     const id = await addSource(context, request.caller, { ...fields(request, "url", "name"), everyHours });
     if (context.settings.feeds === "off") return goTo(context, reply, PATH, "The feed was added.");

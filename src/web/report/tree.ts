@@ -1,12 +1,15 @@
 // The tree of a file's inner files, for views/file/tree.eta.
 import type { InnerFile } from "../../analysis/report.ts";
+import { clipName } from "../../format.ts";
 
 export interface Tree {
-  branches: { file: InnerFile; href: string; inside?: Tree }[];
+  branches: { file: InnerFile; name: string; href: string; inside?: Tree }[];
   leftOut: number;
 }
 
-const weightOf = (file: InnerFile): number => file.securityLevel * 2 + (file.verdict === "incomplete" ? 1 : 0);
+export const LONGEST_NAME = 200;
+
+export const weightOf = (file: InnerFile): number => file.securityLevel * 2 + (file.verdict === "incomplete" ? 1 : 0);
 
 export function countInnerFiles(files: InnerFile[]): number {
   return files.reduce((sum, file) => sum + 1 + countInnerFiles(file.children), 0);
@@ -24,7 +27,12 @@ export function treeOf(files: InnerFile[], hrefStart: string, rows = Number.POSI
       if (rowsLeft <= 0 && (branches.length > 0 || file.verdict === "undetected")) break;
       rowsLeft--;
       const href = `${start}${index}`;
-      branches.push({ file, href, inside: file.children.length > 0 ? grow(file.children, `${href}.`) : undefined });
+      branches.push({
+        file,
+        name: clipName(file.name, LONGEST_NAME),
+        href,
+        inside: file.children.length > 0 ? grow(file.children, `${href}.`) : undefined,
+      });
     }
     return { branches, leftOut: siblings.length - branches.length };
   }
