@@ -225,7 +225,7 @@ test("two hashes run at once, one for each line, and a line that is too long is 
   const held = new Promise((resolve) => {
     release = resolve;
   });
-  const join = (line) => inHashingTurn(line, async () => started.push(line) && held);
+  const join = (line) => inHashingTurn({ settings: { rateLimit: true } }, line, async () => started.push(line) && held);
   const turns = [...Array.from({ length: 500 }, () => join("flood")), join("office"), join("home")];
   await expect(join("flood")).rejects.toMatchObject({ status: 429 });
   await new Promise(setImmediate);

@@ -49,6 +49,8 @@ describe.each(storeKinds)("on %s", (kind) => {
         if (route.isPage || route.access === "lookup")
           seen[`stranger ${route.path}`] = await callRoute(server, undefined, route);
       }
+      // Each showing of a form has an id of its own.
+      for (const answer of Object.values(seen)) answer.text = answer.text.replace(/(name="_once" value=")[^"]*/g, "$1");
       return seen;
     }
     const counts = async (member) => {

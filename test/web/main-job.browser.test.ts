@@ -122,10 +122,10 @@ describe.skipIf(lacksBrowser("The main job in a browser"))("in Chromium", () => 
     await click(page, "Revoke nightly");
     await page.getByText("The key was revoked.").waitFor();
     expect(await keyStatus()).toBe(401);
-    await fill(page, { currentPassword: PASSWORD, newPassword: "another one" });
+    await fill(page, { currentPassword: PASSWORD, newPassword: "another long one" });
     await click(page, "Change password");
     await page.getByText("Your password was changed").waitFor();
-    await fill(page, { password: "another one" });
+    await fill(page, { password: "another long one" });
     await click(page, "Delete account");
     await page.getByText("Your account was deleted.").waitFor();
   });

@@ -28,6 +28,9 @@ const password = Type.String();
 const anyText = Type.Optional(Type.Union([Type.String(), texts]));
 const asText = (value: unknown): string => (typeof value === "string" ? value : "");
 
+/** A code that is sent as a number has lost its leading zeros. */
+const asCode = (value: unknown): string => (typeof value === "number" ? String(value).padStart(6, "0") : asText(value));
+
 const FileEntry = Type.Object({
   _id: Type.Integer(),
   userId: optionalText,
@@ -89,13 +92,13 @@ export const courseRoutes = {
       password,
       code: Type.Optional(
         Type.Unknown({
-          description: "For an account with a second factor: the app's code or a recovery code, as text",
+          description: "For an account with a second factor: the app's code or a recovery code",
         }),
       ),
     }),
     response: Type.Object({ AccessToken: Type.String() }),
     handle: async ({ context, caller, body }) => ({
-      AccessToken: await logIn(context, caller, body.userEmail, body.password, asText(body.code)),
+      AccessToken: await logIn(context, caller, body.userEmail, body.password, asCode(body.code)),
     }),
   }),
 

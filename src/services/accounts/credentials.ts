@@ -46,7 +46,7 @@ export function checkPasswordLength(password: string, shortest: number): void {
 
 export async function hashNewPassword(context: Context, password: string): Promise<string> {
   checkPasswordLength(password, await shortestPassword(context));
-  return inHashingTurn("new passwords", () => hash(password, context.passwordCost));
+  return inHashingTurn(context, "new passwords", () => hash(password, context.passwordCost));
 }
 
 /** To be called in a hashing turn. */

@@ -1,4 +1,5 @@
 // Password hashes run on the four threads that also read and write every file, so they may take only half of them.
+import type { Context } from "../context.ts";
 import { inTurn } from "../locks.ts";
 import { tooMany } from "../refusal.ts";
 
@@ -24,9 +25,9 @@ async function inSlot<T>(work: () => Promise<T>): Promise<T> {
 }
 
 /** Each `line`, such as one network's logins, has one turn at a time, so a flood in it holds up no other. Not re-entrant. */
-export async function inHashingTurn<T>(line: string, work: () => Promise<T>): Promise<T> {
+export async function inHashingTurn<T>(context: Context, line: string, work: () => Promise<T>): Promise<T> {
   const length = lineLengths.get(line) ?? 0;
-  if (length >= MAX_WAITING_IN_LINE || waiting >= MAX_WAITING)
+  if (context.settings.rateLimit && (length >= MAX_WAITING_IN_LINE || waiting >= MAX_WAITING))
     throw tooMany("Too many passwords are waiting to be checked. Try again shortly.", 10);
   lineLengths.set(line, length + 1);
   waiting++;

@@ -8,7 +8,7 @@ import { withSpareRoom } from "../spare-room.ts";
 import { DAY, MINUTE } from "../time.ts";
 import type { Caller } from "../visibility.ts";
 import { readEmail } from "./credentials.ts";
-import { auditRefusal, mayUsePassword, passwordsAreOff, verifyPassword } from "./passwords.ts";
+import { auditCheapRefusal, auditRefusal, mayUsePassword, passwordsAreOff, verifyPassword } from "./passwords.ts";
 import { checkCode } from "./second-factor.ts";
 import { findHolder, issueToken, useUpToken } from "./tokens.ts";
 import { mailVerification } from "./verification.ts";
@@ -50,7 +50,7 @@ export async function checkLogin(
 ): Promise<User> {
   const email = readEmail(typedEmail);
   if (!context.settings.passwordLogin && !mayUsePassword(context, await context.db(users).get(email))) {
-    await auditRefusal(context, caller, email, "passwords are turned off");
+    await auditCheapRefusal(context, caller, email, "passwords are turned off");
     throw passwordsAreOff(context);
   }
   const user = await verifyPassword(context, caller, email, password);

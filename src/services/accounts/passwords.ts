@@ -26,6 +26,17 @@ export function auditRefusal(context: Context, caller: Caller, email: string, re
   return audit(context, caller, "login-refused", email ? `${email}: ${reason}` : reason);
 }
 
+/** For a refusal that any stranger can provoke at no cost. Past 100 from one network, they are not recorded for a while. */
+export async function auditCheapRefusal(
+  context: Context,
+  caller: Caller,
+  email: string,
+  reason: string,
+): Promise<void> {
+  if (await isWithin(context, { id: `refused-logins: ${networkOf(caller.address)}`, limit: 100 }))
+    await auditRefusal(context, caller, email, reason);
+}
+
 /** Once in a while, and for real accounts only, so that a flood of logins does not become a flood of events. */
 export async function auditThrottling(context: Context, caller: Caller, email: string, error: unknown): Promise<never> {
   const isOfAccount = error instanceof Refusal && error.status === 429 && (await context.db(users).get(email));
@@ -63,7 +74,7 @@ export async function verifyPassword(
   try {
     await checkThrottles(context, FAILURES, [pair, ...wider]);
     // Counted in its turn, so that a crowd of right passwords from one office never looks like failures.
-    return await inHashingTurn(network, () => withSpareRoom(context, attempt));
+    return await inHashingTurn(context, network, () => withSpareRoom(context, attempt));
   } catch (error) {
     return auditThrottling(context, caller, email, error);
   }

@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { allow } from "../../http/access.ts";
 import { baseUrl } from "../../http/links.ts";
 import { readCookie, writeCookie } from "../../http/session.ts";
-import { auditRefusal } from "../../services/accounts/passwords.ts";
+import { auditCheapRefusal } from "../../services/accounts/passwords.ts";
 import { arrive, linkAccount, openLinking } from "../../services/accounts/single-sign-on/accounts.ts";
 import {
   beginVisit,
@@ -53,7 +53,7 @@ export const singleSignOnPages: Pages = (app, context) => {
     returnedTo.search = new URL(request.url, returnedTo).search;
     const { identity, next } = await finishVisit(context, secretOf(request), returnedTo).catch(
       async (error: unknown) => {
-        if (error instanceof Refusal) await auditRefusal(context, request.caller, "", error.message);
+        if (error instanceof Refusal) await auditCheapRefusal(context, request.caller, "", error.message);
         throw error;
       },
     );
