@@ -21,14 +21,6 @@ for (const time of document.querySelectorAll("time")) {
   time.textContent = new Date(time.dateTime).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 }
 
-for (const box of document.querySelectorAll("[data-submit-on-enter]")) {
-  box.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
-    event.preventDefault();
-    box.form.requestSubmit();
-  });
-}
-
 async function reloadWhenScanned(banner) {
   const api = (await import("./client.js")).createClient();
   const [kind, id] = banner.dataset.waitFor.split("/").slice(-2);

@@ -10,6 +10,9 @@ export class UploadRow {
     this.element = this.#copyOf("data-row");
     this.element.querySelector("bdi").textContent = readable(file.name);
     this.element.querySelector("progress").ariaLabel = readable(file.name);
+    this.privateBox = this.element.querySelector("[type=checkbox]");
+    this.privateBox.ariaLabel = `Private: ${readable(file.name)}`;
+    this.privateBox.checked = form.elements.private.checked;
     this.#show("");
   }
 

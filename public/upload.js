@@ -1,12 +1,12 @@
 // The upload form with a script: dropping, a line for each file, and a check by hash. It also works without.
-import { createClient } from "./client.js";
+
 import { sha256 } from "./sha256.js";
+import { signedIn } from "./signed-in.js";
 import { UploadRow } from "./upload-row.js";
 
 const AT_ONCE = 2;
 const HASHES_A_REQUEST = 100;
 
-const api = createClient();
 const form = document.querySelector("[data-upload]");
 const input = form.elements.file;
 const list = form.querySelector(".uploads");
@@ -14,6 +14,8 @@ const zone = form.querySelector(".drop-zone");
 
 /** The rows of the files that are in the input. */
 let chosen = [];
+/** The files that went through, each as an item of a batch. */
+const uploaded = [];
 let isBusy = false;
 /** Rows that await a verdict, each with its hash and its note. */
 const awaited = new Map();
@@ -47,7 +49,8 @@ async function watch() {
   for (let delay = 0.3; awaited.size > 0; delay = Math.min(delay * 1.5, 3)) {
     await pause(delay);
     const asked = [...awaited].slice(0, HASHES_A_REQUEST);
-    const answer = await api.checkHashes({ hashes: asked.map(([, { hash }]) => hash) }).catch((error) => error);
+    const hashes = asked.map(([, { hash }]) => hash);
+    const answer = await signedIn((api) => api.checkHashes({ hashes })).catch((error) => error);
     const isLost = answer.status >= 400 && answer.status < 429;
     if (!answer.items && !isLost) continue;
     for (const [index, [row, { hash, note }]] of asked.entries()) {
@@ -63,7 +66,7 @@ async function watch() {
 async function patiently(row, call) {
   for (;;) {
     try {
-      return await call();
+      return await signedIn(call);
     } catch (error) {
       if (error.status !== 429 || !error.retryAfter) throw error;
       row.end("Waiting", `${error.message} It will be tried again.`);
@@ -81,26 +84,44 @@ async function checkReadable(file) {
   if (file.size === 0) throw new Error("The file is empty.");
 }
 
-async function upload(row, options) {
+/** Once a file is in, its box changes the submission. Publishing asks first, on a page of its own. */
+function letPrivacyChange(row, { sha256: hash, submissions }) {
+  const box = row.privateBox;
+  box.checked = submissions?.find(({ own }) => own)?.private ?? box.checked;
+  box.addEventListener("change", async () => {
+    if (!box.checked) {
+      box.checked = true;
+      return location.assign(`/files/${hash}/publish?${new URLSearchParams({ next: location.pathname })}`);
+    }
+    await signedIn((api) => api.changeFile({ hash, private: true })).catch((error) => {
+      box.checked = false;
+      row.fail("Still public", error);
+    });
+  });
+}
+
+async function upload(row, password) {
   const { file } = row;
   if (file.size > Number(form.dataset.maxSize))
     throw new Error(`The file is larger than the limit of ${form.dataset.maxSizeText}. It can be checked by hash.`);
-  const send = () => api.submitFile({ file, ...options }, { onProgress: row.begin("Uploading") });
+  const send = (api) =>
+    api.submitFile({ file, password, private: row.privateBox.checked }, { onProgress: row.begin("Uploading") });
   const report = await patiently(row, send);
+  letPrivacyChange(row, report);
   follow(row, report.sha256, report, report.seenBefore ? "Seen before" : "Uploaded");
   return report;
 }
 
 async function checkByHash(row) {
   const hash = await sha256(row.file, row.begin("Hashing, in your browser"));
-  const [{ known }] = (await patiently(row, () => api.checkHashes({ hashes: [hash] }))).items;
+  const [{ known }] = (await patiently(row, (api) => api.checkHashes({ hashes: [hash] }))).items;
   if (known) follow(row, hash, known, "Found by its hash. Nothing was uploaded.");
   else row.end("Not known", `That says nothing of its safety: scan it to find out. SHA-256: ${hash}`);
 }
 
 function setBusy(value) {
   isBusy = value;
-  for (const control of [input, ...form.querySelectorAll("button")]) control.disabled = value;
+  for (const control of form.querySelectorAll("button, [type=file], [type=checkbox]")) control.disabled = value;
 }
 
 /** Gives each chosen row's result, where it did not fail. */
@@ -118,6 +139,7 @@ async function forEachChosen(failure, work) {
         results.set(row, await work(row));
       } catch (error) {
         row.fail(failure, error);
+        row.error = error.message;
       }
     }
   }
@@ -127,16 +149,31 @@ async function forEachChosen(failure, work) {
   return results;
 }
 
+/** Gives several files an address of their own, so that Back and a reload show them again. */
+async function recordBatch() {
+  const items = [...uploaded, ...chosen.map(({ file, error }) => ({ label: file.name, error }))];
+  if (items.length < 2) return;
+  const isPrivate = form.elements.private.checked || chosen.some((row) => row.privateBox.checked);
+  const save = (_api, _csrf) => {
+    const body = new URLSearchParams({ _csrf, items: JSON.stringify(items), private: isPrivate });
+    return fetch("/upload/batch", { method: "POST", body });
+  };
+  const answer = await signedIn(save).catch(() => undefined);
+  if (answer?.ok && answer.url.includes("/batches/")) history.replaceState(null, "", answer.url);
+}
+
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
   listChosen();
-  const options = { password: form.elements.password.value, private: form.elements.private.checked };
-  const reports = await forEachChosen("Not scanned", (row) => upload(row, options));
+  const password = form.elements.password.value;
+  const reports = await forEachChosen("Not scanned", (row) => upload(row, password));
   const only = chosen.length === 1 && reports.get(chosen[0]);
+  for (const row of chosen) if (reports.has(row)) uploaded.push({ label: row.file.name, id: reports.get(row).sha256 });
   // What failed stays chosen, for another try.
   chosen = chosen.filter((row) => !reports.has(row));
   putInInput(chosen.map((row) => row.file));
   if (chosen.length === 0) form.elements.password.value = "";
+  await recordBatch();
   if (only) location.assign(`${only.seenBefore ? "/upload/seen" : "/files"}/${only.sha256}`);
 });
 
@@ -147,6 +184,19 @@ form.querySelector("[data-check-hashes]").addEventListener("click", () => {
 
 input.addEventListener("change", listChosen);
 
+form.elements.private.addEventListener("change", ({ target }) => {
+  for (const row of chosen) row.privateBox.checked = target.checked;
+});
+
+/** Nothing is sent yet, since a file may have to be private. Enter sends it. */
+function addFiles(files) {
+  putInInput([...input.files, ...files]);
+  listChosen();
+  form.querySelector("button.primary").focus();
+}
+
+document.addEventListener("paste", ({ clipboardData: { files } }) => files.length > 0 && !isBusy && addFiles(files));
+
 // The whole page takes a drop: one that missed the zone would make the browser open the suspicious file.
 for (const name of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(name, (event) => {
@@ -154,9 +204,7 @@ for (const name of ["dragover", "dragleave", "drop"]) {
     event.preventDefault();
     zone.classList.toggle("over", name === "dragover" && !isBusy);
     if (name === "dragover" && isBusy) event.dataTransfer.dropEffect = "none";
-    if (name !== "drop" || isBusy) return;
-    putInInput([...input.files, ...event.dataTransfer.files]);
-    listChosen();
+    if (name === "drop" && !isBusy) addFiles(event.dataTransfer.files);
   });
 }
 

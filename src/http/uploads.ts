@@ -3,14 +3,29 @@ import type { FastifyRequest } from "fastify";
 import { messageOf } from "../log.ts";
 import type { Context } from "../services/context.ts";
 import { discard, fileTooLarge, type Spooled, spool } from "../services/files/spool.ts";
-import { badInput, type Refusal } from "../services/refusal.ts";
+import { badInput, Refusal } from "../services/refusal.ts";
 
 /** Room for the boundaries and text fields around a file. */
 const MULTIPART_OVERHEAD = 256 * 1024;
+const MOST_FILES_NAMED = 1000;
 
 export interface ReceivedFile {
   name: string;
   upload: Spooled;
+}
+
+export interface RefusedFile {
+  name: string;
+  refusal: Refusal;
+  /** Its place among all the form's files. */
+  position: number;
+}
+
+interface FormReading {
+  maxFiles?: number;
+  fields?: Record<string, string>;
+  /** Takes the files that are empty, too large or too many. Without it, one of them refuses the form. */
+  refused?: RefusedFile[];
 }
 
 export interface ReceivedForm {
@@ -45,6 +60,10 @@ async function* fromClient(stream: Readable): AsyncIterable<Buffer> {
   }
 }
 
+async function skipRest(stream: Readable): Promise<void> {
+  for await (const _chunk of fromClient(stream));
+}
+
 const brokenOff = (error: unknown): Refusal =>
   badInput(`The upload is malformed or broke off, so nothing was stored (${messageOf(error)}).`);
 
@@ -60,7 +79,7 @@ export function receiveBytes(context: Context, request: FastifyRequest): Promise
 export async function receiveForm(
   context: Context,
   request: FastifyRequest,
-  { maxFiles = 1, fields = {} }: { maxFiles?: number; fields?: Record<string, string> } = {},
+  { maxFiles = 1, fields = {}, refused }: FormReading = {},
 ): Promise<ReceivedForm> {
   if (!request.isMultipart()) throw badInput('Send the file as multipart/form-data, in a file part named "file".');
   const { maxFileSize } = context.settings;
@@ -69,11 +88,11 @@ export async function receiveForm(
   const form: ReceivedForm = { files: [], fields };
   // One byte over, so that the spool sees a file that is too large rather than a copy cut to fit.
   const limits = {
-    fileSize: maxFileSize + 1,
+    fileSize: (refused ? allowed : maxFileSize) + 1,
     fieldSize: 64 * 1024,
     fields: 20,
-    parts: maxFiles + 30,
-    files: maxFiles + 10,
+    parts: (refused ? MOST_FILES_NAMED : maxFiles) + 30,
+    files: refused ? MOST_FILES_NAMED : maxFiles + 10,
   };
   const parts = request.parts({ limits, preservePath: true });
   const excess = refuseArrivingExcess(context, request, allowed);
@@ -89,9 +108,16 @@ export async function receiveForm(
       } else if (part.fieldname !== "file") {
         part.file.resume();
       } else {
-        if (form.files.length === maxFiles)
-          throw badInput(`Send at most ${maxFiles === 1 ? "one file" : `${maxFiles} files`} at a time.`);
-        form.files.push({ name: nameOf(part.filename), upload: await spool(context, fromClient(part.file)) });
+        const name = nameOf(part.filename);
+        try {
+          if (form.files.length === maxFiles)
+            throw badInput(`Send at most ${maxFiles === 1 ? "one file" : `${maxFiles} files`} at a time.`);
+          form.files.push({ name, upload: await spool(context, fromClient(part.file)) });
+        } catch (refusal) {
+          if (!refused || !(refusal instanceof Refusal)) throw refusal;
+          await Promise.race([skipRest(part.file), excess]);
+          refused.push({ name, refusal, position: form.files.length + refused.length });
+        }
       }
     }
     return form;

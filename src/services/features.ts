@@ -5,6 +5,7 @@ import { desk } from "./desk/feature.ts";
 import type { Feature } from "./feature.ts";
 import { fileTidying } from "./files/remove.ts";
 import { fileScanning } from "./files/scan.ts";
+import { formTidying } from "./forms/feature.ts";
 import { housekeeping } from "./housekeeping.ts";
 import { hunting } from "./hunts/feature.ts";
 import { outgoingMail } from "./mail/outbox.ts";
@@ -34,5 +35,6 @@ export const allFeatures: readonly Feature[] = [
   administration,
   peering,
   previewing,
+  formTidying,
   housekeeping,
 ];

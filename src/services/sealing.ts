@@ -6,11 +6,17 @@ import type { Context } from "./context.ts";
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
+const keys = new WeakMap<Context, Buffer>();
+
 async function sealingKey(context: Context): Promise<Buffer> {
+  const known = keys.get(context);
+  if (known) return known;
   const fresh = { _id: "sealing-key", json: JSON.stringify(randomBytes(32).toString("hex")) };
   await context.db(state).insert(fresh);
   const stored = (await context.db(state).get(fresh._id)) ?? fresh;
-  return Buffer.from(JSON.parse(stored.json), "hex");
+  const key = Buffer.from(JSON.parse(stored.json), "hex");
+  keys.set(context, key);
+  return key;
 }
 
 export function sealWith(key: Buffer, secret: string): string {

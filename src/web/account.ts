@@ -12,8 +12,9 @@ import { type SecondFactorStatus, secondFactorOf } from "../services/accounts/se
 import { requestVerification } from "../services/accounts/verification.ts";
 import { canSendMail } from "../services/mail/outbox.ts";
 import { quotaOf, shortestPassword, storageUsedBy } from "../services/policy.ts";
-import { badInput } from "../services/refusal.ts";
+import { badInput, notFound } from "../services/refusal.ts";
 import type { Member } from "../services/visibility.ts";
+import { asking } from "./confirm.ts";
 import { once, shownReceipt } from "./once.ts";
 import { field, fields, goTo, memberOf, type Pages, param, submitForm } from "./pages.ts";
 import { type PageState, render, template } from "./render.ts";
@@ -84,7 +85,7 @@ export const accountPages: Pages = (app, context) => {
 
   form("password", async (member, request, reply) => {
     const change = fields(request, "currentPassword", "newPassword");
-    await once(context, request, () => changePassword(context, member, change, request.token));
+    await changePassword(context, member, change, request.token);
     return goTo(context, reply, "/account", "Your password was changed, and your other logins were ended.");
   });
 
@@ -96,13 +97,25 @@ export const accountPages: Pages = (app, context) => {
     return goTo(context, reply, `/account?receipt=${receipt}`);
   });
 
+  app.get(
+    "/account/keys/:id/revoke",
+    allow("member"),
+    asking(context, async (request) => {
+      const key = (await listKeys(context, memberOf(request))).find(({ id }) => id === param(request, "id"));
+      if (!key) throw notFound("You have no such API key.");
+      const use = key.lastUsedAt ? `It was last used on ${key.lastUsedAt.slice(0, 10)}.` : "It has never been used.";
+      const consequences = ["Every script that uses this key stops working at once. It cannot be brought back.", use];
+      return { title: "Revoke this key?", about: key.name, consequences, button: "Revoke the key", back: "/account" };
+    }),
+  );
+
   form("keys/:id/revoke", async (member, request, reply) => {
-    await once(context, request, () => revokeKey(context, member, param(request, "id")));
+    await revokeKey(context, member, param(request, "id"));
     return goTo(context, reply, "/account", "The key was revoked.");
   });
 
   form("logins/:id/end", async (member, request, reply) => {
-    await once(context, request, () => endLogin(context, member, param(request, "id")));
+    await endLogin(context, member, param(request, "id"));
     return goTo(context, reply, "/account", "That login was ended.");
   });
 
@@ -111,8 +124,8 @@ export const accountPages: Pages = (app, context) => {
     return goTo(context, reply, "/account", "Your other logins were ended.");
   });
 
-  form("verification", async (member, request, reply) => {
-    await once(context, request, () => requestVerification(context, member));
+  form("verification", async (member, _request, reply) => {
+    await requestVerification(context, member);
     return goTo(context, reply, "/account", "We mailed you a link. Open it to confirm your address.");
   });
 

@@ -4,10 +4,15 @@ import { forgetPasswords } from "../services/files/passwords.ts";
 import { deleteFile } from "../services/files/remove.ts";
 import { downloadSource } from "../services/files/source.ts";
 import { rescanFile } from "../services/files/submit.ts";
+import { seenEntries } from "../services/privacy.ts";
 import { notFound } from "../services/refusal.ts";
+import { asking } from "./confirm.ts";
+import { ownEntryPages } from "./own-entries.ts";
 import { field, goTo, memberOf, type Pages, param, queryText } from "./pages.ts";
 
 export const fileActions: Pages = (app, context) => {
+  ownEntryPages(app, context, "file");
+
   app.get("/files/:hash/download", allow("member"), async (request, reply) =>
     sendAttachment(
       reply,
@@ -20,6 +25,21 @@ export const fileActions: Pages = (app, context) => {
     const sha256 = await rescanFile(context, memberOf(request), param(request, "hash"), passwords);
     return goTo(context, reply, `/files/${sha256}`);
   });
+
+  app.get(
+    "/files/:hash/forget-passwords",
+    allow("member"),
+    asking(context, async (request) => {
+      const { id, label } = await seenEntries(context, memberOf(request), { kind: "file", id: param(request, "hash") });
+      return {
+        title: "Forget this file's passwords?",
+        about: label,
+        consequences: ["What they opened stays on the report, but cannot be scanned or read again without them."],
+        button: "Forget the passwords",
+        back: `/files/${id}`,
+      };
+    }),
+  );
 
   app.post("/files/:hash/forget-passwords", allow("member"), async (request, reply) => {
     const sha256 = await forgetPasswords(context, memberOf(request), param(request, "hash"));

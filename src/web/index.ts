@@ -5,17 +5,18 @@ import { Eta } from "eta";
 import type { FastifyInstance } from "fastify";
 import type { Gate } from "../http/access.ts";
 import { refuse } from "../http/errors.ts";
-import { changesNothing, checkFormToken, cookieToken } from "../http/session.ts";
+import { changesNothing } from "../http/session.ts";
 import { packagePath } from "../package.ts";
 import { SecondFactorNeeded } from "../services/accounts/second-factor.ts";
 import type { Context } from "../services/context.ts";
 import { notFound } from "../services/refusal.ts";
 import { assets } from "./assets.ts";
 import { showError } from "./error-page.ts";
+import { guardForms } from "./form-guard.ts";
 import { helpers } from "./helpers.ts";
-import { field } from "./pages.ts";
 import { SECOND_FACTOR_PATH } from "./sign-in/second-factor.ts";
 import { allPages } from "./sitemap.ts";
+import { goToLogin } from "./unsent.ts";
 
 declare module "fastify" {
   interface FastifyContextConfig {
@@ -52,17 +53,14 @@ export async function website(app: FastifyInstance, context: Context, gate: Gate
   app.removeContentTypeParser(["application/json", "text/plain"]);
   await app.register(formBody);
 
-  app.addHook("onRequest", (request) => gate(request, cookieToken(request)));
-  app.addHook("preHandler", async (request) => {
-    if (changesNothing(request) || request.is404 || request.routeOptions.config.upload) return;
-    checkFormToken(request, field(request, "_csrf"));
-  });
+  guardForms(app, context, gate);
   app.setNotFoundHandler(() => Promise.reject(notFound("There is no page at this address.")));
   app.setErrorHandler((error, request, reply) => {
     if (error instanceof SecondFactorNeeded) return reply.redirect(SECOND_FACTOR_PATH, 303);
     const { status, message } = refuse(reply, error);
     if (status !== 401 || request.caller.user) return showError(context, reply, status, message);
-    return reply.redirect(helpers.link("/login", { next: changesNothing(request) ? request.url : undefined }), 303);
+    if (!changesNothing(request)) return goToLogin(context, reply);
+    return reply.redirect(helpers.link("/login", { next: request.url }), 303);
   });
 
   await assets(app);

@@ -1,4 +1,4 @@
-// For a form that holds views/partials/once.eta.
+// For a form whose result is shown once, such as a new key. repeats.ts makes every form act once.
 import { randomUUID } from "node:crypto";
 import type { FastifyRequest } from "fastify";
 import { formSecret } from "../http/session.ts";

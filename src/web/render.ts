@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import type { FastifyReply } from "fastify";
 import { issueFormToken } from "../http/session.ts";
 import { VERSION } from "../package.ts";
@@ -9,6 +8,7 @@ import { isAnalyst } from "../services/visibility.ts";
 import { helpers } from "./helpers.ts";
 import { navigationAt } from "./navigation.ts";
 import { type FailedForm, takeNotice } from "./pages.ts";
+import { newFormId, unsentState } from "./unsent.ts";
 
 /** A file in views/, with the type of the data that it lays out. */
 export interface Template<Data> {
@@ -59,10 +59,11 @@ export async function render<Data extends object>(
     navigation: navigationAt(url, data.next),
     version: VERSION,
     formToken: issueFormToken(context, reply),
-    formId: randomUUID(),
+    formId: await newFormId(context, reply),
     notice: takeNotice(context, reply),
     values: {},
     ...data,
+    ...(await unsentState(context, reply.request)),
   };
   const html = await reply.viewAsync(view.name, page);
   return reply.type("text/html; charset=utf-8").header("cache-control", "no-store").send(html);

@@ -1,6 +1,7 @@
 import { accountPages } from "./account.ts";
 import { adminPages } from "./admin/index.ts";
 import { apiReferencePages } from "./api-reference.ts";
+import { batchPages } from "./batches.ts";
 import { communityPages } from "./community.ts";
 import { deskPages } from "./desk/index.ts";
 import { fileActions } from "./file-actions.ts";
@@ -26,6 +27,7 @@ export const allPages: Pages[] = [
   signInPages,
   accountPages,
   uploadPages,
+  batchPages,
   fileReportPages,
   fileActions,
   urlPages,

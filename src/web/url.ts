@@ -1,21 +1,19 @@
 import { allow } from "../http/access.ts";
 import { sendScreenshot } from "../http/screenshots.ts";
 import { isTicked } from "../http/uploads.ts";
+import { saveBatch } from "../services/forms/batches.ts";
 import { notFound } from "../services/refusal.ts";
 import { deleteUrl } from "../services/urls/remove.ts";
 import { screenshotOf } from "../services/urls/screenshot.ts";
 import { rescanUrl, submitUrlLines } from "../services/urls/submit.ts";
-import { lookUpUrl, type UrlView } from "../services/urls/view.ts";
 import { showHome } from "./home.ts";
+import { ownEntryPages } from "./own-entries.ts";
 import { field, goTo, memberOf, type Pages, param, submitForm } from "./pages.ts";
-import { render, template } from "./render.ts";
 import { showUrlSummary } from "./report/url-tabs.ts";
 
-const BATCH_WAIT_SECONDS = 5;
-
-const BATCH = template<{ lines: { text: string; report?: UrlView; error?: string }[] }>("url/batch");
-
 export const urlPages: Pages = (app, context) => {
+  ownEntryPages(app, context, "url");
+
   app.post("/urls", allow("member"), (request, reply) =>
     submitForm(
       reply,
@@ -29,12 +27,15 @@ export const urlPages: Pages = (app, context) => {
           const { urlId, seenBefore } = only.submitted;
           return goTo(context, reply, `/urls/${urlId}`, seenBefore ? "This address has been seen before." : undefined);
         }
-        const lines = results.map(async (result) =>
-          "error" in result
-            ? result
-            : { ...result, report: await lookUpUrl(context, member, result.submitted.urlId, BATCH_WAIT_SECONDS) },
+        const items = results.map((result) =>
+          "error" in result ? { label: result.text, error: result.error } : { label: "", id: result.submitted.urlId },
         );
-        return render(context, reply, BATCH, { lines: await Promise.all(lines) });
+        const id = await saveBatch(context, member, {
+          kind: "url",
+          items,
+          ticked: ["noVisit", "private"].filter(ticked),
+        });
+        return goTo(context, reply, `/batches/${id}`);
       },
       (failed) => showHome(context, reply, failed),
     ),

@@ -10,6 +10,7 @@ import type { Spooled } from "../../services/files/spool.ts";
 import { type FileSubmission, rescanFile, submitFile } from "../../services/files/submit.ts";
 import { lookUpFile } from "../../services/files/view.ts";
 import { myFiles } from "../../services/listing.ts";
+import { setPrivacy } from "../../services/privacy.ts";
 import { badInput, notFound } from "../../services/refusal.ts";
 import { InnerQuery } from "./content.ts";
 import { answerWith } from "./pending.ts";
@@ -130,6 +131,20 @@ export const fileRoutes = {
     async handle({ context, caller, params }) {
       await forgetPasswords(context, caller, params.hash);
       return done("The passwords were forgotten.");
+    },
+  }),
+
+  changeFile: route({
+    method: "PATCH",
+    path: "/files/:hash",
+    access: "member",
+    summary: "Make your entry private, which ends its sharing, or public, with its names and what its passwords opened",
+    params: HashParams,
+    body: Type.Object({ private: Type.Boolean() }),
+    response: FileReport,
+    async handle({ context, caller, params, body }) {
+      const { id } = await setPrivacy(context, caller, { kind: "file", id: params.hash }, body.private);
+      return lookUpFile(context, caller, id);
     },
   }),
 

@@ -4,6 +4,7 @@ import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { withLock } from "../locks.ts";
 import { canSendMail } from "../mail/outbox.ts";
+import { withoutListMarker } from "../pasted.ts";
 import { type Policy, readPolicy, writePolicy } from "../policy.ts";
 import { badInput, conflict } from "../refusal.ts";
 import { asAdmin, type Caller } from "../visibility.ts";
@@ -37,7 +38,10 @@ function readDomain(typed: string): string {
 }
 
 export function readDomains(lines: string[]): string[] {
-  const typed = lines.flatMap((line) => line.split(/[\s,;"'<>]+/)).filter(Boolean);
+  const typed = lines
+    .flatMap((text) => text.split(/[\r\n]/))
+    .flatMap((line) => withoutListMarker(line).split(/[\s,;"'<>]+/))
+    .filter(Boolean);
   if (typed.length > MAX_DOMAINS) throw badInput(`Sign-up can be limited to at most ${MAX_DOMAINS} domains.`);
   return [...new Set(typed.map(readDomain))];
 }

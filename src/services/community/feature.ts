@@ -1,17 +1,9 @@
 import { comments, horizons, tags, votes } from "../../store/records/community.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
-import { DELETED_USER, isPublic } from "../visibility.ts";
-import { about, horizonId, type Subject, seatsAt } from "./subjects.ts";
-
-/** A new entry sees as far back as the public entries that it joins, even after those are deleted. */
-async function inheritHorizon(context: Context, subject: Subject, entry: { _id: string | number }): Promise<void> {
-  const _id = horizonId(subject.kind, entry);
-  const seats = await seatsAt(context, subject.kind, [subject.id]);
-  const joined = seats.filter((seat) => isPublic(seat) || seat.horizonId === _id);
-  if (joined.length < 2) return;
-  await context.db(horizons).put({ _id, ...about(subject), since: Math.min(...joined.map((seat) => seat.since)) });
-}
+import { DELETED_USER } from "../visibility.ts";
+import { inheritHorizon } from "./horizons.ts";
+import { about, type Subject } from "./subjects.ts";
 
 async function forget(context: Context, subject: Subject): Promise<void> {
   await context.db(tags).delete(about(subject));

@@ -15,7 +15,7 @@ import { withLock } from "../locks.ts";
 import { requireHost } from "../search/hosts.ts";
 import { noSuchUrl } from "../urls/find.ts";
 import { withUrlLock } from "../urls/records.ts";
-import { type Member, maySee, ownEntry, visibleTo } from "../visibility.ts";
+import { actsFor, type Member, maySee, ownEntry, visibleTo } from "../visibility.ts";
 
 /** `id` may be as it was typed: any hash of a file, a URL's id, a domain or an IP address. */
 export interface Subject {
@@ -35,6 +35,8 @@ interface Seat extends Discussion {
   userId: string;
   forReview?: boolean;
   horizonId: string;
+  /** The horizon that it gives to those who do not act for its owner. */
+  othersSince: number;
 }
 
 const isHost = (kind: SubjectKind): kind is "domain" | "address" => kind === "domain" || kind === "address";
@@ -50,18 +52,22 @@ export async function seatsAt(context: Context, kind: SubjectKind, ids: readonly
       ? await context.db(files).select([...shared, "sha256", "fileName"], { sha256: oneOf(ids) })
       : await context.db(urls).select([...shared, "urlId", "url"], { urlId: oneOf(ids) });
   const inherited = await context.db(horizons).find({ kind, subject: oneOf(ids) });
-  const since = new Map(inherited.map((horizon) => [horizon._id, horizon.since]));
+  const stored = new Map(inherited.map((horizon) => [horizon._id, horizon]));
   return entries
     .sort((a, b) => a.createdAt - b.createdAt)
-    .map((entry) => ({
-      ...("sha256" in entry ? { id: entry.sha256, label: entry.fileName } : { id: entry.urlId, label: entry.url }),
-      kind,
-      userId: entry.userId,
-      private: entry.private,
-      forReview: entry.forReview,
-      horizonId: horizonId(kind, entry),
-      since: since.get(horizonId(kind, entry)) ?? entry.createdAt,
-    }));
+    .map((entry) => {
+      const { since = entry.createdAt, othersSince = since } = stored.get(horizonId(kind, entry)) ?? {};
+      return {
+        ...("sha256" in entry ? { id: entry.sha256, label: entry.fileName } : { id: entry.urlId, label: entry.url }),
+        kind,
+        userId: entry.userId,
+        private: entry.private,
+        forReview: entry.forReview,
+        horizonId: horizonId(kind, entry),
+        since,
+        othersSince,
+      };
+    });
 }
 
 function discussionFrom(member: Member, seats: readonly Seat[]): Discussion | undefined {
@@ -69,7 +75,7 @@ function discussionFrom(member: Member, seats: readonly Seat[]): Discussion | un
   const first = ownEntry(member, visible) ?? visible[0];
   if (!first) return undefined;
   const { kind, id, label } = first;
-  const since = Math.min(...visible.map((seat) => seat.since));
+  const since = Math.min(...visible.map((seat) => (actsFor(member, seat.userId) ? seat.since : seat.othersSince)));
   return { kind, id, label, since, private: visible.every((seat) => seat.private) };
 }
 

@@ -3,6 +3,7 @@ import { checkAccountRemains, whileAccountRemains } from "../accounts/strays.ts"
 import type { Context } from "../context.ts";
 import { nextId } from "../counters.ts";
 import { checkRoomInQueue, jobId, pendingJobs } from "../jobs/queue.ts";
+import { addressesOn } from "../pasted.ts";
 import { badInput, Refusal, requiredText } from "../refusal.ts";
 import { needsScan } from "../reports/judge.ts";
 import { Subject } from "../reports/subject.ts";
@@ -120,7 +121,7 @@ async function requestScan(
 
 export type LineResult = { line: number; text: string } & ({ submitted: SubmittedUrl } | { error: string });
 
-/** One address a line. A bad line costs only itself. */
+/** A list as people paste one. A bad line costs only itself. */
 export async function submitUrlLines(
   context: Context,
   member: Member,
@@ -129,10 +130,11 @@ export async function submitUrlLines(
 ): Promise<LineResult[]> {
   const lines = typed
     .split(/\r\n|[\r\n]/)
-    .map((text, index) => ({ line: index + 1, text: text.trim() }))
+    .flatMap((line, index) => addressesOn(line.trim()).map((text) => ({ line: index + 1, text })))
     .filter(({ text }) => text !== "");
   if (lines.length === 0) throw badInput("The address is empty.");
-  if (lines.length > MAX_LINES) throw badInput(`That is more than ${MAX_LINES} addresses at once.`);
+  if (lines.length > MAX_LINES)
+    throw badInput(`That is ${lines.length} addresses, and more than ${MAX_LINES} at once. Send the list in parts.`);
   const results: LineResult[] = [];
   for (const line of lines) {
     try {

@@ -57,6 +57,8 @@ export interface Horizon {
   kind: SubjectKind;
   subject: string;
   since: number;
+  /** For other members, once the entry's privacy has been changed. */
+  othersSince?: number;
 }
 
 export const horizons: CollectionSpec<Horizon> = { name: "discussion_horizons", indexes: [["subject"]] };

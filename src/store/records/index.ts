@@ -2,6 +2,7 @@ import { auditEvents, tokens, users } from "./accounts.ts";
 import { communityCollections } from "./community.ts";
 import { counters, jobs, locks, state } from "./coordination.ts";
 import { deskCollections } from "./desk.ts";
+import { formCollections } from "./forms.ts";
 import { huntCollections } from "./hunts.ts";
 import { intelCollections } from "./intel.ts";
 import { mailCollections } from "./mail.ts";
@@ -23,5 +24,6 @@ export const allCollections = [
   ...mailCollections,
   ...huntCollections,
   ...communityCollections,
+  ...formCollections,
   ...deskCollections,
 ];

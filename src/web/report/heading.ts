@@ -27,6 +27,8 @@ interface Actions {
   mayDelete: boolean;
   mayDeleteForEveryone: boolean;
   mayShare: boolean;
+  /** Undefined for someone without a submission of their own. */
+  isOwnPrivate: boolean | undefined;
 }
 
 export interface Heading {
@@ -74,6 +76,7 @@ function actionsOn({ verdict, submissions = [] }: Report, caller: Caller): Actio
     mayAllow: administers && (verdict === "malicious" || verdict === "suspicious"),
     mayDelete: submissions.some((each) => each.own),
     mayDeleteForEveryone: administers && submissions.some((each) => !each.own),
+    isOwnPrivate: submissions.find((each) => each.own)?.private,
     mayShare: submissions.some((each) => !each.private && (each.own || administers)),
   };
 }
