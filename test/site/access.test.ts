@@ -24,6 +24,7 @@ const OWNERS_ONLY = [
   /^GET .*\/files\/:hash\/preview\b/,
   /^DELETE .*\/(files|urls|comments)\/:\w+$|^POST \/(files|urls|comments)\/:\w+\/delete$/,
   /\/files\/:hash\/(shared|share|unshare)$/,
+  /\/(files|urls|comments)\/:\w+\/(delete|hide|publish)$|^PATCH .*\/(files|urls)\/:\w+$/,
 ];
 
 const asksForLogin = ({ status, location }) => status === 401 || /^\/login\b/.test(location ?? "");

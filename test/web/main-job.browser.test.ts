@@ -120,6 +120,7 @@ describe.skipIf(lacksBrowser("The main job in a browser"))("in Chromium", () => 
     await expectSoundPage(page);
     expect(await keyStatus()).toBe(200);
     await click(page, "Revoke nightly");
+    await click(page, "Revoke the key");
     await page.getByText("The key was revoked.").waitFor();
     expect(await keyStatus()).toBe(401);
     await fill(page, { currentPassword: PASSWORD, newPassword: "another long one" });

@@ -12,8 +12,13 @@ const choose = (page, files) =>
   page
     .locator("input[type=file]")
     .setInputFiles(Object.entries(files).map(([name, buffer]) => ({ name, buffer, mimeType: "text/plain" })));
-const expectBadges = (page, words) =>
-  expect.poll(() => page.locator(".uploads .badge").allInnerTexts(), { timeout: 60_000 }).toEqual(words);
+// A batch's page reloads itself, which can cut a reading short.
+const badgesOn = (page) =>
+  page
+    .locator(".uploads .badge, [data-results] .badge")
+    .allInnerTexts()
+    .catch(() => []);
+const expectBadges = (page, words) => expect.poll(() => badgesOn(page), { timeout: 60_000 }).toEqual(words);
 
 describe.skipIf(lacksBrowser("Uploading in a browser"))("in Chromium", () => {
   let server;
@@ -91,9 +96,7 @@ describe.skipIf(lacksBrowser("Uploading in a browser"))("in Chromium", () => {
   });
 
   test("several files go in one form without JavaScript", async () => {
-    // The answer waits only a few seconds for verdicts, so these two have theirs already.
-    const [earlier, note] = [await server.member(), uniqueText()];
-    for (const bytes of [eicar(), note]) await earlier.upload(bytes);
+    const note = uniqueText();
     const page = await openPage(server, await server.member(), { javaScriptEnabled: false });
     await page.goto("/upload");
     expect(await page.getByRole("button", { name: "Check by hash" }).count()).toBe(0);
@@ -101,6 +104,6 @@ describe.skipIf(lacksBrowser("Uploading in a browser"))("in Chromium", () => {
     await click(page, "Scan file");
     await expectBadges(page, ["Malicious", "Not scanned", "No threats found"]);
     expect(await page.getByRole("list", { name: "Results" }).innerText()).toContain("longer than 1024 characters");
-    expect(await page.locator(".uploads .row-title").last().innerText()).toBe(LONG);
+    expect(await page.locator(".row-title").last().innerText()).toBe(LONG);
   });
 });
