@@ -91,6 +91,10 @@ export class Notebook {
     }
   }
 
+  get hasTimedOut(): boolean {
+    return this.#unscanned.some(({ cause }) => cause === "timeout");
+  }
+
   get level(): number {
     return this.findings.reduce((worst, { finding }) => Math.max(worst, finding.level), 0);
   }

@@ -60,3 +60,24 @@ describe.skipIf(lacksMounts("A full disk"))("a full disk", { timeout: SLOW }, ()
     expect((await member.upload(refused)).body.verdict).toBe("undetected");
   });
 });
+
+test.skipIf(lacksMounts("A read-only disk"))(
+  "a read-only DATA_DIR is 503, and its scans wait",
+  { timeout: SLOW },
+  async () => {
+    const env = { ...storeEnv("sqlite"), PATH: process.env.PATH, FEEDS: "off", URL_FETCH: "off", PORT: "0" };
+    const command = [process.execPath, packagePath("dist/cli/main.js"), "serve"];
+    const disk = await onSmallDisk(env.DATA_DIR, 64 * MB, command, env, /is ready at (\S+)\n/);
+    const member = await newMember(disk.said);
+    const path = `/files/${(await member.upload(uniqueText())).body.sha256}`;
+
+    disk.setReadOnly(true);
+    expect((await readiness({ url: disk.said })).status).toBe(503);
+    expect((await member.upload(uniqueText())).status).toBe(503);
+    expect((await member.post(`${path}/rescan?wait=1`)).body.verdict).toBeNull();
+
+    disk.setReadOnly(false);
+    expect((await member.get(`${path}?wait=100`)).body).toMatchObject({ verdict: "undetected", unscanned: [] });
+    expect((await readiness({ url: disk.said })).status).toBe(200);
+  },
+);

@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { appendFileSync, readFileSync, rmSync, statfsSync } from "node:fs";
 import { join } from "node:path";
@@ -32,6 +32,21 @@ export async function onSmallDisk(folder, size, command, env, ready) {
     said: ready.exec(readFileSync(path("log"), "utf8"))[1],
     fill(leaving = 0) {
       while (free() > leaving) appendFileSync(path("filler"), Buffer.alloc(Math.min(free() - leaving, 16 * MB)));
+    },
+    /** Files that are open stay writable, as they do when a folder's rights change. */
+    setReadOnly(isReadOnly) {
+      const script = isReadOnly ? 'mount --bind "$0" "$0" && mount -o remount,bind,ro "$0"' : 'umount --lazy "$0"';
+      execFileSync("nsenter", [
+        "-t",
+        String(child.pid),
+        "-U",
+        "-m",
+        "--preserve-credentials",
+        "sh",
+        "-c",
+        script,
+        folder,
+      ]);
     },
     empty: () => rmSync(path("filler")),
   };

@@ -25,6 +25,29 @@ describe.each(storeKinds)("the queue on %s", (kind) => {
     await server.stop();
   });
 
+  test("a scan that was queued while the clock was an hour fast does not wait that hour", async () => {
+    const server = await idleServer();
+    const member = await server.member();
+    const { sha256 } = (await member.upload(uniqueText(), "a.txt", { wait: 0 })).body;
+    await server.context.db(jobs).updateMany({ lane: "file" }, { increment: { availableAt: 3_600_000 } });
+    server.work();
+    expect((await member.get(`/files/${sha256}?wait=60`)).body.verdict).toBe("undetected");
+    await server.stop();
+  });
+
+  test("someone who hangs up is no longer waited for", async () => {
+    const server = await idleServer();
+    const { sha256 } = (await (await server.member()).upload(uniqueText(), "a.txt", { wait: 0 })).body;
+    const waiting = () => server.context.signals.listenerCount(`finished:scan-file:${sha256}`);
+    const hangUp = new AbortController();
+    const asked = fetch(`${server.url}/api/v1/files/${sha256}?wait=300`, { signal: hangUp.signal });
+    await vi.waitFor(() => expect(waiting()).toBeGreaterThan(0), 60_000);
+    hangUp.abort();
+    await expect(asked).rejects.toThrow();
+    await vi.waitFor(() => expect(waiting()).toBe(0), 60_000);
+    await server.stop();
+  });
+
   test("a file sent three times is one job", async () => {
     const server = await idleServer();
     const [member, bytes] = [await server.member(), uniqueText()];

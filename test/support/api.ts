@@ -37,6 +37,7 @@ export function apiClient(url, token) {
       return call("POST", `/files?wait=${wait}`, form);
     },
     submitUrl: (address, options = {}) => call("POST", "/urls?wait=100", { url: address, ...options }),
+    virusTotal: async (path) => (await fetch(`${url}/api/v3${path}`, { headers: { "x-apikey": token } })).json(),
     /** Sends one of the site's forms, as this member's browser would. */
     async form(path, values) {
       const response = await fetch(url + path, {

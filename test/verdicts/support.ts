@@ -60,6 +60,7 @@ export async function surfacesOf(member, sha256) {
     csv: new RegExp(`"(\\w+)",\\d+,.*${sha256}`).exec(exported)?.[1],
     hashCheck: (await member.post("/hash-checks", { hashes: [sha256] })).body.items[0].known?.verdict,
     ...(report.sha512 && { course: (await member.get(`/file_info?fileSHA512Digest=${report.sha512}`)).body.verdict }),
+    virusTotal: (await member.virusTotal(`/files/${sha256}`)).data?.attributes.lazaret.verdict,
     ...(listed && { list: listed.verdict }),
     ...(told && { notification: told.subject.verdict }),
   };

@@ -51,6 +51,12 @@ export type Request =
   | ({ kind: "show" } & Wanted & FileRequest)
   | { kind: "check"; source: string };
 
+/** From the watchdog: the CPU time that the process has had since it last said so. */
+export interface Worked {
+  kind: "worked";
+  milliseconds: number;
+}
+
 export interface Done {
   kind: "done";
   /** The process should not be used again: it could not load its rules, or holds on to much memory. */
@@ -84,4 +90,4 @@ export interface Question {
 export type Answer = { output: unknown } | { problem: { kind: UnscannedCause; message: string } };
 
 /** `started` comes once the rules are compiled, which does not count towards a scan's time. */
-export type Reply = Note | { kind: "started" } | Question | Done;
+export type Reply = Note | { kind: "started" } | Worked | Question | Done;

@@ -192,7 +192,10 @@ export class AnalysisPool {
     await Promise.all(Object.values(this.#lanes).map((lane) => lane.close()));
   }
 
-  /** A crash is tried again as it was, since it may be no fault of the file's, and then without the step that crashed. */
+  /**
+   * A crash is tried again as it was, since it may be no fault of the file's, and then without the step that crashed.
+   * So is a scan that ran out of time on a machine too busy to run it.
+   */
   async #analyse(
     { path, password, passwords: further = [], names, namesOnly, signal }: FileJob,
     { lane, requestFor, readable, services }: Task,
@@ -209,9 +212,16 @@ export class AnalysisPool {
       const skipStep = attempt === MAX_ATTEMPTS ? crashedStep : undefined;
       const file: FileRequest = { size, passwords, names, namesOnly, limits, skipStep, isRetry: attempt > 1 };
       const options = { sample: { path, size }, services };
-      const work = (process: AnalysisProcess) =>
-        process.run(requestFor(file, process), limits.scanSeconds, (note) => notebook.add(note), options);
-      const ending = await lane.use(signal, work, readable);
+      const work = async (process: AnalysisProcess) => {
+        const ending = await process.run(
+          requestFor(file, process),
+          limits.scanSeconds,
+          (note) => notebook.add(note),
+          options,
+        );
+        return { ending, wasStarved: process.wasStarved };
+      };
+      const { ending, wasStarved } = await lane.use(signal, work, readable);
       if (ending.kind !== "done") {
         this.#noteInterruption(notebook, ending);
         this.#log.warn(
@@ -219,10 +229,11 @@ export class AnalysisPool {
           "An analysis process was lost",
         );
       }
-      const isWhole = ending.kind === "done" && skipStep === undefined;
+      const isWhole = ending.kind === "done" && skipStep === undefined && !notebook.hasTimedOut;
       if (isWhole || !best || notebook.level >= best.level) best = notebook;
       // A confined process keeps its view of a cache folder that was deleted and made again; a new one sees the new.
       const mayBeStale = ending.kind === "done" && ending.lacksRules && attempt === 1;
+      if (wasStarved && notebook.hasTimedOut && attempt < MAX_ATTEMPTS) continue;
       if (!mayBeStale && (ending.kind !== "crash" || attempt === MAX_ATTEMPTS)) return best;
       crashedStep = notebook.step?.number;
     }

@@ -14,11 +14,14 @@ import {
   REPLY_DESCRIPTOR,
   type Reply,
   type Request,
+  type Worked,
 } from "./messages.ts";
 
 const MAX_STARTUP_MS = 300_000;
 /** The pipeline stops by itself between steps, if it gets the chance. */
 const GRACE_MS = 1000;
+/** A request that had less than this share of a core was starved by the machine, not slow itself. */
+const STARVED_SHARE = 0.25;
 const KEPT_ERROR_OUTPUT = 8192;
 
 export interface ProcessOptions {
@@ -57,7 +60,10 @@ export class AnalysisProcess {
   readonly #ended = new AbortController();
   #isUsable = true;
   #errorOutput = "";
-  #onEvent: ((event: Exclude<Reply, Question> | Ending) => void) | undefined;
+  /** Of the last request: when it started, and how much of the time since went into work or into waiting for answers. */
+  #startedAt = 0;
+  #usedMs = 0;
+  #onEvent: ((event: Exclude<Reply, Question | Worked> | Ending) => void) | undefined;
   /** Unset between requests, and while a question is open. */
   #services: Services | undefined;
 
@@ -104,6 +110,10 @@ export class AnalysisProcess {
     return this.#isUsable;
   }
 
+  get wasStarved(): boolean {
+    return this.#startedAt > 0 && this.#usedMs < STARVED_SHARE * (performance.now() - this.#startedAt);
+  }
+
   canRead(paths: string[]): boolean {
     return paths.every((path) => this.#readable.includes(path));
   }
@@ -120,6 +130,7 @@ export class AnalysisProcess {
   ): Promise<Ending> {
     this.#errorOutput = "";
     this.#services = services;
+    this.#startedAt = 0;
     return new Promise((resolve, reject) => {
       let isLate = false;
       let hasStarted = false;
@@ -132,6 +143,8 @@ export class AnalysisProcess {
         if (event.kind === "started") {
           if (hasStarted) throw new Error("A request starts once.");
           hasStarted = true;
+          this.#startedAt = performance.now();
+          this.#usedMs = 0;
           clearTimeout(timer);
           timer = setTimeout(giveUp, seconds * 1000 + GRACE_MS);
         } else if (
@@ -168,7 +181,8 @@ export class AnalysisProcess {
   #receive(reply: Reply, bytes: Readable | undefined): void {
     if (reply.kind !== "question") {
       bytes?.destroy();
-      this.#onEvent?.(reply);
+      if (reply.kind === "worked") this.#usedMs += reply.milliseconds;
+      else this.#onEvent?.(reply);
     } else if (bytes && this.#services && Object.hasOwn(this.#services, reply.name)) {
       void this.#answer(this.#services, reply, bytes);
     } else {
@@ -179,6 +193,9 @@ export class AnalysisProcess {
   async #answer(services: Services, { name, input }: Question, bytes: Readable): Promise<void> {
     const request = this.#onEvent;
     this.#services = undefined;
+    // Waiting for an answer is no lack of a core. Until it comes, the wait counts in full.
+    const [usedMs, askedAt] = [this.#usedMs, performance.now()];
+    this.#usedMs = Number.POSITIVE_INFINITY;
     let answer: Answer;
     try {
       answer = { output: await services[name]?.(input as never, bytes, this.#ended.signal) };
@@ -189,6 +206,7 @@ export class AnalysisProcess {
     const { stdin } = this.#started.child;
     if (this.#onEvent !== request || !stdin) return this.kill();
     this.#services = services;
+    this.#usedMs = usedMs + performance.now() - askedAt;
     sendMessage(stdin, answer);
   }
 }

@@ -5,6 +5,7 @@ import { OUT_OF_MEMORY } from "./messages.ts";
 import { Outbox } from "./outbox.ts";
 
 const INTERVAL_MS = 50;
+const REPORTED_WORK_MS = 200;
 const { parentId, maxMemory, memory } = workerData as {
   /** Not given under bubblewrap, which ends an orphan itself. */
   parentId?: number;
@@ -24,8 +25,23 @@ function isOrphan(): boolean {
   }
 }
 
+function cpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+let reportedMs = cpuMs();
+
+function reportWork(): void {
+  const milliseconds = cpuMs() - reportedMs;
+  if (milliseconds < REPORTED_WORK_MS) return;
+  reportedMs += milliseconds;
+  outbox.add({ kind: "worked", milliseconds });
+}
+
 setInterval(() => {
   if (isOrphan()) process.kill(process.pid, "SIGKILL");
+  reportWork();
   outbox.flush();
   // The resident size covers Buffers, WebAssembly and native code, which V8's own limit does not.
   if (process.memoryUsage.rss() <= maxMemory) return;

@@ -83,6 +83,12 @@ test("a hang is killed at the deadline, keeps its findings and names the part", 
   expect((await scan("hello")).verdict).toBe("undetected");
 });
 
+test("a scan that ran out of time for want of a core is tried again", async () => {
+  const { scan, log } = start({ limits: { scanSeconds: 2 } });
+  expect((await scan(`starve-once ${newPath()}`)).verdict).toBe("undetected");
+  expect(log.warn).toHaveBeenCalledWith(expect.objectContaining({ kind: "timeout", attempt: 1 }), expect.any(String));
+});
+
 test("memory outside the JavaScript heap counts towards the limit", async () => {
   const report = await start({ workerMemory: 300 * 1024 ** 2 }).scan("hoard");
   expect(report.verdict).toBe("incomplete");

@@ -23,6 +23,12 @@ const ORDERS = {
     if (flag) writeFileSync(flag, String(process.pid));
     for (;;);
   },
+  // Time passes without any CPU, as it does for a process that the machine has no core for.
+  "starve-once": (flag) => {
+    if (existsSync(flag)) return [];
+    writeFileSync(flag, "");
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+  },
   "wait-for": async (flag) => {
     writeFileSync(`${flag}.pid`, String(process.pid));
     while (!existsSync(flag)) await new Promise((resolve) => setTimeout(resolve, 10));
