@@ -104,6 +104,7 @@ async function furnish(server, member) {
     "^/admin/users/": { "path.id": profileId },
     "^/admin/sources/": { "path.id": source.id },
     "^/admin/(rules|switched-off)/": { "path.name": "marker" },
+    "^/admin/org-domains/": { "path.domain": "own.example" },
     "^/admin/allowed": { "path.value": "allowed.example", "body.value": "allowed.example" },
   };
 }

@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { attachment } from "../analysis/content/build.ts";
 import { link, mail } from "../analysis/lures/build.ts";
 import { hashOf } from "../support/api.ts";
+import { writeFiles } from "../support/intel.ts";
 import { startServer } from "../support/server.ts";
 import { storeKinds } from "../support/stores.ts";
 
@@ -33,9 +34,9 @@ describe.each(storeKinds)("mail on the site, on %s", (kind) => {
     const html = await page(`/files/${hashOf(reported)}`, alice.token);
     const parts = [
       "Checked with starter rules only",
+      "Überfällige &lt;b&gt;Rechnung",
       "Attached mail",
       "Failed its checks",
-      "Überfällige &lt;b&gt;Rechnung",
       'href="/domains/mail.tarvo.example"',
       'href="/addresses/192.0.2.5"',
       'href="/domains/go.klimb.example"',
@@ -91,6 +92,13 @@ describe.each(storeKinds)("mail on the site, on %s", (kind) => {
       "content-type": "application/octet-stream",
     });
     expect([await found("from:eve", bob), await found("from:eve")]).toEqual([["own.eml"], []]);
+  });
+
+  it("judges a submitted URL by the operator's brands too", async () => {
+    writeFiles(server.context.settings.rulesDir, { "own.brands": "[guarded]\nVossbank | vossbank | vossbank.example" });
+    await server.context.intel.refresh();
+    const { findings } = (await alice.post("/urls?wait=100", { url: "https://vossbanc.example/" })).body;
+    expect(findings).toMatchObject([{ name: "Url.BrandTypo" }]);
   });
 
   it("lets an administrator add an own domain, which scans then use", async () => {

@@ -67,13 +67,14 @@ function brandInName({ sender, knowledge }: Reading): Sign[] {
 function brandInText({ sender, wording, knowledge, routes, strangers }: Reading): Sign[] {
   if (wording.isLong) return [];
   // A firm that speaks for itself and links to itself may well write about others' products.
-  if (sender.namesItself && strangers.length === 0 && routes.length > 0) return [];
+  const isCoherent = sender.namesItself && strangers.length === 0;
+  if (isCoherent && routes.length > 0) return [];
   for (const [line, sentence] of wording.sentences.entries()) {
     const spokenFor = knowledge.brandsIn(sentence).find((mention) => {
       const { words, isPlain } = mention;
       const isAlone = !besideBrand(sentence, mention, knowledge) && (line <= 1 || sentence !== words);
       const before = sentence.slice(0, sentence.indexOf(words)).trim().split(" ").at(-1) ?? "";
-      const isYours = knowledge.words.find("your", before) !== undefined;
+      const isYours = !isCoherent && knowledge.words.find("your", before) !== undefined;
       return isAlone || (isPlain ? isYours && line <= 2 : isYours || line === 0);
     });
     if (spokenFor)
@@ -114,7 +115,7 @@ function unrelatedName({ sender, knowledge, strangers, letter, isBrief }: Readin
 }
 
 function executiveClaimed({ sender, letter, wording, knowledge }: Reading): Sign[] {
-  if (sender.namesItself || letter.audience !== "personal") return [];
+  if (sender.namesItself || letter.audience !== "personal" || ADDRESS_IN_NAME.test(sender.name)) return [];
   const mailbox = plainWords(sender.address.replace(/@.*|\d/g, " "));
   if (knowledge.words.find("executive", sender.words, mailbox)) {
     return claim("Mail.ExecutiveClaimed", sender.isFreeMail ? 35 : 25, sender);

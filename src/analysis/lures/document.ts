@@ -9,10 +9,14 @@ import { pressureIn, READ_CHARACTERS, requestsIn, Wording } from "./wording.ts";
 
 /** Past this, a document has something of its own to say beside its link. */
 const MOST_WORDS_AROUND_BUTTON = 60;
+const LETTERHEAD_WORDS = 6;
 const MOST_SITES = 2;
 
 export function documentSigns(text: string, links: Link[], knowledge: Knowledge): Sign[] {
-  const routes = routesOf(links, knowledge);
+  const routes = routesOf(
+    links.filter(({ isReference }) => !isReference),
+    knowledge,
+  );
   const signs = imitatingLinks(routes, knowledge);
   const shown = withoutAddresses(text).replace(/\s+/g, " ");
   // Manuals, contracts and reports speak of passwords and payments without asking for any.
@@ -31,18 +35,28 @@ export function documentSigns(text: string, links: Link[], knowledge: Knowledge)
   signs.push(...requests, ...(requests.length > 0 || strangers.length > 0 ? pressureIn(wording, requests) : []));
 
   const words = plainWords(shown);
-  const mention = knowledge.brandsIn(words).find(({ isPlain, words: name }) => !isPlain || words.startsWith(name));
+  const asks = requests.some(({ level }) => level >= 20);
+  const isBare = wordCount(words) <= MOST_WORDS_AROUND_BUTTON && (asks || pretext || wording.says("open"));
+  // Further down, a brand is how one paid or what one uses, not who speaks.
+  const letterhead = isBare && strangers.length > 0 ? words : words.split(" ", LETTERHEAD_WORDS).join(" ");
+  const mention = knowledge.brandsIn(letterhead).find(({ isPlain, words: name }) => !isPlain || words.startsWith(name));
   const borrowed = (more: { about?: string }) =>
     mention ? [sign("Lure.BorrowsBrand", 20, mention.words, { ...more, brand: mention.brand.name })] : [];
   if (requests.some(({ name }) => name === "Lure.AsksToCall")) signs.push(...borrowed({}));
   if (strangers.length > MOST_SITES) return signs;
 
-  const asks = requests.some(({ level }) => level >= 20);
-  const isBare = wordCount(words) <= MOST_WORDS_AROUND_BUTTON && (asks || pretext || wording.says("open"));
+  const invites = (label: string) => knowledge.words.find("open", label) ?? knowledge.words.find("sign-in", label);
+  const isOnlyLink = new Set(routes.map(({ url }) => url.href)).size === 1;
+  // An address that is written out hides nothing, and "Privacy" or "Help" at the foot of a page is no button.
+  const isButton = (host: string) =>
+    !text.includes(host) &&
+    foreign.some(
+      ({ link, host: each }) => each === host && (isOnlyLink || !link.text || invites(plainWords(link.text))),
+    );
   for (const route of strangers) {
     const isCode = foreign.some(({ link, host }) => link.isCode && host === route.host);
     if (isCode) signs.push(sign("Lure.LinkInCode", isBare && (asks || pretext) ? 30 : 20, route.host, about(route)));
-    else if (isBare && !text.includes(route.host)) signs.push(sign("Lure.OnlyAButton", 30, route.host, about(route)));
+    else if (isBare && isButton(route.host)) signs.push(sign("Lure.OnlyAButton", 30, route.host, about(route)));
     else if (asks || pretext) signs.push(sign("Lure.LinkLeadsAway", 15, route.host, about(route)));
     if (pretext) signs.push(sign("Lure.Pretext", isBare ? 20 : 15, pretext, about(route)));
     if (asks || pretext) signs.push(...borrowed(about(route)));

@@ -8,7 +8,7 @@ import { type Reading, readingOf } from "./reading.ts";
 import { about, deviceCodeLinks, disguisedLinks, imitatingLinks, type Route } from "./routes.ts";
 import { authenticationSigns, domainSigns } from "./sender.ts";
 import { isPosing, SENDERS_SITES, sign } from "./signs.ts";
-import { disguisedWords, plainWords } from "./text.ts";
+import { disguisedWords, plainWords, wordCount } from "./text.ts";
 import {
   isOnTrust,
   type Leads,
@@ -23,9 +23,10 @@ import {
 const FEW_SITES = 3;
 /** A newsletter's preview line is hidden too, but is shorter than this. */
 const LONG_HIDDEN_TEXT = 250;
+const FEW_WORDS = 5;
 const WEB_PAGE = /\.(?:[sx]?html?|svg|mht(?:ml)?)$/i;
 const SHOP_TALK = /^Lure\.(?:AsksForGiftCards|Windfall|AsksForFavour)$/;
-const FALSE_PERSON = /^Mail\.(?:Executive|Organisation|OwnDomain|Correspondent|Misleading)/;
+const FALSE_PERSON = /^Mail\.(?:Executive|Organisation|OwnDomain|Correspondent)/;
 
 const isFalsePerson = (identity: Sign[]) => identity.some(({ name }) => FALSE_PERSON.test(name));
 
@@ -48,7 +49,9 @@ function ownSigns(reading: Reading): Sign[] {
   const leads = leadsOf(reading);
   const requests = [...requestsIn(wording, leads, sender.namesItself), ...personalRequests(reading, identity)];
   const pretext = wording.says("pretext");
-  const invites = pretext || requests.some((request) => !isOnTrust(request));
+  // Where a picture carries the message, the request is found in the picture.
+  const isWordless = wordCount(plainWords(letter.text)) < FEW_WORDS && letter.attachmentNames.length > 0;
+  const invites = pretext || isWordless || requests.some((request) => !isOnTrust(request));
   const waysOut = poses || (invites && !wording.isLong) ? strangeWaysOut(reading) : [];
   const hasWayOut = waysOut.length > 0 || (poses && (leads === "sender" || letter.attachmentNames.length > 0));
   const posesByName = identity.some((each) => isPosing(each) && each.name !== "Mail.PosesAsMailSystem");

@@ -31,6 +31,7 @@ export function domainSigns({ sender, letter, knowledge }: Reading): Sign[] {
     signs.push(sign("Mail.OwnDomainImitated", level, `${domain} for ${own.of}`, { about: domain }));
   }
   if (signs.length > 0 || sender.isInside || sender.isBrand || sender.isFreeMail) return signs;
+  if (letter.audience === "list") return signs;
   const about = { about: sender.domain };
   const url = URL.parse(`https://${sender.domain}/`);
   const address = url && readAddress(url, knowledge.brands);

@@ -70,7 +70,10 @@ const SIGNS = {
   "Mail.ReplyGoesElsewhere": [undefined, "It has replies go to a different domain from the sender's."],
   "Mail.HiddenText": ["disguise", "It holds text that filters read and you cannot see.", "T1027"],
   "Mail.DisguisedWords": ["disguise", "It spells words with invisible or look-alike characters.", "T1027"],
-  "Lure.Pretext": ["pretext", "It says that a document, message, parcel or payment is waiting for you."],
+  "Lure.Pretext": [
+    "pretext",
+    "It says that something is waiting for you. Documents, messages and parcels are common bait.",
+  ],
   "Lure.AsksToSignIn": ["request", "It asks you to sign in or to give a password.", "T1598"],
   "Lure.AsksForCard": ["request", "It asks for a card, a fee or personal details.", "T1598"],
   "Lure.AboutYourAccount": ["request", "It is about an account or a payment of yours."],
@@ -93,7 +96,7 @@ const SIGNS = {
   "Lure.Secrecy": ["secrecy", "It discourages you from checking with anyone."],
   "Lure.LinkLeadsAway": ["route", "It links to a site that has no tie to the sender.", LINK],
   "Mail.LinkShowsAnotherSite": ["route", "It shows one site in a link that leads to another.", LINK],
-  "Lure.OnlyAButton": ["route", "It has a document that is little more than a link to another site.", LINK],
+  "Lure.OnlyAButton": ["route", "It offers little more than a button that leads to another site.", LINK],
   "Lure.LinkInCode": ["route", "It puts its link in a QR code, which takes you to your phone and past filters.", LINK],
   "Lure.PageAttached": ["route", "It has a web page as an attachment.", "T1566.001"],
   "Mail.DeviceCodeLink": [

@@ -1,5 +1,5 @@
 // Adds up the independent signs of one mail or document. It is pure, and runs after the overrides.
-import type { Finding } from "../report.ts";
+import type { FileEvidence, Finding } from "../report.ts";
 import { SUSPICIOUS_LEVEL, strongestFirst } from "../verdict/levels.ts";
 import { type Node, outwardFrom } from "../verdict/tree.ts";
 import { ownerOf } from "./knowledge.ts";
@@ -55,7 +55,14 @@ export function withStories(findings: Finding[], nodes: Node[]): Finding[] {
     const subject = subjectOf(node);
     groups.get(subject)?.push(finding) ?? groups.set(subject, [finding]);
   }
-  return [...kept, ...[...groups].flatMap(([subject, group]) => tell(subject, group))];
+  const told = [...groups].flatMap(([subject, group]) => tell(subject, group));
+  // Of findings with one level, the first leads the report.
+  return [...told.filter((finding) => !isEveryday(finding)), ...kept, ...told.filter(isEveryday)];
+}
+
+/** A site's sign-in page asks for a password and links to its maker as a matter of course, unlike an attachment. */
+export function asServed(file: FileEvidence): FileEvidence {
+  return file.type === "html" ? { ...file, findings: file.findings.filter((finding) => !isEveryday(finding)) } : file;
 }
 
 /** A mail's own signs cover its bodies, and know the sender. Only a code is seen in the body alone. */

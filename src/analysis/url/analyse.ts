@@ -35,7 +35,7 @@ export interface UrlContext {
   lists: Pick<Detectors, "checkUrl">;
   /** Without it, only the text and the lists are consulted. */
   visit?: VisitOptions;
-  /** Those that a page may imitate, if not only the built-in ones. */
+  /** Those that an address or a page may imitate, if not only the built-in ones. */
   brands?: Brands;
   /** With it, a visit also runs the page. */
   browser?: Pick<Browser, "visit">;
@@ -65,7 +65,7 @@ export async function analyseUrl(url: string, context: UrlContext & { overrides?
 }
 
 export async function gatherUrlEvidence(url: string, context: UrlContext): Promise<UrlEvidence> {
-  const { lists, visit: options, browser, signal } = context;
+  const { visit: options, browser, signal } = context;
   const start = parseStandard(url);
   const hops = options ? await walk(behindFilters(start), options, signal) : [{ url: start, spelling: url }];
   const gathered: Gathered = { findings: [], unscanned: [], engines: ["lists", "address"], bodies: [] };
@@ -73,7 +73,7 @@ export async function gatherUrlEvidence(url: string, context: UrlContext): Promi
   if (hops[0]?.url.href !== start.href) hops.unshift({ url: start, spelling: url });
   for (const [index, hop] of hops.entries()) {
     const path = index === 0 ? "" : pathOf(hop);
-    checkHop(hop, path, lists, gathered);
+    checkHop(hop, path, context, gathered);
     const body = hop.answer?.body;
     if (body?.length) await addBody(joinPath(path, BODY), body, isShown(hop), context, gathered);
   }
@@ -94,12 +94,12 @@ function behindFilters(start: URL): URL {
   return stop && /^https?:$/.test(stop.url.protocol) && unwrap(start) ? stop.url : start;
 }
 
-function checkHop(hop: Hop, path: string, lists: UrlContext["lists"], { findings, unscanned }: Gathered): void {
+function checkHop(hop: Hop, path: string, { lists, brands }: UrlContext, { findings, unscanned }: Gathered): void {
   const problem = hop.problem ?? withheld(hop.answer?.status);
   if (problem) unscanned.push({ path, reason: problem.message, cause: problem.kind, engine: "visit" });
   const engines = {
     lists: () => lists.checkUrl(hop.url.href),
-    address: () => [...inspectTrail(hop.url), ...inspectSpelling(hop.spelling, hop.url)],
+    address: () => [...inspectTrail(hop.url, brands), ...inspectSpelling(hop.spelling, hop.url)],
     visit: () => answerSigns(hop),
   };
   for (const [engine, check] of Object.entries(engines)) {
@@ -112,11 +112,11 @@ function checkHop(hop: Hop, path: string, lists: UrlContext["lists"], { findings
 }
 
 /** A redirector's own address says nothing, and one that it carries is judged as if it had been submitted. */
-function inspectTrail(start: URL): Sign[] {
+function inspectTrail(start: URL, brands?: Brands): Sign[] {
   return trailOf(start.href).flatMap(({ url, spelling, service }, depth) => {
     if (service) return [];
-    if (depth === 0) return inspectAddress(start);
-    return [...inspectAddress(url), ...inspectSpelling(spelling, url)].map((sign) => ({
+    if (depth === 0) return inspectAddress(start, brands);
+    return [...inspectAddress(url, brands), ...inspectSpelling(spelling, url)].map((sign) => ({
       ...sign,
       reason: `It leads on to another address. ${sign.reason}`,
       about: aboutOf(url),
@@ -186,7 +186,7 @@ async function addSighting(sighting: Sighting, hops: Hop[], context: UrlContext,
   engines.push("browser");
   for (const hop of furtherHops(sighting, hops)) {
     hops.push(hop);
-    checkHop(hop, pathOf(hop), context.lists, gathered);
+    checkHop(hop, pathOf(hop), context, gathered);
   }
   findings.push(
     ...pageSigns(sighting, context.brands).map((sign) => ({ ...sign, engine: "browser", path: FINAL_PAGE })),

@@ -1,5 +1,5 @@
 // Evidence is stored, and the verdict is derived: every surface gets its verdict from these pure functions.
-import { withStories } from "../lures/story.ts";
+import { asServed, withStories } from "../lures/story.ts";
 import {
   type Evidence,
   type FileAnalysis,
@@ -38,7 +38,7 @@ export function deriveFile(evidence: FileEvidence, overrides: Overrides): FileAn
 }
 
 export function deriveUrl({ bodies = [], visit, ...evidence }: UrlEvidence, overrides: Overrides): UrlAnalysis {
-  const served = bodies.map(({ path, file }) => ({ path, file: deriveFile(file, overrides) }));
+  const served = bodies.map(({ path, file }) => ({ path, file: deriveFile(asServed(file), overrides) }));
   const inside = <Part extends { path: string }>(partsOf: (file: FileAnalysis) => Part[]): Part[] =>
     served.flatMap(({ path, file }) => partsOf(file).map((part) => ({ ...part, path: joinPath(path, part.path) })));
   const allowed = allowedLink(overrides, evidence.url);

@@ -49,7 +49,7 @@ export async function scanStoredUrl(
   const visit = isDue ? context.visitOptions : undefined;
   const startedAt = Date.now();
   const { browser } = context;
-  const brands = browser && brandsWith(intel.lures?.brands ?? []);
+  const brands = brandsWith(intel.lures?.brands ?? []);
   const fresh = await gatherUrlEvidence(entry.url, { lists, visit, browser, brands, scanBody, signal });
   await Subject.change(context, urlKind, urlId, async (stored) => {
     if (stored.entries.length === 0) return urlRemoval.finish(stored);

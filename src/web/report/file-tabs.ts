@@ -1,6 +1,7 @@
 // The frame of a file's report, and the summary that stands in for any tab until the scan is done.
 
 import type { FastifyReply } from "fastify";
+import { type Authorship, authorshipOf } from "../../analysis/lures/facts.ts";
 import type { Context } from "../../services/context.ts";
 import { type FileView, lastWordOnFile } from "../../services/files/view.ts";
 import type { Tab } from "../navigation.ts";
@@ -23,6 +24,8 @@ const SUMMARY_TREE_ROWS = 14;
 export interface FileFrame extends ReportFrame<FileView> {
   /** As it was asked for. */
   hash: string;
+  /** For a mail, to someone who may see its facts. */
+  authorship?: Authorship;
 }
 
 interface Summary {
@@ -77,7 +80,7 @@ export async function showFileTab<Data extends object>(
   const base = `/files/${report.sha256 ?? hash}`;
   const isReady = report.verdict !== null && report.submitted;
   const tabs = tabsOf(report, base, isReady ? tab : "summary");
-  const frame = { ...headingOf(report, caller, tab), report, hash, base, tabs };
+  const frame = { ...headingOf(report, caller, tab), report, hash, base, tabs, authorship: authorshipOf(report) };
   if (!isReady) return render(context, reply, SUMMARY, { ...frame, ...summaryOf(context, frame) });
   return render(context, reply, view, { ...frame, ...(await prepare(frame)) });
 }

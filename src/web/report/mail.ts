@@ -51,8 +51,8 @@ const note = (words: string): Look => ({ tone: "note", icon: "note", words });
 
 const AUTHENTICITY: Record<Authenticity["outcome"] | "quoted", { look: Look; meaning: string }> = {
   passed: {
-    look: { tone: "accent", icon: "shield", words: "Domain confirmed" },
-    meaning: "It does come from the sender's domain. That does not make the domain honest, or the name true.",
+    look: note("Domain confirmed"),
+    meaning: "It does come from the domain in its address. That says nothing of the name, or of who owns that domain.",
   },
   failed: {
     look: { tone: "suspicious", icon: "suspicious", words: "Failed its checks" },

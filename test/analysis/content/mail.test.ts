@@ -3,6 +3,7 @@ import { mailFormats } from "../../../src/analysis/formats/mail/index.ts";
 import { passwordCandidates } from "../../../src/analysis/formats/mail/passwords.ts";
 import { sampleOf } from "../../../src/analysis/identify/index.ts";
 import { analyse, innerFiles, payload as textPayload } from "../../support/analyse.ts";
+import { scan } from "../lures/build.ts";
 import {
   attachment,
   binaryPayload,
@@ -160,7 +161,7 @@ describe("mail checks", () => {
       msg({ html, files }),
     ]) {
       const report = await analyse(mail);
-      expect(report.indicators).toEqual({ urls: links, domains: ["site.example"], addresses: [] });
+      expect(report.indicators).toEqual({ urls: links, domains: ["sender.example", "site.example"], addresses: [] });
       expect(report.children.at(-1)).toMatchObject({ name: "note.txt", sha256: sha256(files["note.txt"]) });
       expect(report.facts.mail).toMatchObject({ subject: "Invoice", from: "Ann <ann@sender.example>" });
       expect(report.verdict).toBe("undetected");
@@ -174,7 +175,7 @@ describe("mail checks", () => {
 
   it("only notes web fonts and click tracking", async () => {
     const body = '<link href="https://fonts.example/f.css"><a href="https://click.mailer.example/1">shop.example</a>';
-    const report = await analyse(eml([textPart(body, "html")]));
+    const report = await scan(eml([textPart(body, "html")]));
     expect(report.verdict).toBe("undetected");
     expect(report.findings).toMatchObject([{ evidence: "Shows shop.example, leads to click.mailer.example" }]);
   });
@@ -186,7 +187,7 @@ describe("mail checks", () => {
     ["From: ann@firm.example\r\nAuthentication-Results: mx; dmarc=fail", "undetected", 1],
     ['From: "ann@firm.example" <ann@mail.firm.example>\r\nReply-To: help@firm.example', "undetected", 0],
   ])("%j is %s", async (headers, verdict, count) => {
-    const report = await analyse(eml([textPart("Hello")], { headers }));
+    const report = await scan(eml([textPart("Hello")], { headers }));
     expect([report.verdict, report.findings.length]).toEqual([verdict, count]);
   });
 });

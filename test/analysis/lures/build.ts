@@ -10,8 +10,9 @@ const engine = lureEngine({
   freeMailDomains: ["free.example"],
 });
 
-export const scan = (bytes, options) =>
-  analyse(bytes, { detectors: detectorsWith(addressEngine(), engine), ...options });
+export const detectors = detectorsWith(addressEngine(), engine);
+
+export const scan = (bytes, options) => analyse(bytes, { detectors, ...options });
 export const namesIn = (report) => report.findings.map((finding) => finding.name);
 
 export const link = (url, text = "Open") => `<a href="${url}">${text}</a>`;

@@ -1,8 +1,11 @@
 import { describe, expect, it } from "vitest";
+import { gatherEvidence } from "../../../src/analysis/pipeline/index.ts";
+import { deriveFile, deriveUrl } from "../../../src/analysis/verdict/derive.ts";
 import { NO_OVERRIDES } from "../../../src/analysis/verdict/overrides.ts";
+import { readSettings } from "../../../src/settings/index.ts";
 import { testIntel } from "../../support/intel.ts";
 import { attachment, eml, mbox, textPart } from "../content/build.ts";
-import { LURE, link, mail, namesIn, scan } from "./build.ts";
+import { detectors, LURE, link, mail, namesIn, scan } from "./build.ts";
 
 const AWAY = link("https://go.klimb.example/a");
 const COLLEAGUE = "Ravi Holt <ravi@oakhollow.example>";
@@ -118,6 +121,14 @@ describe("ordinary mail that looks alike has no finding", () => {
   ])("%s", async (_what, from, html, options) => {
     expect(namesIn(await scan(mail(from, html, options)))).toEqual([]);
   });
+});
+
+it("a page that is only a sign-in button is a lure as a file, but not as a site's own page", async () => {
+  const page = Buffer.from(`<html><p>Please sign in.</p>${AWAY}`);
+  const file = await gatherEvidence(page, { detectors, limits: readSettings({}) });
+  const served = { url: "https://shop.example/", tags: [], facts: {}, findings: [], unscanned: [], engines: [] };
+  expect(deriveFile(file, NO_OVERRIDES).verdict).toBe("suspicious");
+  expect(deriveUrl({ ...served, bodies: [{ path: "body", file }] }, NO_OVERRIDES).findings).toEqual([]);
 });
 
 describe("a forwarded mail is judged by its first sender", () => {
