@@ -1,8 +1,8 @@
 // Comments as views/community/comments.eta lists them, and where their discussions are.
 import { revealHidden } from "../format.ts";
 import type { CommentView } from "../services/community/comments.ts";
+import { splitAtHashtags } from "../services/community/hashtags.ts";
 import type { Subject } from "../services/community/subjects.ts";
-import { splitAtHashtags } from "../services/community/tags.ts";
 import type { Page } from "../services/listing.ts";
 import type { SubjectKind } from "../store/records/community.ts";
 

@@ -9,6 +9,7 @@ import type { Context } from "../services/context.ts";
 import type { Page } from "../services/listing.ts";
 import type { Member } from "../services/visibility.ts";
 import { SUBJECT_KINDS, type SubjectKind } from "../store/records/community.ts";
+import { commentEditorPages } from "./comment-editor.ts";
 import { type CommentRow, commentRows, discussionPath, PLACES, subjectPath } from "./comments.ts";
 import { type Look, lookOf } from "./look.ts";
 import type { Paged } from "./navigation.ts";
@@ -94,6 +95,7 @@ function discussionPages(app: FastifyInstance, context: Context, kind: SubjectKi
 
 export const communityPages: Pages = (app, context) => {
   for (const kind of SUBJECT_KINDS) discussionPages(app, context, kind);
+  commentEditorPages(app, context);
 
   app.post("/comments/:id/delete", allow("member"), async (request, reply) => {
     await deleteComment(context, memberOf(request), param(request, "id"));

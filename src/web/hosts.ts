@@ -5,6 +5,7 @@ import { helpers } from "./helpers.ts";
 import { memberOf, type Pages, param } from "./pages.ts";
 import { hostPath, RELATED_SHOWN, type RelatedList, startOf } from "./related.ts";
 import { render, template } from "./render.ts";
+import { type Digest, digestOf } from "./report/digest.ts";
 
 interface Standing {
   headline: string;
@@ -17,6 +18,7 @@ interface HostPage extends Standing {
   /** The search for all that touches this host. */
   query: string;
   related: RelatedList[];
+  digest?: Digest;
 }
 
 const HOST = template<HostPage>("search/host");
@@ -71,6 +73,7 @@ export const hostPages: Pages = (app, context) => {
         base: hostPath(host),
         query,
         related: [urls, files],
+        digest: await digestOf(context, member, { kind, id: host.name }),
       });
     });
   }

@@ -1,5 +1,5 @@
 import Type from "typebox";
-import { addComment, deleteComment, getComment, listComments } from "../../services/community/comments.ts";
+import { addComment, deleteComment, editComment, getComment, listComments } from "../../services/community/comments.ts";
 import { overviewOf } from "../../services/community/overview.ts";
 import { commentsOfProfile, filesOfProfile, profileOf, urlsOfProfile } from "../../services/community/profiles.ts";
 import { addTags, removeTag } from "../../services/community/tags.ts";
@@ -33,7 +33,9 @@ const Comment = Type.Object(
     text: Type.String(),
     tags: texts,
     createdAt: Time,
+    editedAt: Type.Optional(Time),
     private: isPrivate,
+    editable: Type.Boolean(),
     deletable: Type.Boolean(),
   },
   { title: "Comment" },
@@ -183,6 +185,17 @@ export const communityRoutes = {
     params: IdParams,
     response: Comment,
     handle: ({ context, caller, params }) => getComment(context, caller, params.id),
+  }),
+
+  editComment: route({
+    method: "PATCH",
+    path: "/comments/:id",
+    access: "member",
+    summary: "Edit your comment; its tags follow its #words",
+    params: IdParams,
+    body: Type.Object({ text: Type.String() }),
+    response: Comment,
+    handle: ({ context, caller, params, body }) => editComment(context, caller, params.id, body.text),
   }),
 
   deleteComment: route({

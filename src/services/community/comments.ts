@@ -1,3 +1,4 @@
+import { oneOf } from "../../store/query.ts";
 import { type Comment, comments, tags } from "../../store/records/community.ts";
 import { type Person, peopleById } from "../accounts/people.ts";
 import { audit } from "../audit.ts";
@@ -6,7 +7,8 @@ import { newestFirst, type Page, type PageRequest } from "../listing.ts";
 import { forbidden, notFound, requiredText } from "../refusal.ts";
 import { foldText } from "../search/terms.ts";
 import { isoTime } from "../time.ts";
-import { actsFor, type Member } from "../visibility.ts";
+import { actsFor, isOwn, type Member } from "../visibility.ts";
+import { foldTag, hashtagsIn } from "./hashtags.ts";
 import {
   contribute,
   type Discussion,
@@ -17,7 +19,7 @@ import {
   type Subject,
   seenIn,
 } from "./subjects.ts";
-import { checkTagCount, hashtagsIn, writeTags } from "./tags.ts";
+import { checkTagCount, writeTags } from "./tags.ts";
 
 const MAX_COMMENT_LENGTH = 10_000;
 
@@ -31,7 +33,9 @@ export interface CommentView {
   text: string;
   tags: string[];
   createdAt: string;
+  editedAt?: string;
   private: boolean;
+  editable: boolean;
   deletable: boolean;
 }
 
@@ -56,7 +60,9 @@ function commentView(member: Member, comment: Placed, author: Author): CommentVi
     text: comment.text,
     tags: hashtagsIn(comment.text),
     createdAt: isoTime(comment.createdAt),
+    ...(comment.editedAt !== undefined && { editedAt: isoTime(comment.editedAt) }),
     private: comment.private,
+    editable: isOwn(member, comment),
     deletable: actsFor(member, comment.userId),
   };
 }
@@ -66,15 +72,20 @@ async function pageView(context: Context, member: Member, page: Page<Placed>): P
   return { ...page, items: page.items.map((comment) => commentView(member, comment, author(comment.userId))) };
 }
 
+function readComment(typed: string): { text: string; hashtags: string[] } {
+  const text = requiredText("The comment", typed, MAX_COMMENT_LENGTH);
+  const hashtags = hashtagsIn(text);
+  checkTagCount(hashtags);
+  return { text, hashtags };
+}
+
 export function addComment(context: Context, member: Member, subject: Subject, typed: string): Promise<CommentView> {
   return contribute(context, member, subject, async (discussion) => {
-    const text = requiredText("The comment", typed, MAX_COMMENT_LENGTH);
-    const hashtags = hashtagsIn(text);
-    checkTagCount(hashtags);
+    const { text, hashtags } = readComment(typed);
     const contribution = await newContribution(context, member, discussion, comments);
     const comment = { ...contribution, text, searchText: foldSpaced(text) };
     await context.db(comments).insert(comment);
-    await writeTags(context, member, discussion, hashtags, comment._id);
+    await writeTags(context, member, discussion, hashtags, comment);
     const { username, profileId } = member.user;
     return commentView(member, { ...comment, discussion }, { username, profileId });
   });
@@ -114,6 +125,39 @@ async function requireComment(context: Context, member: Member, id: number | str
 export async function getComment(context: Context, member: Member, id: number | string): Promise<CommentView> {
   const comment = await requireComment(context, member, id);
   return commentView(member, comment, (await authorsOf(context, member, [comment]))(comment.userId));
+}
+
+/** Not even an administrator may put words into someone's mouth. */
+export function checkEditable({ editable }: Pick<CommentView, "editable">): void {
+  if (!editable) throw forbidden("Only its author may edit a comment.");
+}
+
+/** Its tags follow its #words, but one that was removed from the subject meanwhile does not come back. */
+export async function editComment(
+  context: Context,
+  member: Member,
+  id: number | string,
+  typed: string,
+): Promise<CommentView> {
+  const { discussion } = await requireComment(context, member, id);
+  await contribute(context, member, discussion, async () => {
+    const comment = await requireComment(context, member, id);
+    checkEditable({ editable: isOwn(member, comment) });
+    const { text, hashtags } = readComment(typed);
+    if (text === comment.text) return;
+    const { _id, subject } = comment;
+    await context
+      .db(comments)
+      .updateOne({ _id }, { set: { text, searchText: foldSpaced(text), editedAt: Date.now() } });
+    const given = await context.db(tags).select(["tag"], { subject, commentId: _id });
+    const dropped = given.map(({ tag }) => tag).filter((tag) => !hashtags.map(foldTag).includes(tag));
+    if (dropped.length > 0) await context.db(tags).delete({ subject, commentId: _id, tag: oneOf(dropped) });
+    const earlier = hashtagsIn(comment.text);
+    const added = hashtags.filter((tag) => !earlier.includes(tag));
+    await writeTags(context, member, discussion, added, comment);
+    await audit(context, member, "comment-edited", subject);
+  });
+  return getComment(context, member, id);
 }
 
 /** The tags that its #words gave go with it. */

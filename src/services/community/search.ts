@@ -11,8 +11,8 @@ import type { CollectionSpec } from "../../store/store.ts";
 import type { Context } from "../context.ts";
 import type { Member } from "../visibility.ts";
 import { foldSpaced } from "./comments.ts";
+import { foldTag } from "./hashtags.ts";
 import { newestVisible } from "./subjects.ts";
-import { foldTag } from "./tags.ts";
 
 const MAX_MATCHES = 1000;
 

@@ -22,6 +22,7 @@ export interface Comment extends Contribution {
   text: string;
   /** Folded for searching. */
   searchText: string;
+  editedAt?: number;
 }
 
 export const comments: CollectionSpec<Comment> = {
@@ -33,7 +34,9 @@ export const comments: CollectionSpec<Comment> = {
 };
 
 export interface Tag extends Contribution {
+  /** Folded for searching. */
   tag: string;
+  spelling?: string;
   /** The comment whose #word it is; null where it was added by itself. */
   commentId: number | null;
 }

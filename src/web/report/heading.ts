@@ -3,10 +3,11 @@
 import { NOT_READ } from "../../analysis/report.ts";
 import type { FileView } from "../../services/files/view.ts";
 import type { UrlView } from "../../services/urls/view.ts";
-import { type Caller, isAdmin } from "../../services/visibility.ts";
+import { type Caller, isAdmin, isMember } from "../../services/visibility.ts";
 import { helpers } from "../helpers.ts";
 import type { Tab } from "../navigation.ts";
 import { hasUnrunScripts } from "./browser.ts";
+import type { Digest } from "./digest.ts";
 
 const STARTER_RULES_ONLY = "starter rules only";
 
@@ -29,6 +30,8 @@ interface Actions {
   mayShare: boolean;
   /** Undefined for someone without a submission of their own. */
   isOwnPrivate: boolean | undefined;
+  /** Whether the reader can take back an offer to peers, which someone else's is not. */
+  mayUnshare: boolean;
 }
 
 export interface Heading {
@@ -46,6 +49,9 @@ export interface ReportFrame<View extends Report> extends Heading {
   base: string;
   /** Empty while there is only the summary to see. */
   tabs: Tab[];
+  digest?: Digest;
+  /** When retention will delete it, in words. */
+  keptUntil?: string;
 }
 
 function bannerOf({ status, verdict, securityLevel, findings, unscanned, protection, decision }: Report): Banner {
@@ -70,6 +76,14 @@ function bannerOf({ status, verdict, securityLevel, findings, unscanned, protect
   };
 }
 
+/** A file's name is hidden from strangers and may be its only fault, so they get no green on its content alone. */
+function bannerFor(report: Report, caller: Caller): Banner {
+  const banner = bannerOf(report);
+  const isDecided = report.decision !== undefined && !report.decision.reopened;
+  const lacksName = !isMember(caller) && !("host" in report) && !isDecided;
+  return lacksName && banner.tone === "undetected" ? { ...banner, tone: "note" } : banner;
+}
+
 function actionsOn({ verdict, submissions = [] }: Report, caller: Caller): Actions {
   const administers = isAdmin(caller);
   return {
@@ -77,6 +91,7 @@ function actionsOn({ verdict, submissions = [] }: Report, caller: Caller): Actio
     mayDelete: submissions.some((each) => each.own),
     mayDeleteForEveryone: administers && submissions.some((each) => !each.own),
     isOwnPrivate: submissions.find((each) => each.own)?.private,
+    mayUnshare: submissions.some((each) => "shared" in each && each.shared && (each.own || administers)),
     mayShare: submissions.some((each) => !each.private && (each.own || administers)),
   };
 }
@@ -84,7 +99,7 @@ function actionsOn({ verdict, submissions = [] }: Report, caller: Caller): Actio
 export function headingOf(report: Report, caller: Caller, tab: string): Heading {
   return {
     awaitsScan: report.status !== "done" && (tab === "summary" || !report.verdict),
-    banner: bannerOf(report),
+    banner: bannerFor(report, caller),
     actions: actionsOn(report, caller),
     hasUnrunScripts: hasUnrunScripts("host" in report ? report.visit?.body : report),
     isPrivate: report.submissions?.every((submission) => submission.private) ?? false,

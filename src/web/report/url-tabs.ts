@@ -5,7 +5,9 @@ import { lastWordOnUrl, type UrlView } from "../../services/urls/view.ts";
 import type { Tab } from "../navigation.ts";
 import { param } from "../pages.ts";
 import { type PageState, render, type Template, template } from "../render.ts";
+import { explainingExpiry, keptUntil } from "../retention.ts";
 import { type BrowserCard, browserCardOf } from "./browser.ts";
+import { digestOf } from "./digest.ts";
 import { type FactCard, factCards } from "./facts.ts";
 import { PAGE_WAIT_SECONDS } from "./file-tabs.ts";
 import { headingOf, type ReportFrame } from "./heading.ts";
@@ -24,10 +26,10 @@ interface Summary {
 
 const SUMMARY = template<UrlFrame & Summary>("url/summary");
 
-function tabsOf(base: string, shown: string): Tab[] {
+function tabsOf(base: string, shown: string, comments?: number): Tab[] {
   return [
     { href: base, label: "Summary", current: shown === "summary" },
-    { href: `${base}/community`, label: "Community", current: shown === "community" },
+    { href: `${base}/community`, label: "Community", current: shown === "community", count: comments },
     { href: `${base}/review`, label: "Review", current: shown === "review" },
   ];
 }
@@ -55,10 +57,20 @@ export async function showUrlTab<Data extends object>(
   prepare: (frame: UrlFrame) => (Data & PageState) | Promise<Data & PageState>,
 ): Promise<FastifyReply> {
   const { caller } = reply.request;
-  const report = await lastWordOnUrl(context, caller, param(reply.request, "id"), PAGE_WAIT_SECONDS);
+  const id = param(reply.request, "id");
+  const report = await explainingExpiry(context, caller, id, lastWordOnUrl(context, caller, id, PAGE_WAIT_SECONDS));
   const base = `/urls/${report.id}`;
-  const tabs = caller.user && report.verdict ? tabsOf(base, tab) : [];
-  const frame = { ...headingOf(report, caller, tab), report, base, tabs, caption: captionOf(report) };
+  const digest = await digestOf(context, caller, { kind: "url", id: report.id });
+  const tabs = caller.user && report.verdict ? tabsOf(base, tab, digest?.comments) : [];
+  const frame = {
+    ...headingOf(report, caller, tab),
+    report,
+    base,
+    tabs,
+    digest,
+    keptUntil: await keptUntil(context, report.submissions),
+    caption: captionOf(report),
+  };
   if (report.verdict === null) return render(context, reply, SUMMARY, { ...frame, ...summaryOf(frame) });
   return render(context, reply, view, { ...frame, ...(await prepare(frame)) });
 }
