@@ -60,7 +60,7 @@ export const batchPages: Pages = (app, context) => {
       refused.length > 0 ? `${refused.length} could not be taken.` : "",
     ];
     return render(context, reply, BATCH, {
-      ...scanLimits(context),
+      ...(await scanLimits(context)),
       kind,
       heading: plural(results.length, WORDS[kind].noun),
       progress: progress.join(" "),

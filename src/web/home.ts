@@ -7,6 +7,7 @@ import { isMember } from "../services/visibility.ts";
 import type { Pages } from "./pages.ts";
 import { type PageState, render, template } from "./render.ts";
 import { passwordHint } from "./report/passwords.ts";
+import { retentionPeriod } from "./retention.ts";
 
 const RECENT = 5;
 
@@ -15,17 +16,19 @@ export interface ScanLimits {
   urlFetch: boolean;
   protection: string;
   passwordHint: string;
+  retention?: string;
 }
 
 const HOME = template<ScanLimits & { recent: ResultRow[] }>("home");
 
-export function scanLimits(context: Context): ScanLimits {
+export async function scanLimits(context: Context): Promise<ScanLimits> {
   const { maxFileSize, urlFetch, keepPasswords } = context.settings;
   return {
     maxFileSize,
     urlFetch,
     protection: context.intel.status().protection,
     passwordHint: passwordHint(keepPasswords),
+    retention: await retentionPeriod(context),
   };
 }
 
@@ -38,7 +41,7 @@ export async function showHome(context: Context, reply: FastifyReply, state?: Pa
     .flatMap((list): ResultRow[] => list.items)
     .sort((a, b) => b.submittedAt.localeCompare(a.submittedAt))
     .slice(0, RECENT);
-  return render(context, reply, HOME, { ...scanLimits(context), recent, ...state });
+  return render(context, reply, HOME, { ...(await scanLimits(context)), recent, ...state });
 }
 
 export const homePages: Pages = (app, context) => {

@@ -17,6 +17,7 @@ import type { Paged } from "./navigation.ts";
 import { memberOf, type Pages, queryText } from "./pages.ts";
 import { hostPath } from "./related.ts";
 import { render, template } from "./render.ts";
+import { retentionPeriod } from "./retention.ts";
 import { dateLabelOf, type Menu, menusOf, type Problem, problemOf, totalInWords } from "./search-form.ts";
 
 interface SearchPage extends Paged<ResultRow>, Pick<ResultRequest, "kind" | "order"> {
@@ -38,6 +39,7 @@ interface SearchPage extends Paged<ResultRow>, Pick<ResultRequest, "kind" | "ord
   offersScan: boolean;
   offersPeers: boolean;
   urlFetch: boolean;
+  retention?: string;
   maxExported: number;
 }
 
@@ -101,6 +103,7 @@ async function showSearch(context: Context, request: FastifyRequest, reply: Fast
     offersScan: Boolean(url) && isFirstPage && !(host && page.items.length > 0),
     offersPeers: isMember(caller) && peersCanFind(hash) && (await allPeers(context)).length > 0,
     urlFetch: context.settings.urlFetch,
+    retention: url && (await retentionPeriod(context)),
     maxExported: MAX_EXPORTED,
   });
 }

@@ -60,8 +60,8 @@ function listedItems(json: string): BatchItem[] {
 }
 
 export const uploadPages: Pages = (app, context) => {
-  const show = (reply: FastifyReply, state?: PageState) =>
-    render(context, reply, UPLOAD, { ...scanLimits(context), ...state });
+  const show = async (reply: FastifyReply, state?: PageState) =>
+    render(context, reply, UPLOAD, { ...(await scanLimits(context)), ...state });
   const goToReport = (reply: FastifyReply, hash: string, seenBefore: boolean) =>
     goTo(context, reply, `/files/${encodeURIComponent(hash)}`, seenBefore ? "This file has been seen before." : "");
 
