@@ -34,7 +34,7 @@ export interface IntelOptions {
 export interface Intel extends Administration {
   snapshot(): IntelSnapshot;
   /** Look-ups in this process. Ask for it each time: it is replaced when the lists change. */
-  lists(): Pick<Lists, "checkUrl" | "checkHost" | "checkHash">;
+  lists(): Pick<Lists, "checkUrl" | "checkHost" | "checkHash" | "checkSender">;
   overrides(): Overrides;
   status(): IntelStatus;
   /** Picks up any change now. It never rejects: what cannot be loaded shows in the status. */

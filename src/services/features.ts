@@ -8,6 +8,7 @@ import { fileScanning } from "./files/scan.ts";
 import { formTidying } from "./forms/feature.ts";
 import { housekeeping } from "./housekeeping.ts";
 import { hunting } from "./hunts/feature.ts";
+import { watching } from "./indicators/feature.ts";
 import { outgoingMail } from "./mail/outbox.ts";
 import { notifying } from "./notifications/feature.ts";
 import { peering } from "./peers/feature.ts";
@@ -26,6 +27,7 @@ export const allFeatures: readonly Feature[] = [
   community,
   desk,
   hunting,
+  watching,
   rechecking,
   overriding,
   upgrading,

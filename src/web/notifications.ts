@@ -35,6 +35,7 @@ function marksOf(news: NotificationView): Pick<NotificationRow, "tone" | "icon" 
     const tone = news.decision === "malicious" ? "malicious" : "undetected";
     return { tone: news.withdrawn ? "note" : tone, icon: "shield", causes: [] };
   }
+  if (news.kind === "sighting") return { tone: "accent", icon: "target", causes: news.indicators };
   if (news.kind === "match") return { tone: "accent", icon: "target", causes: news.rules };
   return { tone: "suspicious", icon: "suspicious", causes: [] };
 }

@@ -11,6 +11,7 @@ import { fileReportPages } from "./file-report.ts";
 import { homePages } from "./home.ts";
 import { hostPages } from "./hosts.ts";
 import { huntPages } from "./hunts.ts";
+import { indicatorPages } from "./indicators.ts";
 import { notificationPages } from "./notifications.ts";
 import type { Pages } from "./pages.ts";
 import { peerPages } from "./peers.ts";
@@ -41,6 +42,7 @@ export const allPages: Pages[] = [
   deskPages,
   profilePages,
   huntPages,
+  indicatorPages,
   notificationPages,
   peerPages,
   adminPages,

@@ -211,6 +211,30 @@ function sample(total, count, test) {
   return numbers;
 }
 
+/** `count` texts of `length` defanged indicators, of which `seen` are here. One of those is the campaign's domain. */
+export function typicalAdvisories(total, count, length, seen) {
+  const kinds = [
+    [(n) => hashOf(n), () => true],
+    [(n) => hashOf(n, "md5"), () => true],
+    [(n) => innerHashOf(n), (n) => ancestorOf(n).type === "zip"],
+    [(n) => domainOf(n).replace(".", "[.]"), hasLink],
+    [(n) => `hxxps://${domainOf(n).replace(".", "[.]")}/a`, hasLink],
+  ];
+  const random = randomOf(`advisories ${seen}`);
+  function draw(at) {
+    const [make, test] = kinds[at % kinds.length];
+    for (;;) {
+      const n = 1 + Math.floor(random() * total) + (at < seen ? 0 : 2 * total);
+      if (at >= seen ? !isOfCampaign(n) : !isPrivate(n) && !isOfCampaign(n) && test(n)) return make(n);
+    }
+  }
+  return Array.from({ length: count }, () => {
+    const lines = new Set(seen > 0 ? [domainOf(50)] : []);
+    while (lines.size < length) lines.add(draw(lines.size));
+    return [...lines].map((line) => `- ${line}`).join("\n");
+  });
+}
+
 /** By label, `count` paths under /api/v1 of one kind of request. Each finds something. */
 export function typicalRequests(total, count) {
   const search = (q, order) => `/search?${new URLSearchParams({ q, ...(order && { order }) })}`;

@@ -5,7 +5,7 @@ import { checkHashes } from "../../services/files/known.ts";
 import { downloadLockedZip } from "../../services/files/locked-zip.ts";
 import { previewPicture, previewText } from "../../services/previews/previews.ts";
 import { route } from "./route.ts";
-import { HashParams, nullable, standing } from "./schemas.ts";
+import { FileRow, HashParams, nullable, standing, UrlRow } from "./schemas.ts";
 
 const offset = Type.Optional(Type.Integer({ minimum: 0, description: "In bytes from the file's start" }));
 const inner = Type.Optional(
@@ -24,6 +24,9 @@ const FoundString = Type.Object({
 const HashCheck = Type.Object({
   hash: Type.String(),
   known: nullable(Type.Object({ submitted: Type.Boolean(), ...standing })),
+  inside: Type.Optional(
+    Type.Array(Type.Union([FileRow, UrlRow]), { description: "Submissions that hold or served it" }),
+  ),
 });
 
 const Preview = Type.Object({

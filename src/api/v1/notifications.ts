@@ -15,6 +15,7 @@ const common = {
   read: Type.Boolean(),
   subject: Type.Optional(Type.Union([FileRow, UrlRow])),
   huntId: Type.Optional(Type.Integer()),
+  watchId: Type.Optional(Type.String()),
 };
 const change = { before: Verdict, verdict: Verdict, securityLevel: Type.Integer(), findings: texts };
 const decided = { decision: Type.Enum(DECIDED_VERDICTS), reason: Type.String(), withdrawn: Type.Boolean() };
@@ -24,6 +25,13 @@ const Notification = Type.Union(
     Type.Object({ ...common, kind: Type.Literal("verdict"), ...change }),
     Type.Object({ ...common, kind: Type.Literal("decision"), ...decided }),
     Type.Object({ ...common, kind: Type.Literal("match"), huntName: Type.String(), rules: texts }),
+    Type.Object({
+      ...common,
+      kind: Type.Literal("sighting"),
+      watchName: Type.String(),
+      indicators: texts,
+      count: Type.Integer(),
+    }),
     Type.Object({ ...common, kind: Type.Literal("paused"), huntName: Type.String(), problem: Type.String() }),
   ],
   { title: "Notification" },

@@ -67,7 +67,7 @@ export function errorsOf({ method, access, params, query, body, upload, asksPeer
     401: changes || access !== "anyone",
     403: changes || access !== "anyone",
     404: takesInput,
-    409: changes || params?.properties.hash !== undefined,
+    409: changes || (params?.properties.hash ?? (params && query?.properties.format)) !== undefined,
     413: changes,
     415: changes,
     429: true,

@@ -1,11 +1,13 @@
 import { accountRoutes } from "./account.ts";
 import { adminRoutes } from "./admin.ts";
+import { alertRoutes } from "./alerts.ts";
 import { communityRoutes } from "./community.ts";
 import { contentRoutes } from "./content.ts";
 import { courseRoutes } from "./course.ts";
 import { deskRoutes } from "./desk.ts";
 import { fileRoutes } from "./files.ts";
 import { huntRoutes } from "./hunts.ts";
+import { indicatorRoutes } from "./indicators.ts";
 import { intelRoutes } from "./intel.ts";
 import { notificationRoutes } from "./notifications.ts";
 import { relationRoutes } from "./relations.ts";
@@ -18,6 +20,7 @@ export const routeGroups = {
   Files: fileRoutes,
   URLs: urlRoutes,
   Search: searchRoutes,
+  Indicators: indicatorRoutes,
   Content: contentRoutes,
   Relations: relationRoutes,
   Community: communityRoutes,
@@ -26,6 +29,7 @@ export const routeGroups = {
   Notifications: notificationRoutes,
   Sharing: sharingRoutes,
   Administration: adminRoutes,
+  Alerts: alertRoutes,
   "Rules and feeds": intelRoutes,
   Account: accountRoutes,
   Course: courseRoutes,

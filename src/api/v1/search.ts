@@ -4,6 +4,7 @@ import { exportSearch, MAX_EXPORTED } from "../../services/search/export.ts";
 import { DEFAULT_ORDER, SEARCH_ORDERS } from "../../services/search/order.ts";
 import { MAX_COUNTED } from "../../services/search/results.ts";
 import { searchInFull } from "../../services/search/search.ts";
+import { Listing } from "./indicators.ts";
 import { route } from "./route.ts";
 import { FileRow, pageOf, paging, texts, UrlRow } from "./schemas.ts";
 
@@ -30,6 +31,11 @@ const Findings = Type.Object({
   hosts: Type.Optional(
     Type.Array(Type.Object({ kind: Type.Enum(["domain", "address"]), name: Type.String() }), {
       description: "On the first page: those whose tags or comments match",
+    }),
+  ),
+  listed: Type.Optional(
+    Type.Array(Type.Object({ value: Type.String(), listings: Type.Array(Listing) }), {
+      description: "Of a query that is only indicators: those that are on a list",
     }),
   ),
   hints: Type.Optional(

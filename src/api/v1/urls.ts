@@ -2,6 +2,7 @@ import Type from "typebox";
 import { sendScreenshot } from "../../http/screenshots.ts";
 import { myUrls } from "../../services/listing.ts";
 import { notFound } from "../../services/refusal.ts";
+import { lookUpUrlOrListing } from "../../services/urls/listed.ts";
 import { deleteUrl } from "../../services/urls/remove.ts";
 import { screenshotOf } from "../../services/urls/screenshot.ts";
 import { rescanUrl, submitUrl, submitUrlLines } from "../../services/urls/submit.ts";
@@ -83,10 +84,15 @@ export const urlRoutes = {
     access: "lookup",
     summary: "A URL's report",
     params: UrlParams,
-    query: WaitQuery,
+    query: Type.Object({
+      ...WaitQuery.properties,
+      url: Type.Optional(
+        Type.String({ description: "The address itself. With it, the lists answer for one that nobody submitted" }),
+      ),
+    }),
     response: UrlReport,
     handle: async ({ context, caller, params, query, reply }) =>
-      answerWith(reply, await lookUpUrl(context, caller, params.id, query.wait)),
+      answerWith(reply, await lookUpUrlOrListing(context, caller, params.id, query)),
   }),
 
   getScreenshot: route({

@@ -1,14 +1,18 @@
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
 import { badInput } from "../refusal.ts";
+import type { ResultRow } from "../search/results.ts";
 import type { Member } from "../visibility.ts";
 import { findFile } from "./find.ts";
+import { findInside } from "./inside.ts";
 import { type FileView, viewOfFile, viewOfListedHash } from "./view.ts";
 
 export interface HashCheck {
   hash: string;
-  /** Null where neither a file that the member may see nor a list has the hash. */
+  /** Null where no list has the hash, nor any file that the member may see, on its own or inside another. */
   known: Pick<FileView, "submitted" | "status" | "verdict" | "securityLevel"> | null;
+  /** For a file that was not submitted on its own: the newest submissions that hold it. */
+  inside?: ResultRow[];
 }
 
 /** Where each hash stands, for someone who would rather not upload the files. */
@@ -25,7 +29,13 @@ export async function checkHashes(context: Context, member: Member, typed: reado
       verdict: view.verdict,
       securityLevel: view.securityLevel,
     };
-    checks.push({ hash, known: known ?? null });
+    const { holders = [], judgement } = found ? {} : await findInside(context, member, hash);
+    const isWorseInside = judgement && judgement.securityLevel > (known?.securityLevel ?? -1);
+    checks.push({
+      hash,
+      known: isWorseInside ? { submitted: false, status: "done", ...judgement } : (known ?? null),
+      inside: holders.length > 0 ? holders : undefined,
+    });
   }
   return checks;
 }

@@ -5,11 +5,15 @@ import type { FileEntry } from "../../store/records/submissions.ts";
 import { memberWithId } from "../accounts/owners.ts";
 import type { Context } from "../context.ts";
 import type { JobKind } from "../feature.ts";
+import { fileKind } from "../files/records.ts";
 import { enqueue } from "../jobs/queue.ts";
 import type { Step } from "../jobs/slices.ts";
 import { mentionedFiles, timeOfMention } from "../mentions.ts";
+import { entryToAlertOf, queueAlert } from "../notifications/alerts.ts";
+import type { DetailsOf } from "../notifications/events.ts";
 import { notify } from "../notifications/notifications.ts";
-import { type Member, maySee } from "../visibility.ts";
+import { Subject } from "../reports/subject.ts";
+import { isPublic, type Member, maySee } from "../visibility.ts";
 import { type Examination, examine, huntOneSlice } from "./examine.ts";
 import { forgetResultsOf } from "./live.ts";
 import { saveResult } from "./results.ts";
@@ -26,6 +30,20 @@ export async function queueForLiveHunts(context: Context, entry: FileEntry): Pro
   }
 }
 
+/** The match may lie in what the password of a private entry opened, and then it is that entry's secret. */
+async function alertOfMatch(
+  context: Context,
+  member: Member,
+  { key, subject }: { key: string; subject: string },
+  match: DetailsOf<"hunt.matched">,
+): Promise<void> {
+  const file = await Subject.read(context, fileKind, subject);
+  const visible = file?.entries.filter((entry) => maySee(member, entry)) ?? [];
+  const opened = visible.filter((entry) => !isPublic(entry) && file?.report(entry._id));
+  const entry = await entryToAlertOf(context, opened.length > 0 ? opened : visible);
+  if (entry) await queueAlert(context, "hunt.matched", key, entry, match);
+}
+
 async function record(
   context: Context,
   member: Member,
@@ -36,8 +54,11 @@ async function record(
   const table = context.db(liveHunts);
   const { _id: huntId, userId, name: huntName, updatedAt } = hunt;
   await saveResult(context, member, hunt, subject, examination, ({ _id, at, hits }) => {
-    const news = { kind: "match" as const, huntName, rules: [...new Set(hits.map(({ rule }) => rule))] };
-    return notify(context, { userId, huntId, at, key: `match:${_id}`, subject, subjectKind: "file", news });
+    const match = { huntName, rules: [...new Set(hits.map(({ rule }) => rule))] };
+    const notice = { userId, huntId, at, key: `match:${_id}`, subject, subjectKind: "file" } as const;
+    return notify(context, { ...notice, news: { kind: "match", ...match } }, () =>
+      alertOfMatch(context, member, notice, match),
+    );
   });
   const { strikes, problem } = examination;
   // Rules that were edited meanwhile start with a clean sheet.

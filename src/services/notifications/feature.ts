@@ -1,12 +1,15 @@
 import { notifications } from "../../store/records/notifications.ts";
 import type { Feature } from "../feature.ts";
-import { tellIfWorse } from "./verdicts.ts";
+import { alertOfDecision, alertOfRequest } from "./desk-alerts.ts";
+import { tellOfVerdict } from "./verdicts.ts";
 import { webhookDelivery } from "./webhook.ts";
 
 export const notifying: Feature = {
   jobs: [webhookDelivery],
-  fileJudged: tellIfWorse,
-  urlJudged: tellIfWorse,
+  fileJudged: tellOfVerdict,
+  urlJudged: tellOfVerdict,
+  reviewRequested: alertOfRequest,
+  decided: alertOfDecision,
   async fileForgotten(context, subject) {
     await context.db(notifications).delete({ subject, subjectKind: "file" });
   },

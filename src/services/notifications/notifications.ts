@@ -16,6 +16,7 @@ export type NotificationView = News & {
   read: boolean;
   subject?: FileRow | UrlRow;
   huntId?: number;
+  watchId?: string;
 };
 
 type Notice = Omit<Notification, "_id" | "read">;
@@ -23,12 +24,12 @@ type Notice = Omit<Notification, "_id" | "read">;
 /** Tells a member, unless the same event has been told already. `alongside` runs first, and only when it is news. */
 export async function notify(context: Context, notice: Notice, alongside?: () => Promise<void>): Promise<void> {
   const table = context.db(notifications);
-  const { userId, key, huntId } = notice;
+  const { userId, key, huntId, watchId = null } = notice;
   if ((await table.count({ key }, 1)) > 0) return;
   await alongside?.();
   await table.insert({ ...notice, _id: newMentionId(), read: false });
-  // Each live hunt has its own share, so that a noisy one cannot push out word of a worse verdict.
-  await keepNewest(context, notifications, { userId, huntId }, KEPT_OF_A_KIND);
+  // Each live hunt and watch has its own share, so that a noisy one cannot push out word of a worse verdict.
+  await keepNewest(context, notifications, { userId, huntId, watchId }, KEPT_OF_A_KIND);
 }
 
 async function visibleOf(context: Context, member: Member, records: Notification[]): Promise<NotificationView[]> {
@@ -36,10 +37,10 @@ async function visibleOf(context: Context, member: Member, records: Notification
   const fileOf = await mentionedFileRows(context, member, about("file"));
   const urlOf = await mentionedUrlRows(context, member, about("url"));
   return records.flatMap((record) => {
-    const { _id, at, read, news, huntId, subjectKind } = record;
+    const { _id, at, read, news, huntId, watchId, subjectKind } = record;
     const subject = subjectKind === "file" ? fileOf(record) : subjectKind === "url" ? urlOf(record) : undefined;
     if (subjectKind && !subject) return [];
-    return [{ id: _id, at: isoTime(at), read, ...news, subject, huntId: huntId ?? undefined }];
+    return [{ id: _id, at: isoTime(at), read, ...news, subject, huntId: huntId ?? undefined, watchId }];
   });
 }
 

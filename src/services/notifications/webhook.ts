@@ -1,62 +1,31 @@
-import { createHmac, randomUUID } from "node:crypto";
+// Delivers alerts: signed to the webhook, and as messages to chats.
+import { createHmac } from "node:crypto";
 import { describeFailure, get, within } from "../../intel/http.ts";
-import { users } from "../../store/records/accounts.ts";
 import type { Job } from "../../store/records/coordination.ts";
-import { type FileEntry, files, type UrlEntry, urls } from "../../store/records/submissions.ts";
+import { type Destination, destinations } from "../../store/records/destinations.ts";
 import type { Context } from "../context.ts";
 import type { JobKind } from "../feature.ts";
-import { enqueue } from "../jobs/queue.ts";
 import { comeBackLater } from "../jobs/slices.ts";
-import { DAY, HOUR, isoTime, SECOND } from "../time.ts";
-import { isPublic } from "../visibility.ts";
+import { unseal } from "../sealing.ts";
+import { DAY, HOUR, SECOND } from "../time.ts";
+import { ALERT_DELIVERY, alertOf } from "./alerts.ts";
+import { type ChatMessage, chatBody, chatMessageOf } from "./chat.ts";
 
 const ANSWER_SECONDS = 15;
 const FIRST_RETRY = 2 * SECOND;
 const LONGEST_RETRY = HOUR;
 const GIVE_UP_AFTER = DAY;
 
-/** A private submission sends nothing: what a webhook posts is often read by the whole team. */
-export async function queueWebhook(
-  context: Context,
-  key: string,
-  entry: FileEntry | UrlEntry,
-  change: object,
-): Promise<void> {
-  if (!context.settings.webhookUrl || !isPublic(entry)) return;
-  const input = { id: randomUUID(), entryId: entry._id, change: JSON.stringify(change) };
-  await enqueue(context, webhookDelivery, key, { input });
-}
-
-/** Undefined where the entry has been deleted or made private since. */
-async function messageFor(context: Context, { input, createdAt }: Job): Promise<object | undefined> {
-  const { id, entryId, change } = input;
-  const entry = await (typeof entryId === "number"
-    ? context.db(files).get(entryId)
-    : context.db(urls).get(String(entryId)));
-  if (!entry || !isPublic(entry)) return undefined;
-  const user = await context.db(users).get(entry.userId);
-  const [subject, path] =
-    "urlId" in entry
-      ? [{ kind: "url", id: entry.urlId, url: entry.url }, `/urls/${entry.urlId}`]
-      : [{ kind: "file", sha256: entry.sha256, fileName: entry.fileName }, `/files/${entry.sha256}`];
-  return {
-    id,
-    event: "verdict.worsened",
-    at: isoTime(createdAt),
-    subject,
-    ...JSON.parse(String(change)),
-    submitter: user ? { username: user.username, profileId: user.profileId } : null,
-    link: (context.settings.publicUrl?.replace(/\/+$/, "") ?? "") + path,
-  };
-}
-
-async function post(context: Context, url: string, secret: string, body: string, outer: AbortSignal): Promise<void> {
+function signatureOf(secret: string, body: string): Record<string, string> {
   const timestamp = String(Math.floor(Date.now() / SECOND));
-  const headers = {
-    "content-type": "application/json",
+  return {
     "x-lazaret-timestamp": timestamp,
     "x-lazaret-signature": `sha256=${createHmac("sha256", secret).update(`${timestamp}.${body}`).digest("hex")}`,
   };
+}
+
+async function post(context: Context, url: string, body: string, outer: AbortSignal, signature = {}): Promise<void> {
+  const headers = { "content-type": "application/json", ...signature };
   const request = { headers, body, seconds: ANSWER_SECONDS, follow: false };
   const status = await within(ANSWER_SECONDS, outer, (signal) =>
     get(url, context.settings, { ...request, signal }, async ({ statusCode }) => statusCode),
@@ -64,18 +33,45 @@ async function post(context: Context, url: string, secret: string, body: string,
   if (status < 200 || status > 299) throw new Error(`it answered ${status}`);
 }
 
+/** Notes how it went, for the administrator's page. */
+export async function postToChat(
+  context: Context,
+  { _id, kind, url }: Destination,
+  message: ChatMessage,
+  signal: AbortSignal,
+): Promise<void> {
+  const table = context.db(destinations);
+  try {
+    await post(context, await unseal(context, url), chatBody(kind, message), signal);
+  } catch (error) {
+    if (!signal.aborted) await table.updateOne({ _id }, { set: { problem: describeFailure(error) } });
+    throw error;
+  }
+  await table.updateOne({ _id }, { set: { problem: null, lastSentAt: Date.now() } });
+}
+
+async function deliver(context: Context, job: Job, signal: AbortSignal): Promise<void> {
+  const { webhookUrl, webhookSecret } = context.settings;
+  const { destinationId } = job.input;
+  const alert = await alertOf(context, job);
+  if (!alert) return;
+  if (destinationId) {
+    const destination = await context.db(destinations).get(String(destinationId));
+    if (destination) await postToChat(context, destination, chatMessageOf(alert), signal);
+  } else if (webhookUrl && webhookSecret) {
+    const body = JSON.stringify(alert);
+    await post(context, webhookUrl, body, signal, signatureOf(webhookSecret, body));
+  }
+}
+
 export const webhookDelivery: JobKind = {
-  name: "webhook",
-  lane: "transfer",
+  ...ALERT_DELIVERY,
   async run(context, job, signal) {
-    const { webhookUrl, webhookSecret } = context.settings;
-    const message = await messageFor(context, job);
-    if (!webhookUrl || !webhookSecret || !message) return;
     try {
-      await post(context, webhookUrl, webhookSecret, JSON.stringify(message), signal);
+      await deliver(context, job, signal);
     } catch (error) {
       signal.throwIfAborted();
-      const failure = { id: job.input.id, error: describeFailure(error) };
+      const failure = { id: job.input.id, destination: job.input.destinationId, error: describeFailure(error) };
       const age = Date.now() - job.createdAt;
       if (age > GIVE_UP_AFTER)
         return context.log.warn(failure, "The webhook failed for a day; this message is dropped");

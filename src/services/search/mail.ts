@@ -10,7 +10,7 @@ const MAX_MAILS = 25;
 const MAX_SUBJECT = 160;
 const MAX_WORDS = 8;
 
-const mailTerm = {
+export const mailTerm = {
   from: (text: string) => `from:${text}`,
   to: (text: string) => `to:${text}`,
   subject: (text: string) => `subject:${text}`,

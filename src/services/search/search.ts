@@ -2,13 +2,16 @@ import { parse } from "tldts";
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
 import { visibleFileEntries } from "../files/find.ts";
+import { byIndicators } from "../indicators/keys.ts";
+import { isListed, type Listing, listingsOf } from "../indicators/listed.ts";
+import { onlyIndicators } from "../indicators/read.ts";
 import type { Page } from "../listing.ts";
 import { requiredText } from "../refusal.ts";
 import { findUrl } from "../urls/find.ts";
 import { urlIdOf } from "../urls/records.ts";
 import type { Caller, Member } from "../visibility.ts";
 import { asOneTerm, compile, readQuery } from "./compile.ts";
-import { asUrl, bareHost, type Host, readHost } from "./criteria.ts";
+import { asUrl, bareHost, type Criteria, type Host, readHost } from "./criteria.ts";
 import { discussedHosts } from "./discussed-hosts.ts";
 import { type Hint, hintsOn } from "./hints.ts";
 import { orderFor, type SearchOrder } from "./order.ts";
@@ -33,11 +36,19 @@ export async function exactMatch(
   return id && (await findUrl(context, caller, id, { depth: "outline" })) ? { kind: "url", id } : undefined;
 }
 
-async function queryOf(context: Context, member: Member, typed: string): Promise<Query> {
+async function readSearch(
+  context: Context,
+  member: Member,
+  typed: string,
+): Promise<{ query: Query; criteria: Criteria }> {
   const value = requiredText("The search", typed, MAX_LENGTH);
   // A URL may hold spaces, quotes and brackets. One that is known is not cut up at them.
   const isKnownUrl = /[\s"()]|.{2000}/.test(value) && (await exactMatch(context, member, value)) !== undefined;
-  return isKnownUrl ? asOneTerm(value) : readQuery(value);
+  // Indicators that are pasted together ask for any of them, not for all.
+  const pasted = isKnownUrl ? [] : onlyIndicators(value);
+  if (pasted.length > 1) return { query: asOneTerm(value), criteria: byIndicators(pasted) };
+  const query = isKnownUrl ? asOneTerm(value) : readQuery(value);
+  return { query, criteria: await compile(context, member, query) };
 }
 
 /** Results show each file or URL once, across pages too. A query that cannot be run throws a QueryError. */
@@ -47,8 +58,8 @@ export async function search<Kind extends ResultKind>(
   typed: string,
   request: ResultRequest<Kind>,
 ): Promise<Page<RowOf<Kind>>> {
-  const query = await queryOf(context, member, typed);
-  return resultsOf(context, member, await compile(context, member, query), {
+  const { query, criteria } = await readSearch(context, member, typed);
+  return resultsOf(context, member, criteria, {
     ...request,
     order: request.order ?? orderFor(query),
   });
@@ -60,6 +71,8 @@ export interface Findings extends Page<ResultRow> {
   hosts?: Host[];
   /** Why a term may match less than was meant. */
   hints?: Hint[];
+  /** Of a query that is only indicators: those that a list speaks against, whether submitted or not. */
+  listed?: { value: string; listings: Listing[] }[];
 }
 
 /** `search`, with what else there is to say of the query. */
@@ -69,14 +82,17 @@ export async function searchInFull(
   typed: string,
   request: ResultRequest & { total?: boolean },
 ): Promise<Findings> {
-  const query = await queryOf(context, member, typed);
-  const criteria = await compile(context, member, query);
+  const { query, criteria } = await readSearch(context, member, typed);
   const found: Findings = await resultsOf(context, member, criteria, {
     ...request,
     order: request.order ?? orderFor(query),
   });
   const hosts = request.cursor || request.kind ? [] : await discussedHosts(context, member, query);
   const hints = hintsOn(query);
+  const listed = onlyIndicators(typed)
+    .map((indicator) => ({ value: indicator.value, listings: listingsOf(context, indicator) }))
+    .filter(({ listings }) => isListed(listings));
+  if (listed.length > 0) found.listed = listed;
   if (request.total) {
     const isWhole = !request.cursor && !found.cursor;
     const { count, exact } = isWhole
@@ -105,7 +121,7 @@ export function usualOrderOf(typed: string): SearchOrder | undefined {
 /** What a query of one term is about, for a page to offer more than its results. */
 export function subjectOfQuery(typed: string): { hash?: string; host?: Host; url?: string } {
   const query = tryReading(typed);
-  if (query?.kind !== "term") return {};
+  if (query?.kind !== "term" || onlyIndicators(typed).length > 1) return {};
   const { modifier, value } = query;
   if (modifier === "domain" || modifier === "ip") return { host: readHost(value) };
   if (modifier !== "") return {};

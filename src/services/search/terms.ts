@@ -16,8 +16,8 @@ import { foldText, runsToIndex, wordsOf } from "./text.ts";
 
 export { foldText };
 
-const MAX_HOSTS = 1000;
-const MAX_LINKS = 200;
+export const MAX_HOSTS = 1000;
+export const MAX_LINKS = 200;
 const MAX_URL_WORDS = 40;
 const MAX_WORD_LENGTH = 64;
 const MAX_SIGNER_WORDS = 200;
@@ -76,7 +76,7 @@ export function similarityTerms(digests: Pick<FileDetails, "ssdeep" | "tlsh">): 
 }
 
 /** A domain is found under those above it too, up to the one that was registered. */
-function hostTerms(host: string): string[] {
+export function hostTerms(host: string): string[] {
   const address = addressOf(host);
   if (address) return [term.host(address)];
   const labels = host.split(".");

@@ -1,11 +1,14 @@
 import type { Verdict } from "../../analysis/report.ts";
 import type { DecidedVerdict } from "../../analysis/verdict/decision.ts";
 import type { CollectionSpec } from "../store.ts";
+import { destinations } from "./destinations.ts";
+import { watchCollections } from "./watches.ts";
 
 export type News =
   | { kind: "verdict"; before: Verdict; verdict: Verdict; securityLevel: number; findings: string[] }
   | { kind: "decision"; decision: DecidedVerdict; reason: string; withdrawn: boolean }
   | { kind: "match"; huntName: string; rules: string[] }
+  | { kind: "sighting"; watchName: string; indicators: string[]; count: number }
   | { kind: "paused"; huntName: string; problem: string };
 
 /** It holds no file name or address: those are looked up on reading, among what its reader may see by then. */
@@ -21,6 +24,7 @@ export interface Notification {
   subject: string;
   subjectKind: "file" | "url" | null;
   huntId: number | null;
+  watchId?: string;
   news: News;
 }
 
@@ -29,4 +33,4 @@ export const notifications: CollectionSpec<Notification> = {
   indexes: [["userId", "_id"], ["userId", "read"], ["key"], ["subject"]],
 };
 
-export const notificationCollections = [notifications];
+export const notificationCollections = [notifications, destinations, ...watchCollections];

@@ -1,4 +1,5 @@
 import type { Pages } from "../pages.ts";
+import { alertPages } from "./alerts.ts";
 import { allowedPages } from "./allowed.ts";
 import { auditPages } from "./audit-log.ts";
 import { dashboardPages } from "./dashboard.ts";
@@ -14,6 +15,7 @@ const PAGES = [
   userPages,
   policyPages,
   mailPages,
+  alertPages,
   auditPages,
   sourcePages,
   rulePages,

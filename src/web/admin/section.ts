@@ -11,6 +11,7 @@ const TABS = {
   "/admin/users": "Users",
   "/admin/policy": "Policy",
   "/admin/mail": "Mail",
+  "/admin/alerts": "Alerts",
   "/admin/audit": "Audit log",
   "/admin/sources": "Sources",
   "/admin/rules": "Rules",
