@@ -5,11 +5,12 @@ import { sampleOf } from "../../src/analysis/identify/index.ts";
 import { makePreview } from "../../src/analysis/preview/index.ts";
 import { readSettings } from "../../src/settings/index.ts";
 import { PreviewMarkup } from "../../src/web/report/preview-markup.ts";
+import { agile } from "./office/locked-samples.ts";
 import { docx, pptx, TARGET, xlsx } from "./office/shown-samples.ts";
 import { codePicture, drawnCode, LINK, line, mailWith, modulesOf, pagesPdf, plainPicture } from "./pictures/build.ts";
 
-async function preview(bytes, { first = 1, ...limits } = {}) {
-  const found = { file: await sampleOf(Buffer.from(bytes)), passwords: [] };
+async function preview(bytes, { first = 1, passwords = [], ...limits } = {}) {
+  const found = { file: await sampleOf(Buffer.from(bytes)), passwords };
   const made = await makePreview(found, first, { ...readSettings({}), ...limits });
   const markup = new PreviewMarkup(made, (page) => `/page/${page}`);
   const html = made.sections.map(({ content }) => markup.of(content)).join("");
@@ -85,6 +86,12 @@ test("documents keep their tables, pictures, links and hidden parts", async () =
   expect(word.html).toMatch(/<td[^>]*>.*Due.*<td[^>]*>.*12/);
   expect((await preview(xlsx())).sections).toMatchObject([{ title: "Bills" }, { title: "Kept", isHidden: true }]);
   expect((await preview(pptx())).css).toContain("left:0.00%;top:0.00%;width:50.00%");
+});
+
+test("a locked document is shown with its password, and only then", async () => {
+  const locked = agile("secret", 10, docx());
+  expect((await preview(locked, { passwords: ["secret"] })).text).toContain("Password");
+  await expect(preview(locked)).rejects.toThrow("It is locked");
 });
 
 test("an invitation is shown by its event", async () => {

@@ -9,13 +9,16 @@ import { Undecodable } from "../vision/decode.ts";
 import type { FileRequest, Wanted } from "./messages.ts";
 import { askParent } from "./parent.ts";
 
+const NOT_FOUND =
+  "It cannot be taken out again: its password is not kept, a limit was reached, or only the browser could produce it.";
+
 /** Hands the result to the parent, or else says why there is none. */
 export async function show({ bytes }: Submission, request: FileRequest & Wanted): Promise<string | undefined> {
   const { inner, firstPage, limits, passwords } = request;
   try {
     const isWanted = (file: Sample) => inner === undefined || file.hash("sha256") === inner;
     const found = await findInside(bytes, isWanted, { limits, passwords });
-    if (!found) return "It cannot be taken out again: the password that opened it is not kept, or a limit was reached.";
+    if (!found) return NOT_FOUND;
     const preview = firstPage === undefined ? undefined : await makePreview(found, firstPage, limits);
     askParent("result", {}, preview ? Buffer.from(JSON.stringify(preview)) : found.file.bytes);
     return undefined;

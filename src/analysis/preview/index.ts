@@ -14,6 +14,8 @@ import { MAX_LETTERS, pdfPreview, picturePreview } from "./pages.ts";
 import { textLayout } from "./texts.ts";
 import { thumbnailOf } from "./thumbnail.ts";
 
+const DECRYPTED = /^decrypted\b|^content\.xml \(decrypted\)$/;
+
 /** From page `first` on. Throws, with a sentence for people, if the file cannot be shown. */
 export async function makePreview(found: Found, first: number, limits: Limits): Promise<Preview> {
   const preview = await previewOf(await unlocked(found, limits), first, limits);
@@ -29,7 +31,7 @@ export async function makePreview(found: Found, first: number, limits: Limits): 
 async function unlocked(found: Found, limits: Limits): Promise<Found> {
   const { file, passwords } = found;
   if (!isLockedOffice(file)) return found;
-  const copy = await findInside(file.bytes, ({ name }) => /^decrypted\b/.test(name), {
+  const copy = await findInside(file.bytes, ({ name }) => DECRYPTED.test(name), {
     limits: { ...limits, maxDepth: 1 },
     passwords,
   });
@@ -43,8 +45,9 @@ async function previewOf({ file, passwords }: Found, first: number, limits: Limi
   if (isPixels && pictureLimits.pictures === "off")
     throw new Problem("limit", "Drawing is switched off here (PICTURES).");
   if (isPixels)
-    return canDecode(file) ? picturePreview(file, first, pictureLimits.maxPixels) : pdfPreview(file, first, passwords);
-  const layout = isOfficeDocument(file) ? officeLayout(file, MAX_LETTERS) : await textLayout(file);
+    return canDecode(file) ? picturePreview(file, first, pictureLimits) : pdfPreview(file, first, passwords);
+  const isDocument = isOfficeDocument(file) || (file.type.tag === "xml" && DECRYPTED.test(file.name));
+  const layout = isDocument ? officeLayout(file, MAX_LETTERS) : await textLayout(file);
   if (!layout) throw new Problem("unreadable", `There is no preview for its kind of file (${file.type.description}).`);
   return layoutPreview(layout, pictureLimits);
 }

@@ -2,13 +2,15 @@
 import type { Sharp } from "sharp";
 import { plural } from "../../format.ts";
 import type { Sample } from "../sample.ts";
+import type { PictureLimits } from "../vision/budget.ts";
 import { linksInCode } from "../vision/code-content.ts";
 import { findCodes } from "../vision/codes.ts";
 import { decoding, openPicture, type Picture } from "../vision/decode.ts";
 import { greyFrame } from "../vision/grey.ts";
 import { type PdfPage, withPdf } from "../vision/pdf-pages.ts";
-import { imageOf, type Raster, rasterOf } from "../vision/raster.ts";
+import { erased, imageOf, type Raster, rasterOf } from "../vision/raster.ts";
 import { shownText } from "../vision/shown-text.ts";
+import { mayHoldWords, readWords } from "../vision/words.ts";
 import { EMPTY_PREVIEW, MAX_PREVIEW_PAGES, type Mark, PAGES_AT_ONCE, type Preview, type PreviewPage } from "./model.ts";
 
 const SIDE = 1500;
@@ -30,11 +32,13 @@ export async function pictureFrame(picture: Picture, frame: number, number: numb
   return decoding(() => encoded(picture.frame(frame, SIDE), number, marks));
 }
 
-export async function picturePreview(file: Sample, first: number, maxPixels: number): Promise<Preview> {
-  const picture = await openPicture(file, maxPixels);
+export async function picturePreview(file: Sample, first: number, limits: PictureLimits): Promise<Preview> {
+  const picture = await openPicture(file, limits.maxPixels);
   const pages: PreviewPage[] = [];
   for (const number of batchOf(first, picture.frames)) pages.push(await pictureFrame(picture, number - 1, number));
-  return { ...counted(picture.frames), pages };
+  const raster = first === 1 && limits.pictures === "on" ? await greyFrame(picture, 0) : undefined;
+  const rest = raster && erased(raster, pages[0]?.marks.map(({ box }) => box) ?? []);
+  return { ...counted(picture.frames), pages, text: rest && mayHoldWords(rest) ? await readWords(rest) : "" };
 }
 
 export function pdfPreview(file: Sample, first: number, passwords: readonly string[]): Promise<Preview> {

@@ -15,7 +15,7 @@ export async function thumbnailOf({ pages: [first], sections, text }: Preview): 
   const sharp = await loadSharp();
   const isPictured = first && textOf({ sections }).length <= CAPTION_LENGTH;
   const image = isPictured ? sharp(Buffer.from(first.webp, "base64")) : await typeset(text);
-  const fit = isPictured && text && sections.length === 0 ? "cover" : "contain";
+  const fit = isPictured && first.height > first.width && text && sections.length === 0 ? "cover" : "contain";
   const small = image
     .flatten({ background: "white" })
     .resize(WIDTH, HEIGHT, { fit, position: fit === "cover" ? "top" : "centre", background: "white" });

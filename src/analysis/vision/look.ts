@@ -100,10 +100,9 @@ export class Look {
     const qrCodes = [...this.#codes]
       .slice(0, MAX_LISTED_CODES)
       .map(([content, page]) => ({ content: shorten(shownContent(content), MAX_LISTED_TEXT), ...(page && { page }) }));
-    const facts = { ...(qrCodes.length > 0 && { qrCodes }), ...(words && { words: shorten(words, MAX_LISTED_TEXT) }) };
     const isPartial = this.#unread.length + this.#gaps.length > 0;
     return {
-      ...(Object.keys(facts).length > 0 && { facts: { pictures: facts } }),
+      ...(qrCodes.length > 0 && { facts: { pictures: { qrCodes } } }),
       tags: [...(qrCodes.length > 0 ? ["qr-code"] : []), ...(isPartial ? ["not-read"] : [])],
       findings: this.#notes(),
       gaps: this.#gaps,

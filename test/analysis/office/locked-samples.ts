@@ -57,18 +57,18 @@ function spin(name, password, rounds) {
   return state;
 }
 
-export function agile(password, statedRounds = 10) {
+export function agile(password, statedRounds = 10, inner = INNER) {
   const secret = Buffer.alloc(32, 3);
   const seal = (block, bytes) =>
     base64(aes("cbc", hash("sha512", spin("sha512", password, 10), hex(block)).subarray(0, 32), SALT, bytes));
   const common = `keyBits="256" cipherAlgorithm="AES" cipherChaining="ChainingModeCBC" hashAlgorithm="SHA512" saltValue="${base64(SALT)}"`;
   const xml = `<encryption><keyData ${common}/><p:encryptedKey ${common} spinCount="${statedRounds}" encryptedVerifierHashInput="${seal("fea7d2763b4b9e79", VERIFIER)}" encryptedVerifierHashValue="${seal("d7aa0f6d3061344e", hash("sha512", VERIFIER))}" encryptedKeyValue="${seal("146e0be7abacd0d6", secret)}"/></encryption>`;
-  const data = pieces(INNER, 4096).map((piece, index) =>
+  const data = pieces(inner, 4096).map((piece, index) =>
     aes("cbc", secret, hash("sha512", SALT, u32(index)).subarray(0, 16), piece),
   );
   return compound({
     EncryptionInfo: join(u16(4, 4), u32(64), xml),
-    EncryptedPackage: join(u32(INNER.length, 0), ...data),
+    EncryptedPackage: join(u32(inner.length, 0), ...data),
   });
 }
 

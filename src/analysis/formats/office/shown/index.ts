@@ -10,6 +10,7 @@ import { blipsOf } from "../blips.ts";
 import { officeRoot, workbookOf } from "../documents.ts";
 import { legacyLock } from "../locks/legacy.ts";
 import { OPENDOCUMENT_NAMESPACE } from "../opendocument.ts";
+import { partBytes, partsNamed } from "../parts.ts";
 import { readRtf } from "../rtf.ts";
 import { hasRoot } from "../xml.ts";
 import { openDocumentLayout } from "./opendocument.ts";
@@ -31,7 +32,8 @@ export const isOfficeDocument = (file: Sample): boolean =>
 
 export function isLockedOffice(file: Sample): boolean {
   const root = officeRoot(file);
-  return Boolean(root && (root.stream("EncryptedPackage") ?? legacyLock(root)));
+  if (root) return Boolean(root.stream("EncryptedPackage") ?? legacyLock(root));
+  return partsNamed(file, /^META-INF\/manifest\.xml$/).some((part) => partBytes(part).includes("encryption-data"));
 }
 
 /** About the first `letters` of it. Throws if it is locked or damaged. */
@@ -52,7 +54,7 @@ function readLayout(file: Sample, allowance: Allowance): Layout {
   const parts = new Package(file, allowance);
   const pictureNamed = (name: string) => parts.bytes(name);
   if (!file.type.tag.startsWith("od")) return { ...packageLayout(parts, allowance), pictureNamed };
-  if (parts.bytes("META-INF/manifest.xml")?.includes("encryption-data")) throw new Locked();
+  if (isLockedOffice(file)) throw new Locked();
   return openDocumentLayout(parts.part("content.xml").root, pictureNamed);
 }
 
