@@ -1,5 +1,5 @@
 import type { FastifyError, FastifyReply, FastifySchemaValidationError } from "fastify";
-import { formatBytes } from "../format.ts";
+import { formatBytes, plural } from "../format.ts";
 import { badInput, Refusal, tooLarge } from "../services/refusal.ts";
 import { StoreFull, StoreUnavailable } from "../store/store.ts";
 
@@ -54,8 +54,22 @@ export function describeInvalid([problem]: FastifySchemaValidationError[], part:
   if (problem?.keyword === "required")
     return badInput(`${[field, problem.params.missingProperty].filter(Boolean).join(".")} is missing.`);
   if (field === "") return badInput(`The ${part} must be a JSON object.`);
-  const { allowedValues } = problem?.params ?? {};
-  return badInput(
-    `${field} ${Array.isArray(allowedValues) ? `must be one of ${allowedValues.join(", ")}` : problem?.message}.`,
-  );
+  return badInput(`${field} ${problem && demandOf(problem)}.`);
+}
+
+/** What a schema asks of a field, in everyday words. */
+function demandOf({ keyword, params, message }: FastifySchemaValidationError): string | undefined {
+  const limit = Number(params.limit);
+  if (Array.isArray(params.allowedValues)) return `must be one of ${params.allowedValues.join(", ")}`;
+  const demands: Record<string, string | undefined> = {
+    maxItems: `takes at most ${plural(limit, "item")} at once. Send the rest in another request`,
+    minItems: `needs at least ${plural(limit, "item")}`,
+    maxLength: `is longer than ${plural(limit, "character")}`,
+    minLength: limit === 1 ? "is empty" : `is shorter than ${plural(limit, "character")}`,
+    maximum: `must be at most ${limit}`,
+    minimum: `must be at least ${limit}`,
+    uniqueItems: "names something twice",
+    additionalProperties: `has no field named ${params.additionalProperty}`,
+  };
+  return demands[keyword] ?? message;
 }

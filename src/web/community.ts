@@ -1,16 +1,18 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { allow } from "../http/access.ts";
-import { addComment, deleteComment, listComments } from "../services/community/comments.ts";
+import { addComment, deleteComment, getComment, listComments } from "../services/community/comments.ts";
 import { type Overview, overviewOf } from "../services/community/overview.ts";
 import { openDiscussion, type Subject } from "../services/community/subjects.ts";
 import { addTags, removeTag } from "../services/community/tags.ts";
 import { castVote, listVotes, type VoteView, withdrawVote } from "../services/community/votes.ts";
 import type { Context } from "../services/context.ts";
 import type { Page } from "../services/listing.ts";
+import { forbidden } from "../services/refusal.ts";
 import type { Member } from "../services/visibility.ts";
 import { SUBJECT_KINDS, type SubjectKind } from "../store/records/community.ts";
 import { commentEditorPages } from "./comment-editor.ts";
 import { type CommentRow, commentRows, discussionPath, PLACES, subjectPath } from "./comments.ts";
+import { asking } from "./confirm.ts";
 import { type Look, lookOf } from "./look.ts";
 import type { Paged } from "./navigation.ts";
 import { field, goTo, localPath, memberOf, type Pages, param, queryText, submitForm } from "./pages.ts";
@@ -96,6 +98,24 @@ function discussionPages(app: FastifyInstance, context: Context, kind: SubjectKi
 export const communityPages: Pages = (app, context) => {
   for (const kind of SUBJECT_KINDS) discussionPages(app, context, kind);
   commentEditorPages(app, context);
+
+  app.get(
+    "/comments/:id/delete",
+    allow("member"),
+    asking(context, async (request) => {
+      const { text, author, deletable } = await getComment(context, memberOf(request), param(request, "id"));
+      if (!deletable) throw forbidden("Only its author, and administrators, may delete a comment.");
+      const back = localPath(queryText(request, "next"));
+      return {
+        title: "Delete this comment?",
+        about: text,
+        consequences: [`This comment by ${author.username} goes for good, with any tags that its #words gave.`],
+        button: "Delete the comment",
+        back,
+        fields: { next: back },
+      };
+    }),
+  );
 
   app.post("/comments/:id/delete", allow("member"), async (request, reply) => {
     await deleteComment(context, memberOf(request), param(request, "id"));

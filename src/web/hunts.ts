@@ -26,6 +26,7 @@ import { badInput } from "../services/refusal.ts";
 import { DAY, isoTime } from "../services/time.ts";
 import type { Member } from "../services/visibility.ts";
 import { type EditorState, submitRules } from "./hunt-editor.ts";
+import { huntQuestions } from "./hunt-questions.ts";
 import { type Results, resultsOf, type WithLook, withLook } from "./hunt-results.ts";
 import type { Paged } from "./navigation.ts";
 import { field, fields, goTo, memberOf, type Pages, param, queryText } from "./pages.ts";
@@ -55,6 +56,7 @@ function resultsAskedFor(request: FastifyRequest): ResultRequest {
 
 export const huntPages: Pages = (app, context) => {
   const member = allow("member");
+  huntQuestions(app, context);
 
   /** A button's action, which says where to go on to and with what notice. */
   function button(path: string, act: (who: Member, id: string) => Promise<[string, string]>): void {

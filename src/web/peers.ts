@@ -1,5 +1,6 @@
 import type { FastifyReply } from "fastify";
 import type { Verdict } from "../analysis/report.ts";
+import { formatBytes } from "../format.ts";
 import { allow } from "../http/access.ts";
 import { refuse } from "../http/errors.ts";
 import { findFile } from "../services/files/find.ts";
@@ -8,8 +9,9 @@ import { checkPeers, filesOfPeer, type PeerFile, type PeerHealth } from "../serv
 import { addPeer, type Peer, removePeer, requirePeer } from "../services/peers/directory.ts";
 import { lookUpDownload, myDownloads, removeDownload } from "../services/peers/downloads.ts";
 import { startDownload } from "../services/peers/request.ts";
-import { sharedFiles, shareFile, unshareFile } from "../services/peers/sharing.ts";
+import { entryToShare, sharedFiles, shareFile, unshareFile } from "../services/peers/sharing.ts";
 import { Refusal } from "../services/refusal.ts";
+import { asking } from "./confirm.ts";
 import { type DownloadProgress, progressOf } from "./download-progress.ts";
 import type { Paged } from "./navigation.ts";
 import { field, fields, goTo, memberOf, type Pages, param, queryText, submitForm } from "./pages.ts";
@@ -61,6 +63,21 @@ const directoryPages: Pages = (app, context) => {
     ),
   );
 
+  app.get(
+    "/peers/:id/remove",
+    allow("admin"),
+    asking(context, async (request) => ({
+      title: "Remove this peer?",
+      about: (await requirePeer(context, param(request, "id"))).name,
+      consequences: [
+        "Its address and its key are forgotten, and it is no longer asked for files.",
+        "Files fetched from it stay.",
+      ],
+      button: "Remove the peer",
+      back: "/peers",
+    })),
+  );
+
   app.post("/peers/:id/remove", allow("admin"), async (request, reply) => {
     await removePeer(context, request.caller, param(request, "id"));
     return goTo(context, reply, "/peers", "The peer was removed.");
@@ -82,6 +99,27 @@ const sharingPages: Pages = (app, context) => {
       page: await sharedFiles(context, reply.request.caller, paging(reply)),
       hasKey: context.settings.peerKey !== undefined,
       ...paging(reply),
+    }),
+  );
+
+  app.get(
+    "/files/:hash/share",
+    allow("member"),
+    asking(context, async (request) => {
+      const { sha256, fileName, size } = await entryToShare(context, memberOf(request), param(request, "hash"));
+      return {
+        title: "Share this file with peers?",
+        about: fileName,
+        consequences: [
+          `Other Lazaret servers that hold this one's peer key can fetch the whole file (${formatBytes(size)}), with its name and verdict.`,
+          "You can stop sharing, but a copy that a peer has fetched stays with that peer.",
+          context.settings.peerKey === undefined && "No peer can fetch it until PEER_KEY is set here.",
+          "To show the report to a colleague, you need not share the file: send them the report's link.",
+        ],
+        button: "Share the file",
+        destroys: false,
+        back: `/files/${sha256}`,
+      };
     }),
   );
 

@@ -76,6 +76,7 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     await send(page, "Save policy", { signUpDomains: hostile(300), retentionDays: "90 days" });
     await expectPage(page, "is not a domain");
     await send(page, "Save policy", { signUpDomains: "@Example.test" });
+    await send(page, "Save and delete them");
     const policy = { signUp: "domains", signUpDomains: ["example.test"], retentionDays: 90, quota: 0, auditDays: 365 };
     expect((await admin.get("/admin/policy")).body).toEqual(policy);
   });
@@ -96,6 +97,7 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     await expectPage(page, "3 hashes", `Line 4: ${MARKUP}`, hostile(200));
     await send(page, "Switch off");
     await send(page, "Remove");
+    await send(page, "Remove the source");
     expect(await page.locator("main").textContent()).not.toContain("127.0.0.1");
   });
 
@@ -119,6 +121,7 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     expect((await admin.get("/admin/rules")).body.items).toMatchObject([{ source: ruleFor("Quiet", "marker") }]);
     await page.getByRole("link", { name: "Edit" }).click();
     await send(page, "Delete rule");
+    await send(page, "Delete the rule");
     expect([server.context.intel.status().savedRules, server.context.intel.status().overrides]).toEqual([[], []]);
   });
 
@@ -127,6 +130,7 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     await send(page, "Allow", { reason: "Our supplier" });
     expect((await admin.get("/admin/allowed")).body.items).toMatchObject([{ value: "plain.example.test" }]);
     await send(page, "Remove");
+    await send(page, "Remove it");
     expect((await admin.get("/admin/allowed")).body.items).toEqual([]);
   });
 
@@ -135,6 +139,7 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     await send(page, "Allow", { value: "shop.example.test", reason: hostile(300) });
     await expectPage(page, "shop.example.test", hostile(300));
     await send(page, "Remove");
+    await send(page, "Remove it");
     await page.getByRole("link", { name: "Audit log" }).click();
     await page.getByLabel("Action").selectOption("allowance-added");
     await send(page, "Filter", { user: admin.email });

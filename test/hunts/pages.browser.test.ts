@@ -53,6 +53,7 @@ describe.skipIf(lacksBrowser("hunt and notification pages"))("pages", () => {
     await press(page, "Cancel");
     await page.getByText("The hunt was cancelled.").waitFor();
     await press(page, "Delete");
+    await press(page, "Delete the hunt");
     await page.getByText("The hunt was deleted.").waitFor();
     expect((await member.get("/hunts")).body.items).toHaveLength(1);
   });
@@ -114,8 +115,10 @@ describe.skipIf(lacksBrowser("hunt and notification pages"))("pages", () => {
     await press(page, "Dismiss second.txt");
     expect(await page.locator(".rows > li").count()).toBe(1);
     await press(page, "Clear results");
+    await press(page, "Clear the results");
     expect(await main(page)).toContain("New submissions that match will be listed here");
     await press(page, "Delete");
+    await press(page, "Delete the live hunt");
     expect(await main(page)).toContain("The live hunt was deleted.");
   });
 });

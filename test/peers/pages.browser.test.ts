@@ -23,6 +23,9 @@ describe.skipIf(lacksBrowser("The peer pages in a browser"))("in Chromium", () =
     const page = await openPage(here, ann, { javaScriptEnabled: false });
     await page.goto(`/files/${file.sha256}`);
     await click(page, "Share");
+    await see(page, "a copy that a peer has fetched stays with that peer");
+    expect(await offered()).toEqual([]);
+    await click(page, "Share the file");
     await see(page, "The file is shared with peers.");
     expect(await offered()).toEqual([MARKUP]);
     await page.goto("/peers/shared");
@@ -64,6 +67,7 @@ describe.skipIf(lacksBrowser("The peer pages in a browser"))("in Chromium", () =
     await see(page, "No threats found");
     await page.goto("/peers");
     await click(page, "Remove Partner");
+    await click(page, "Remove the peer");
     await see(page, "The peer was removed.");
   });
 

@@ -53,6 +53,8 @@ describe.skipIf(lacksBrowser("Community and content in a browser"))("in Chromium
     await press(page, "Malicious");
     expect(await page.locator(".ballot .count").allInnerTexts()).toEqual(["0", "0"]);
     await press(page, "Delete the comment");
+    await page.getByRole("heading", { name: "Delete this comment?" }).waitFor();
+    await press(page, "Delete the comment");
     expect([page.url(), await page.locator(".comments").count()]).toEqual([server.url + path, 0]);
   });
 

@@ -53,6 +53,7 @@ describe.skipIf(lacksBrowser("The main job in a browser"))("in Chromium", () => 
 
     await page.getByRole("link", { name: "Submissions", exact: true }).click();
     await click(page, "Delete test.com");
+    await click(page, "Delete the file");
     await page.getByText("The file was deleted.").waitFor();
     expect(await page.locator(".row-title").allInnerTexts()).toEqual(["заметка.txt"]);
     await click(page, "Log out");

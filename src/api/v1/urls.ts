@@ -1,6 +1,7 @@
 import Type from "typebox";
 import { sendScreenshot } from "../../http/screenshots.ts";
 import { myUrls } from "../../services/listing.ts";
+import { setPrivacy } from "../../services/privacy.ts";
 import { notFound } from "../../services/refusal.ts";
 import { lookUpUrlOrListing } from "../../services/urls/listed.ts";
 import { deleteUrl } from "../../services/urls/remove.ts";
@@ -118,6 +119,20 @@ export const urlRoutes = {
     async handle({ context, caller, params, query, reply }) {
       await rescanUrl(context, caller, params.id);
       return answerWith(reply, await lookUpUrl(context, caller, params.id, query.wait));
+    },
+  }),
+
+  changeUrl: route({
+    method: "PATCH",
+    path: "/urls/:id",
+    access: "member",
+    summary: "Make your entry for a URL private or public",
+    params: UrlParams,
+    body: Type.Object({ private: Type.Boolean() }),
+    response: UrlReport,
+    async handle({ context, caller, params, body }) {
+      const { id } = await setPrivacy(context, caller, { kind: "url", id: params.id }, body.private);
+      return lookUpUrl(context, caller, id);
     },
   }),
 

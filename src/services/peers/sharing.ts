@@ -42,11 +42,17 @@ async function hashChunks(context: Context, entry: FileEntry): Promise<string[]>
   return chunks;
 }
 
-export async function shareFile(context: Context, member: Member, hash: string): Promise<Sharing> {
+const cannotShare = () => conflict("A private file cannot be shared.");
+
+export async function entryToShare(context: Context, member: Member, hash: string): Promise<FileEntry> {
   const open = (await entriesAtCommand(context, member, hash)).filter(isPublic);
   const entry = ownEntry(member, open) ?? open[0];
-  const isPrivate = conflict("A private file cannot be shared.");
-  if (!entry) throw isPrivate;
+  if (!entry) throw cannotShare();
+  return entry;
+}
+
+export async function shareFile(context: Context, member: Member, hash: string): Promise<Sharing> {
+  const entry = await entryToShare(context, member, hash);
   const { _id, sha256 } = entry;
   // The manifest is made here, once, so that no peer's request has to wait for it.
   await inTurn(`manifest:${sha256}`, async () => {
@@ -54,7 +60,7 @@ export async function shareFile(context: Context, member: Member, hash: string):
     await Subject.change(context, fileKind, sha256, async (file) => {
       const current = file.entries.find((each) => each._id === _id);
       if (!current) throw noSuchFile();
-      if (!isPublic(current)) throw isPrivate;
+      if (!isPublic(current)) throw cannotShare();
       await context.db(manifests).insert({ _id: sha256, chunks });
       await file.putEntry({ ...current, shared: true });
       await file.writeHead();

@@ -1,3 +1,4 @@
+import { allow } from "../../http/access.ts";
 import {
   addAllowance,
   doubtAboutAllowing,
@@ -5,6 +6,7 @@ import {
   type Override,
   removeAllowance,
 } from "../../services/admin/overrides.ts";
+import { askingToUnlist } from "../confirm.ts";
 import { field, goTo, type Pages, queryText } from "../pages.ts";
 import { type PageState, render, type Show, template } from "../render.ts";
 import { type Doubted, unconfirmed } from "./doubt.ts";
@@ -31,6 +33,9 @@ export const allowedPages: Pages = (app, context) => {
     await addAllowance(context, request.caller, value, field(request, "reason"));
     return goTo(context, reply, PATH, "It is allowed. Reports and lists follow within seconds.");
   });
+
+  const consequence = "The findings that it set aside count again, so verdicts may get worse.";
+  app.get(`${PATH}/remove`, allow("admin"), askingToUnlist(context, "value", PATH, consequence));
 
   form("remove", async (request, reply) => {
     await removeAllowance(context, request.caller, field(request, "value"));

@@ -1,4 +1,6 @@
 import type { RuleError } from "../../analysis/engines/yara-runtime.ts";
+import { plural } from "../../format.ts";
+import { allow } from "../../http/access.ts";
 import { refuse } from "../../http/errors.ts";
 import { BrokenRule } from "../../services/admin/intel.ts";
 import {
@@ -17,6 +19,8 @@ import {
   type SavedRule,
   saveRule,
 } from "../../services/admin/rules.ts";
+import { asking } from "../confirm.ts";
+import { helpers } from "../helpers.ts";
 import { field, fields, goTo, type Pages, queryText } from "../pages.ts";
 import { type PageState, render, type Show, template } from "../render.ts";
 import { type Doubted, unconfirmed } from "./doubt.ts";
@@ -89,6 +93,25 @@ export const rulePages: Pages = (app, context) => {
     await switchOnRule(context, request.caller, field(request, "value"));
     return goTo(context, reply, PATH, "The rule is switched on.");
   });
+
+  app.get(
+    `${PATH}/delete`,
+    allow("admin"),
+    asking(context, async (request) => {
+      const { name, source } = await requireRule(context, request.caller, queryText(request, "name"));
+      return {
+        title: "Delete this rule?",
+        about: name,
+        consequences: [
+          `Its source (${plural(source.trimEnd().split("\n").length, "line")}) goes for good: no copy is kept.`,
+          "New scans will no longer find what it finds.",
+        ],
+        button: "Delete the rule",
+        back: helpers.link(`${PATH}/editor`, { name }),
+        fields: { name },
+      };
+    }),
+  );
 
   form("delete", async (request, reply) => {
     await deleteRule(context, request.caller, field(request, "name"));

@@ -1,3 +1,4 @@
+import { allow } from "../../http/access.ts";
 import { checkFormToken } from "../../http/session.ts";
 import { discardAll, onlyFile, receiveForm } from "../../http/uploads.ts";
 import type { UpdateResult } from "../../intel/feeds/updater.ts";
@@ -11,8 +12,9 @@ import {
   switchSource,
   updateSources,
 } from "../../services/admin/sources.ts";
-import { conflict } from "../../services/refusal.ts";
-import { field, fields, goTo, type Pages, submitForm } from "../pages.ts";
+import { conflict, notFound } from "../../services/refusal.ts";
+import { asking } from "../confirm.ts";
+import { field, fields, goTo, type Pages, queryText, submitForm } from "../pages.ts";
 import { render, type Show, template } from "../render.ts";
 import { type AdminFrame, adminFrame, section } from "./section.ts";
 import { type SourceRow, sourceRow } from "./source-row.ts";
@@ -59,6 +61,29 @@ export const sourcePages: Pages = (app, context) => {
       return goTo(context, reply, PATH, `The source is switched ${position}.`);
     });
   }
+
+  app.get(
+    `${PATH}/remove`,
+    allow("admin"),
+    asking(context, async (request) => {
+      const source = (await listSources(context, request.caller)).items.find(
+        ({ id }) => id === queryText(request, "id"),
+      );
+      if (!source) throw notFound("There is no such feed or imported file.");
+      const { holdings } = sourceRow(source, false);
+      return {
+        title: "Remove this source?",
+        about: source.name,
+        consequences: [
+          holdings.length > 0 ? `New scans lose its ${holdings.join(", ")}.` : "It has nothing loaded at present.",
+          `${source.url ? "Its address and its last download go" : "The imported file goes"} for good. Switching it off would keep it.`,
+        ],
+        button: "Remove the source",
+        back: PATH,
+        fields: { id: source.id },
+      };
+    }),
+  );
 
   form("remove", async (request, reply) => {
     await removeSource(context, request.caller, field(request, "id"));

@@ -1,5 +1,6 @@
 import { allow } from "../../http/access.ts";
 import { type ListedView, listValue, readTeamList, unlistValue } from "../../services/desk/team-list.ts";
+import { askingToUnlist } from "../confirm.ts";
 import type { Paged } from "../navigation.ts";
 import { field, goTo, type Pages, queryText, submitForm } from "../pages.ts";
 import { render, type Show, template } from "../render.ts";
@@ -30,6 +31,9 @@ export const teamListPages: Pages = (app, context) => {
       (failed) => show(reply, failed),
     ),
   );
+
+  const consequence = "Submissions that hold it are no longer flagged for it, and who listed it is forgotten.";
+  app.get("/desk/list/remove", allow("analyst"), askingToUnlist(context, "value", "/desk/list", consequence));
 
   app.post("/desk/list/remove", allow("analyst"), async (request, reply) => {
     await unlistValue(context, request.caller, field(request, "value"));
