@@ -23,6 +23,7 @@ const OWNERS_ONLY = [
   /^GET .*\/(content|strings|hex|download|download_url|download\.zip)$/,
   /^GET .*\/files\/:hash\/preview\b/,
   /^DELETE .*\/(files|urls|comments)\/:\w+$|^POST \/(files|urls|comments)\/:\w+\/delete$/,
+  /^PATCH .*\/comments\/:id$|\/comments\/:id\/edit$/,
   /\/files\/:hash\/(shared|share|unshare)$/,
   /\/(files|urls|comments)\/:\w+\/(delete|hide|publish)$|^PATCH .*\/(files|urls)\/:\w+$/,
 ];
@@ -83,6 +84,8 @@ describe.each(storeKinds)("on %s", (kind) => {
           else if (isOwnersOnly && role === "other") status.toBeOneOf([400, 403, 404]);
           else if (isOwnersOnly && role === "owner" && isRead && !/zip_files|preview\/:page/.test(route.url))
             status.toBeLessThan(400);
+          // Not even an administrator may edit someone's comment.
+          else if (route.url === "/comments/:id/edit" && role === "admin") status.toBeOneOf([403, 404]);
           else if (isRead && !open.includes(route)) status.not.toBeOneOf([401, 403]);
         }
       }

@@ -7,6 +7,8 @@ import { type FileView, lastWordOnFile } from "../../services/files/view.ts";
 import type { Tab } from "../navigation.ts";
 import { param } from "../pages.ts";
 import { type PageState, render, type Template, template } from "../render.ts";
+import { explainingExpiry, keptUntil } from "../retention.ts";
+import { digestOf } from "./digest.ts";
 import { headingOf, type ReportFrame } from "./heading.ts";
 import { type MailCard, mailCards } from "./mail.ts";
 import { type Identity, identityOf } from "./particulars.ts";
@@ -40,7 +42,7 @@ interface Summary {
 
 const SUMMARY = template<FileFrame & Summary>("file/summary");
 
-function tabsOf(report: FileView, base: string, shown: string): Tab[] {
+function tabsOf(report: FileView, base: string, shown: string, comments?: number): Tab[] {
   if (!report.children) return [];
   const tab = (name: string, label: string): Tab => ({ href: `${base}/${name}`, label, current: name === shown });
   return [
@@ -50,7 +52,7 @@ function tabsOf(report: FileView, base: string, shown: string): Tab[] {
     tab("details", "Details"),
     ...(report.downloadable ? [tab("content", "Content")] : []),
     tab("relations", "Relations"),
-    tab("community", "Community"),
+    { ...tab("community", "Community"), count: comments },
   ];
 }
 
@@ -76,11 +78,26 @@ export async function showFileTab<Data extends object>(
 ): Promise<FastifyReply> {
   const { caller } = reply.request;
   const hash = param(reply.request, "hash").trim().toLowerCase();
-  const report = await lastWordOnFile(context, caller, hash, PAGE_WAIT_SECONDS);
+  const report = await explainingExpiry(
+    context,
+    caller,
+    hash,
+    lastWordOnFile(context, caller, hash, PAGE_WAIT_SECONDS),
+  );
   const base = `/files/${report.sha256 ?? hash}`;
   const isReady = report.verdict !== null && report.submitted;
-  const tabs = tabsOf(report, base, isReady ? tab : "summary");
-  const frame = { ...headingOf(report, caller, tab), report, hash, base, tabs, authorship: authorshipOf(report) };
+  const digest = isReady ? await digestOf(context, caller, { kind: "file", id: report.sha256 ?? hash }) : undefined;
+  const tabs = tabsOf(report, base, isReady ? tab : "summary", digest?.comments);
+  const frame = {
+    ...headingOf(report, caller, tab),
+    report,
+    hash,
+    base,
+    tabs,
+    digest,
+    keptUntil: await keptUntil(context, report.submissions),
+    authorship: authorshipOf(report),
+  };
   if (!isReady) return render(context, reply, SUMMARY, { ...frame, ...summaryOf(context, frame) });
   return render(context, reply, view, { ...frame, ...(await prepare(frame)) });
 }
