@@ -1,4 +1,5 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
+import { plural } from "../format.ts";
 import { allow } from "../http/access.ts";
 import { sendAttachment } from "../http/downloads.ts";
 import { exportFile, exportUrl } from "../services/exports/reports.ts";
@@ -12,6 +13,7 @@ import {
 import { type Indicator, MAX_BODY_BYTES, MAX_INDICATORS } from "../services/indicators/read.ts";
 import { MAX_COUNTED } from "../services/indicators/sightings.ts";
 import { createWatch, deleteWatch, getWatch, listWatches, type WatchView } from "../services/indicators/watches.ts";
+import { asking } from "./confirm.ts";
 import { helpers } from "./helpers.ts";
 import { field, fields, goTo, memberOf, type Pages, param, queryText, submitForm } from "./pages.ts";
 import { type PageState, render, template } from "./render.ts";
@@ -124,6 +126,22 @@ export const indicatorPages: Pages = (app, context) => {
       results: resultsOf(await tableOf(context, memberOf(request), indicators)),
     });
   });
+
+  app.get(
+    "/indicators/watches/:id/delete",
+    allow("member"),
+    asking(context, async (request) => {
+      const { id, name, count } = await getWatch(context, memberOf(request), param(request, "id"));
+      const consequences = [`Its ${plural(count, "indicator")} and its notifications are deleted.`];
+      return {
+        title: "Stop watching?",
+        about: name,
+        consequences,
+        button: "Stop watching",
+        back: `/indicators/watches/${id}`,
+      };
+    }),
+  );
 
   app.post("/indicators/watches/:id/delete", allow("member"), async (request, reply) => {
     await deleteWatch(context, memberOf(request), param(request, "id"));

@@ -5,6 +5,8 @@ import { refuse } from "../http/errors.ts";
 import type { Context } from "../services/context.ts";
 import { expiryNotice } from "../services/expiries.ts";
 import { viewOfListedHash } from "../services/files/view.ts";
+import { type ListedIndicator, listedIn } from "../services/indicators/listed.ts";
+import { onlyIndicators } from "../services/indicators/read.ts";
 import { allPeers } from "../services/peers/directory.ts";
 import { badInput, Refusal } from "../services/refusal.ts";
 import { exportSearch, MAX_EXPORTED } from "../services/search/export.ts";
@@ -36,6 +38,9 @@ interface SearchPage extends Paged<ResultRow>, Pick<ResultRequest, "kind" | "ord
   host?: { name: string; href: string };
   url?: string;
   isListed: boolean;
+  listed: ListedIndicator[];
+  /** The query is several indicators. */
+  isList: boolean;
   offersScan: boolean;
   offersPeers: boolean;
   urlFetch: boolean;
@@ -100,6 +105,9 @@ async function showSearch(context: Context, request: FastifyRequest, reply: Fast
     host: host && { name: host.name, href: hostPath(host) },
     url,
     isListed,
+    // A stranger may ask about one exact address, and a lone hash has its own notice.
+    listed: hash ? [] : (page.listed ?? (url ? listedIn(context, url) : [])),
+    isList: isMember(caller) && onlyIndicators(query).length > 1,
     offersScan: Boolean(url) && isFirstPage && !(host && page.items.length > 0),
     offersPeers: isMember(caller) && peersCanFind(hash) && (await allPeers(context)).length > 0,
     urlFetch: context.settings.urlFetch,

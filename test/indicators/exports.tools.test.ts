@@ -44,7 +44,8 @@ describe.skipIf(lacks("Exports in other tools", "stix2-validator and pymisp", in
   });
 
   test("take an archive with odd names, an empty file and odd addresses", async () => {
-    const text = "http://[2001:db8::1]/a%zz#b#c http://203.0.113.9:81/ https://bücher.example/é http://a_b.example/x";
+    const text =
+      "http://[2001:db8::1]/a%zz#b#c http://203.0.113.9:81/ https://bücher.example/é http://a_b.example/x http://r1--a.example/ http://xn--ls8h.example/";
     const zip = buildZip({ 'it\'s \\ "é".com': eicar(), empty: "", "links.txt": uniqueText(text) });
     const { sha256 } = await succeeding(member.upload(zip, "odd.zip"));
     expect(await accepted(`/files/${sha256}`)).toContainEqual(["md5", hashOf(eicar(), "md5"), true]);

@@ -34,7 +34,7 @@ const Findings = Type.Object({
     }),
   ),
   listed: Type.Optional(
-    Type.Array(Type.Object({ value: Type.String(), listings: Type.Array(Listing) }), {
+    Type.Array(Type.Object({ value: Type.String(), kind: Type.String(), listings: Type.Array(Listing) }), {
       description: "Of a query that is only indicators: those that are on a list",
     }),
   ),

@@ -47,6 +47,10 @@ async function requireDestination(context: Context, caller: Caller, id: string):
   return destination;
 }
 
+export async function getDestination(context: Context, caller: Caller, id: string): Promise<DestinationView> {
+  return viewOf(await requireDestination(context, caller, id));
+}
+
 export async function listDestinations(context: Context, caller: Caller): Promise<DestinationView[]> {
   asAdmin(caller);
   return (await context.db(destinations).find({}, { order: ["_id"] })).map(viewOf);
@@ -94,5 +98,5 @@ export async function testDestination(context: Context, caller: Caller, id: stri
   const destination = await requireDestination(context, caller, id);
   const message = { title: "Lazaret can post alerts here", facts: [] };
   await postToChat(context, destination, message, context.closing).catch(() => context.closing.throwIfAborted());
-  return viewOf(await requireDestination(context, caller, id));
+  return getDestination(context, caller, id);
 }

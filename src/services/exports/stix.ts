@@ -1,5 +1,6 @@
 // STIX Version 2.1, OASIS Standard. All that a report holds is an observable; only what it condemns is an indicator.
 import { randomUUID } from "node:crypto";
+import { domainToUnicode } from "node:url";
 import { VERSION } from "../../package.ts";
 import { type Alarm, type Dossier, type DossierFile, hashesOf, type Mention } from "./dossier.ts";
 import { namedUuid } from "./uuid.ts";
@@ -48,6 +49,13 @@ function asUri(url: string): string {
   return href.slice(0, afterHost) + rest.replace(/[ "<>[\\\]^`{|}]|%(?![\da-f]{2})/gi, encodeURIComponent);
 }
 
+/** Links also name hosts that RFC 5890 does not allow, such as `a_b.example`. Those can be in a pattern only. */
+function isWellFormed({ type, value }: StixObject): boolean {
+  if (type !== "domain-name") return true;
+  const isLabel = (label: string) => /^(?!-|..--)[\p{L}\p{M}\p{Nd}-]{1,63}(?<!-)$/u.test(label);
+  return domainToUnicode(String(value)).split(".").every(isLabel) && !/[^.]{64}|.{254}/.test(String(value));
+}
+
 function observedMention({ kind, value, alarm }: Mention): Observed {
   const type = kind === "ip" && value.includes(":") ? "ipv6-addr" : TYPES[kind];
   const object = observable(type, { value: kind === "url" && URL.canParse(value) ? asUri(value) : value }, {});
@@ -62,7 +70,8 @@ export function stixBundle({ kind, name, link, report, files, mentions }: Dossie
   const [ofFiles, ofMentions] = [files.map(observedFile), mentions.map(observedMention)];
   const all = kind === "file" ? [...ofFiles, ...ofMentions] : [...ofMentions, ...ofFiles];
   const observed = [...new Map(all.map((each) => [each.object.id, each])).values()];
-  const observableIds = observed.map(({ object }) => object.id);
+  const observables = observed.map(({ object }) => object).filter(isWellFormed);
+  const observableIds = observables.map(({ id }) => id);
   const isAlarm = report.verdict === "malicious" || report.verdict === "suspicious";
   const analysis = made("malware-analysis", {
     product: "lazaret",
@@ -98,6 +107,6 @@ export function stixBundle({ kind, name, link, report, files, mentions }: Dossie
     object_refs: [analysis.id, ...indicators.map(({ id }) => id), ...observableIds],
     external_references: URL.canParse(link) ? [{ source_name: "lazaret", description: link }] : undefined,
   });
-  const objects = [summary, analysis, ...indicators, ...observed.map(({ object }) => object)];
+  const objects = [summary, analysis, ...indicators, ...observables];
   return { type: "bundle", id: `bundle--${randomUUID()}`, objects };
 }

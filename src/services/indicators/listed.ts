@@ -3,7 +3,7 @@ import type { Sign } from "../../analysis/report.ts";
 import { SUSPICIOUS_LEVEL, strongestFirst } from "../../analysis/verdict/levels.ts";
 import { allowedFile, stands } from "../../analysis/verdict/overrides.ts";
 import type { Context } from "../context.ts";
-import type { Indicator } from "./read.ts";
+import { type Indicator, onlyIndicators } from "./read.ts";
 
 export type Listing = Pick<Sign, "name" | "level" | "reason" | "source" | "author">;
 
@@ -31,3 +31,13 @@ export function listingsOf(context: Context, indicator: Indicator): Listing[] {
 /** A feed's entry that is doubted, such as one for a popular site, does not count. */
 export const isListed = (listings: readonly Listing[]): boolean =>
   listings.some(({ level }) => level >= SUSPICIOUS_LEVEL);
+
+export interface ListedIndicator extends Indicator {
+  listings: Listing[];
+}
+
+/** Of a text that is only indicators, such as a search: those that a list speaks against. */
+export function listedIn(context: Context, text: string): ListedIndicator[] {
+  const all = onlyIndicators(text).map((indicator) => ({ ...indicator, listings: listingsOf(context, indicator) }));
+  return all.filter(({ listings }) => isListed(listings));
+}

@@ -3,7 +3,7 @@ import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
 import { visibleFileEntries } from "../files/find.ts";
 import { byIndicators } from "../indicators/keys.ts";
-import { isListed, type Listing, listingsOf } from "../indicators/listed.ts";
+import { type ListedIndicator, listedIn } from "../indicators/listed.ts";
 import { onlyIndicators } from "../indicators/read.ts";
 import type { Page } from "../listing.ts";
 import { requiredText } from "../refusal.ts";
@@ -72,7 +72,7 @@ export interface Findings extends Page<ResultRow> {
   /** Why a term may match less than was meant. */
   hints?: Hint[];
   /** Of a query that is only indicators: those that a list speaks against, whether submitted or not. */
-  listed?: { value: string; listings: Listing[] }[];
+  listed?: ListedIndicator[];
 }
 
 /** `search`, with what else there is to say of the query. */
@@ -89,9 +89,7 @@ export async function searchInFull(
   });
   const hosts = request.cursor || request.kind ? [] : await discussedHosts(context, member, query);
   const hints = hintsOn(query);
-  const listed = onlyIndicators(typed)
-    .map((indicator) => ({ value: indicator.value, listings: listingsOf(context, indicator) }))
-    .filter(({ listings }) => isListed(listings));
+  const listed = listedIn(context, typed);
   if (listed.length > 0) found.listed = listed;
   if (request.total) {
     const isWhole = !request.cursor && !found.cursor;

@@ -1,14 +1,17 @@
+import { allow } from "../../http/access.ts";
 import {
   addDestination,
   CHAT_NAMES,
   type DestinationView,
+  getDestination,
   listDestinations,
   removeDestination,
   testDestination,
 } from "../../services/admin/destinations.ts";
 import { ALERT_EVENTS, type AlertEvent } from "../../settings/background.ts";
+import { asking } from "../confirm.ts";
 import { type Look, lookOf } from "../look.ts";
-import { field, fields, goTo, type Pages } from "../pages.ts";
+import { field, fields, goTo, type Pages, queryText } from "../pages.ts";
 import { render, type Show, template } from "../render.ts";
 import { type AdminFrame, adminFrame, section } from "./section.ts";
 
@@ -66,6 +69,23 @@ export const alertPages: Pages = (app, context) => {
     const { problem } = await testDestination(context, request.caller, field(request, "id"));
     return goTo(context, reply, PATH, problem ? `The test failed: ${problem}.` : "The test message was accepted.");
   });
+
+  app.get(
+    `${PATH}/remove`,
+    allow("admin"),
+    asking(context, async (request) => {
+      const { id, name } = await getDestination(context, request.caller, queryText(request, "id"));
+      const consequences = ["The channel gets no more alerts, and its address is forgotten."];
+      return {
+        title: "Remove this destination?",
+        about: name,
+        consequences,
+        button: "Remove",
+        back: PATH,
+        fields: { id },
+      };
+    }),
+  );
 
   form("remove", async (request, reply) => {
     await removeDestination(context, request.caller, field(request, "id"));
