@@ -75,7 +75,8 @@ describe.each(storeKinds)("on %s", (kind) => {
         );
         const asChallenge = apiClient(server.url, browser.cookies.get("lazaret_challenge"));
         expect(await statusesOf([browser.api().get("/account"), asChallenge.get("/account")])).toEqual([401, 401]);
-        await browser.send("/login/code", { code: recoveryCodes.pop() });
+        const form = { _once: "a double click", code: recoveryCodes.pop() };
+        expect(await statusesOf([1, 2].map(() => browser.send("/login/code", form)))).toEqual([200, 200]);
         expect((await browser.api().get("/account")).status).toBe(200);
       }
     });

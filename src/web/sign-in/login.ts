@@ -4,7 +4,6 @@ import { readCookie, setLoginCookie } from "../../http/session.ts";
 import { admit, answerChallenge, checkLogin, logOut } from "../../services/accounts/login.ts";
 import type { Context } from "../../services/context.ts";
 import { canSendMail } from "../../services/mail/outbox.ts";
-import { once } from "../once.ts";
 import { field, goTo, type Pages, submitForm } from "../pages.ts";
 import { type PageState, render, type Show, template } from "../render.ts";
 import { CHALLENGE_COOKIE, enter, nextOf } from "./entrance.ts";
@@ -60,8 +59,8 @@ export const loginPages: Pages = (app, context) => {
       reply,
       async () => {
         const challenge = readCookie(request, CHALLENGE_COOKIE) ?? "";
-        const answer = () => answerChallenge(context, request.caller, challenge, field(request, "code"));
-        return enter(context, reply, { token: (await once(context, request, answer)).result });
+        const token = await answerChallenge(context, request.caller, challenge, field(request, "code"));
+        return enter(context, reply, { token });
       },
       (failed) => (reply.statusCode === 410 ? showLogin(context, reply, failed) : showCode(reply, failed)),
     ),

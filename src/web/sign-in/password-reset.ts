@@ -3,7 +3,6 @@ import { admit } from "../../services/accounts/login.ts";
 import { openResetLink, requestReset, resetPassword } from "../../services/admin/password-reset.ts";
 import { canSendMail } from "../../services/mail/outbox.ts";
 import { shortestPassword } from "../../services/policy.ts";
-import { once } from "../once.ts";
 import { field, goTo, type Pages, param, submitForm } from "../pages.ts";
 import { render, type Show, template } from "../render.ts";
 import { enter } from "./entrance.ts";
@@ -20,7 +19,7 @@ export const passwordResetPages: Pages = (app, context) => {
     submitForm(
       reply,
       async () => {
-        await once(context, request, () => requestReset(context, request.caller, field(request, "userEmail")));
+        await requestReset(context, request.caller, field(request, "userEmail"));
         return goTo(
           context,
           reply,
@@ -43,17 +42,10 @@ export const passwordResetPages: Pages = (app, context) => {
     submitForm(
       reply,
       async () => {
-        const { result } = await once(context, request, async () => {
-          const user = await resetPassword(
-            context,
-            request.caller,
-            param(request, "secret"),
-            field(request, "password"),
-          );
-          return admit(context, request.caller, user);
-        });
-        const notice = "token" in result ? "Your password is set, and you are logged in." : "Your password is set.";
-        return enter(context, reply, result, notice);
+        const user = await resetPassword(context, request.caller, param(request, "secret"), field(request, "password"));
+        const admission = await admit(context, request.caller, user);
+        const notice = "token" in admission ? "Your password is set, and you are logged in." : "Your password is set.";
+        return enter(context, reply, admission, notice);
       },
       (failed) => showReset(reply, failed),
     ),

@@ -7,7 +7,6 @@ import {
 } from "../../services/accounts/first-admin.ts";
 import { admit } from "../../services/accounts/login.ts";
 import { canSendMail } from "../../services/mail/outbox.ts";
-import { once } from "../once.ts";
 import { fields, type Pages, param, submitForm } from "../pages.ts";
 import { render, type Show, template } from "../render.ts";
 import { enter } from "./entrance.ts";
@@ -36,11 +35,8 @@ export const setupPages: Pages = (app, context) => {
       async () => {
         const account = fields(request, "userEmail", "username", "password", "name", "desc");
         const answers = fields(request, "signUp", "passwordMinLength", "orgDomains");
-        const { result } = await once(context, request, async () => {
-          const user = await completeSetup(context, request.caller, param(request, "secret"), account, answers);
-          return admit(context, request.caller, user);
-        });
-        return enter(context, reply, result, "You are this site's administrator.");
+        const user = await completeSetup(context, request.caller, param(request, "secret"), account, answers);
+        return enter(context, reply, await admit(context, request.caller, user), "You are this site's administrator.");
       },
       (failed) => show(reply, failed),
     ),

@@ -2,7 +2,6 @@ import { allow } from "../../http/access.ts";
 import { signUp } from "../../services/accounts/accounts.ts";
 import { admit } from "../../services/accounts/login.ts";
 import { readPolicy, shortestPassword } from "../../services/policy.ts";
-import { once } from "../once.ts";
 import { fields, goTo, type Pages, submitForm } from "../pages.ts";
 import { render, type Show, template } from "../render.ts";
 import { enter, nextOf } from "./entrance.ts";
@@ -38,16 +37,11 @@ export const signUpPages: Pages = (app, context) => {
     submitForm(
       reply,
       async () => {
-        const { result: admission } = await once(context, request, async () => {
-          const user = await signUp(
-            context,
-            request.caller,
-            fields(request, "userEmail", "username", "password", "name", "desc"),
-          );
-          return user.awaitsVerification ? undefined : admit(context, request.caller, user);
-        });
-        if (admission) return enter(context, reply, admission, "Your account is ready.");
-        return goTo(context, reply, "/login", "We mailed you a link. Open it to confirm your address.");
+        const input = fields(request, "userEmail", "username", "password", "name", "desc");
+        const user = await signUp(context, request.caller, input);
+        if (user.awaitsVerification)
+          return goTo(context, reply, "/login", "We mailed you a link. Open it to confirm your address.");
+        return enter(context, reply, await admit(context, request.caller, user), "Your account is ready.");
       },
       (failed) => show(reply, failed),
     ),

@@ -13,7 +13,6 @@ import {
 import { Refusal } from "../../services/refusal.ts";
 import { SECOND } from "../../services/time.ts";
 import { helpers } from "../helpers.ts";
-import { once } from "../once.ts";
 import { field, type Pages, submitForm } from "../pages.ts";
 import { render, type Show, template } from "../render.ts";
 import { enter, nextOf } from "./entrance.ts";
@@ -74,10 +73,8 @@ export const singleSignOnPages: Pages = (app, context) => {
       reply,
       async () => {
         const password = field(request, "afresh") ? undefined : field(request, "password");
-        const linked = await once(context, request, () =>
-          linkAccount(context, request.caller, secretOf(request), password),
-        );
-        return enter(context, reply, { token: linked.result }, "Your accounts are linked.");
+        const token = await linkAccount(context, request.caller, secretOf(request), password);
+        return enter(context, reply, { token }, "Your accounts are linked.");
       },
       (failed) => showLinking(reply, failed),
     ),

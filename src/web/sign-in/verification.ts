@@ -1,7 +1,6 @@
 import { allow } from "../../http/access.ts";
 import { admit } from "../../services/accounts/login.ts";
 import { openVerificationLink, verifyAddress } from "../../services/accounts/verification.ts";
-import { once } from "../once.ts";
 import { field, type Pages, param, submitForm } from "../pages.ts";
 import { render, type Show, template } from "../render.ts";
 import { enter } from "./entrance.ts";
@@ -19,16 +18,8 @@ export const verificationPages: Pages = (app, context) => {
     submitForm(
       reply,
       async () => {
-        const { result } = await once(context, request, async () => {
-          const user = await verifyAddress(
-            context,
-            request.caller,
-            param(request, "secret"),
-            field(request, "password"),
-          );
-          return admit(context, request.caller, user);
-        });
-        return enter(context, reply, result, "Your address is confirmed.");
+        const user = await verifyAddress(context, request.caller, param(request, "secret"), field(request, "password"));
+        return enter(context, reply, await admit(context, request.caller, user), "Your address is confirmed.");
       },
       (failed) => show(reply, failed),
     ),
