@@ -1,5 +1,6 @@
 import type { FileAnalysis, UrlAnalysis, Verdict } from "../analysis/report.ts";
 import type { DecidedVerdict } from "../analysis/verdict/decision.ts";
+import type { Settings } from "../settings/index.ts";
 import type { User } from "../store/records/accounts.ts";
 import type { Job, Lane } from "../store/records/coordination.ts";
 import type { AnyEntry, FileEntry, UrlEntry } from "../store/records/submissions.ts";
@@ -68,7 +69,7 @@ export interface Decided {
  */
 export interface Feature {
   jobs?: JobKind[];
-  chores?: Chore[];
+  chores?: Chore[] | ((settings: Settings) => Chore[]);
   fileJudged?(context: Context, event: Judged<FileEntry, FileAnalysis>): Promise<void>;
   urlJudged?(context: Context, event: Judged<UrlEntry, UrlAnalysis>): Promise<void>;
   /** After any change. It may change the head, which is written next. */

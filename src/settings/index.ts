@@ -5,6 +5,7 @@ import { confinementSettings } from "./confinement.ts";
 import { intelSettings } from "./intel.ts";
 import { readGroup, SettingError, type Values } from "./kinds.ts";
 import { mailSettings } from "./mail.ts";
+import { checkMailbox, mailboxSettings } from "./mailbox.ts";
 import { peerSettings } from "./peers.ts";
 import { serverSettings } from "./server.ts";
 import { signInSettings } from "./sign-in.ts";
@@ -20,6 +21,7 @@ export const settingGroups = {
   URLs: urlSettings,
   "Hunts and re-checks": backgroundSettings,
   Mail: mailSettings,
+  "The mailbox for reports": mailboxSettings,
   Peers: peerSettings,
 };
 
@@ -32,6 +34,7 @@ const allSettings = {
   ...urlSettings,
   ...backgroundSettings,
   ...mailSettings,
+  ...mailboxSettings,
   ...peerSettings,
 };
 
@@ -47,6 +50,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     throw new SettingError("OIDC_ISSUER needs OIDC_CLIENT_ID and OIDC_CLIENT_SECRET.");
   if (!values.passwordLogin && !values.oidcIssuer)
     throw new SettingError("PASSWORD_LOGIN=off needs OIDC_ISSUER, or nobody could log in.");
+  checkMailbox(values);
   const dataDir = resolve(values.dataDir);
   return { ...values, dataDir, rulesDir: resolve(values.rulesDir ?? join(dataDir, "rules")) };
 }

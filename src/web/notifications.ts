@@ -1,6 +1,7 @@
 import { revealHidden, shorten } from "../format.ts";
 import { allow } from "../http/access.ts";
 import { isTicked } from "../http/uploads.ts";
+import { type MailPreference, mailPreference, setMailPreference } from "../services/notifications/by-mail.ts";
 import {
   deleteNotification,
   listNotifications,
@@ -27,7 +28,9 @@ interface NotificationRow {
   causes: string[];
 }
 
-const NOTIFICATIONS = template<Paged<NotificationRow> & { onlyUnread: boolean; recheckDays: number }>("notifications");
+const NOTIFICATIONS = template<
+  Paged<NotificationRow> & { onlyUnread: boolean; recheckDays: number; byMail: MailPreference }
+>("notifications");
 
 function marksOf(news: NotificationView): Pick<NotificationRow, "tone" | "icon" | "causes"> {
   if (news.kind === "verdict") return { tone: news.verdict, icon: news.verdict, causes: news.findings };
@@ -63,7 +66,22 @@ export const notificationPages: Pages = (app, context) => {
     const found = await listNotifications(context, memberOf(request), { cursor, unread: onlyUnread });
     const page = { ...found, items: found.items.map(rowOf) };
     const { recheckDays } = context.settings;
-    return render(context, reply, NOTIFICATIONS, { page, onlyUnread, recheckDays, isFirstPage: cursor === "" });
+    const byMail = await mailPreference(context, memberOf(request));
+    return render(context, reply, NOTIFICATIONS, { page, onlyUnread, recheckDays, byMail, isFirstPage: cursor === "" });
+  });
+
+  app.post("/notifications/by-mail", allow("member"), async (request, reply) => {
+    const { enabled } = await setMailPreference(
+      context,
+      memberOf(request),
+      isTicked("enabled", field(request, "enabled")),
+    );
+    return goTo(
+      context,
+      reply,
+      "/notifications",
+      enabled ? "You will get these by mail too." : "No more mails will come.",
+    );
   });
 
   app.post("/notifications/read", allow("member"), async (request, reply) => {

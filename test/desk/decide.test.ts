@@ -49,7 +49,7 @@ describe.each(storeKinds)("on %s", (kind) => {
     expect(decided).toMatchObject({ securityLevel: 100, decision: { ...MALICIOUS, by: "Ana", reopened: false } });
     expect(await verdicts()).toEqual(Array(3).fill("malicious"));
     expect(JSON.stringify(await read(other, "/search?q=verdict:malicious"))).toContain(sha256);
-    expect((await other.page(path)).html).toMatch(/Ana.*gift cards/s);
+    expect((await other.page(path)).html).toMatch(/Confirmed malicious.*Ana.*gift cards/s);
     expect(JSON.stringify(await read(server.stranger, path)) + (await server.stranger.page(path)).html).not.toMatch(
       /\bAna\b|gift/,
     );
@@ -124,7 +124,7 @@ describe.each(storeKinds)("on %s", (kind) => {
     const path = `/urls/${(await succeeding(owner.submitUrl(`https://${randomUUID()}.example/a`))).id}`;
     await succeeding(other.post(`${path}/review`));
     await succeeding(analyst.patch("/desk/cases", { cases: [caseIdOf(path)], state: "taken" }));
-    expect(await queue("mine=true")).toMatchObject([{ id: caseIdOf(path), takenBy: "Ana" }]);
+    expect(await queue("mine=true")).toMatchObject([{ id: caseIdOf(path), takenBy: { username: "Ana" } }]);
     expect((await succeeding(analyst.put(`${path}/decision`, MALICIOUS))).verdict).toBe("malicious");
     expect(await newsOf(other, path)).toMatchObject([{ kind: "decision" }]);
     expect(await stateOf(path)).toBe("closed");

@@ -38,3 +38,9 @@ Content-Type: message/rfc822
 `;
   return Buffer.concat([Buffer.from(crlf(head)), original, Buffer.from("\r\n--outer--\r\n")]);
 }
+
+export const LURE = {
+  from: "Microsoft 365 <alerts@account-notices.example>",
+  subject: "Your password expires today",
+  text: "Your mailbox will be suspended within 24 hours. Verify your account at https://microsoft-login.account-notices.example/verify",
+};

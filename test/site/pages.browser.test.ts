@@ -20,10 +20,11 @@ describe.skipIf(lacksBrowser("Every page in a browser"))("with markup, quotes an
       "/no-such-page",
     ];
     const visits = [
-      ...pages.map((route) => [route.access === "admin" ? admin : owner, route.path]),
+      ...pages.map((route) => [["admin", "analyst"].includes(route.access) ? admin : owner, route.path]),
       ...pages.filter(({ access }) => access === "anyone" || access === "lookup").map(({ path }) => [undefined, path]),
       ...more.map((path) => [owner, path]),
       [admin, "/peers"],
+      [admin, `/urls/${ids.urls}/review`],
       [admin, "/admin/rules/editor?name=ours"],
       [admin, `/admin/users/${ids.people}`],
     ];

@@ -1,5 +1,6 @@
 import Type from "typebox";
 import { outgoingMailStatus, testOutgoingMail } from "../../services/admin/outgoing-mail.ts";
+import { mailboxStatus, testMailbox } from "../../services/mailbox/status.ts";
 import { route } from "./route.ts";
 import { nullable, Time } from "./schemas.ts";
 
@@ -20,7 +21,35 @@ const OutgoingMail = Type.Object(
   { title: "OutgoingMail" },
 );
 
+const Mailbox = Type.Object(
+  {
+    server: nullable(Type.String({ description: "Host and port; null while no mailbox is read" })),
+    user: nullable(Type.String()),
+    unanswered: nullable(Type.String({ description: "Why no reporter gets an answer, if that is so" })),
+    ...connectionHistory,
+  },
+  { title: "Mailbox" },
+);
+
 export const adminMailRoutes = {
+  getMailbox: route({
+    method: "GET",
+    path: "/admin/mail/mailbox",
+    access: "admin",
+    summary: "The IMAP server that reported mail is taken from, and its last error",
+    response: Mailbox,
+    handle: ({ context, caller }) => mailboxStatus(context, caller),
+  }),
+
+  testMailbox: route({
+    method: "POST",
+    path: "/admin/mail/mailbox/test",
+    access: "admin",
+    summary: "Connect to the IMAP server now; `works` tells the outcome",
+    response: Mailbox,
+    handle: ({ context, caller }) => testMailbox(context, caller),
+  }),
+
   getOutgoingMail: route({
     method: "GET",
     path: "/admin/mail/outgoing",

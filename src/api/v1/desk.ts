@@ -7,6 +7,7 @@ import { listCases, MAX_CASES_AT_ONCE, moveCases, requireCases } from "../../ser
 import { reviewOf } from "../../services/desk/review.ts";
 import { listValue, readTeamList, unlistValue } from "../../services/desk/team-list.ts";
 import { lookUpFile } from "../../services/files/view.ts";
+import { listSetAside } from "../../services/mailbox/status.ts";
 import { lookUpUrl } from "../../services/urls/view.ts";
 import { CASE_CAUSES, CASE_STATES, LISTED_KINDS } from "../../store/records/desk.ts";
 import { route } from "./route.ts";
@@ -21,6 +22,7 @@ import {
   PageQuery,
   pageOf,
   paging,
+  person,
   Time,
   UrlReport,
   UrlRow,
@@ -28,6 +30,7 @@ import {
 } from "./schemas.ts";
 
 const State = Type.Enum(CASE_STATES);
+const takenBy = Type.Optional(Type.Object(person));
 const listed = { kind: Type.Enum(LISTED_KINDS), value: Type.String() };
 const caseIds = Type.Array(Type.String(), { maxItems: MAX_CASES_AT_ONCE });
 
@@ -47,6 +50,7 @@ const Review = Type.Object(
     requests: Type.Array(
       Type.Object({
         by: Type.String(),
+        profileId: optionalText,
         at: Time,
         note: Type.String(),
         via: Type.Enum(["site", "mail"]),
@@ -58,7 +62,7 @@ const Review = Type.Object(
       Type.Object({
         id: Type.String(),
         state: State,
-        takenBy: optionalText,
+        takenBy,
         campaign: optionalText,
         campaignSize: Type.Optional(Type.Integer()),
       }),
@@ -73,7 +77,7 @@ const Case = Type.Object(
     id: Type.String(),
     subject: Type.Union([FileRow, UrlRow]),
     state: State,
-    takenBy: optionalText,
+    takenBy,
     openedAt: Time,
     causes: Type.Array(Type.Enum(CASE_CAUSES)),
     decision: Type.Optional(Type.Enum(DECIDED_VERDICTS)),
@@ -228,6 +232,17 @@ export const deskRoutes = {
       await decide(context, caller, targets, body);
       return done(`Decided: ${plural(targets.length, "case")}.`);
     },
+  }),
+
+  listSetAside: route({
+    method: "GET",
+    path: "/desk/set-aside",
+    access: "analyst",
+    summary: "The newest reported mails that could not be taken, with the reasons",
+    response: Type.Object({
+      items: Type.Array(Type.Object({ at: Time, from: Type.String(), subject: Type.String(), reason: Type.String() })),
+    }),
+    handle: async ({ context, caller }) => ({ items: await listSetAside(context, caller) }),
   }),
 
   getTeamList: route({

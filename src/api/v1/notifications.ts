@@ -1,5 +1,6 @@
 import Type from "typebox";
 import { DECIDED_VERDICTS } from "../../analysis/verdict/decision.ts";
+import { mailPreference, setMailPreference } from "../../services/notifications/by-mail.ts";
 import {
   deleteNotification,
   listNotifications,
@@ -37,6 +38,11 @@ const Notification = Type.Union(
   { title: "Notification" },
 );
 
+const MailPreference = Type.Object({
+  available: Type.Boolean({ description: "Whether this installation sends mail" }),
+  enabled: Type.Boolean(),
+});
+
 export const notificationRoutes = {
   listNotifications: route({
     method: "GET",
@@ -46,6 +52,25 @@ export const notificationRoutes = {
     query: Type.Object({ ...paging, unread: Type.Optional(Type.Boolean()) }),
     response: pageOf(Notification),
     handle: ({ context, caller, query }) => listNotifications(context, caller, query),
+  }),
+
+  getMailPreference: route({
+    method: "GET",
+    path: "/notifications/by-mail",
+    access: "member",
+    summary: "Whether you get your notifications by mail too",
+    response: MailPreference,
+    handle: ({ context, caller }) => mailPreference(context, caller),
+  }),
+
+  setMailPreference: route({
+    method: "PUT",
+    path: "/notifications/by-mail",
+    access: "member",
+    summary: "Get your notifications by mail too, or stop",
+    body: Type.Object({ enabled: Type.Boolean() }),
+    response: MailPreference,
+    handle: ({ context, caller, body }) => setMailPreference(context, caller, body.enabled),
   }),
 
   markNotificationsRead: route({

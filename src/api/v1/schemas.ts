@@ -77,6 +77,7 @@ const result = {
       at: Time,
       reopened: Type.Boolean({ description: "New evidence speaks against it, so it no longer sets the verdict" }),
       by: optionalText,
+      profileId: optionalText,
       reason: optionalText,
     }),
   ),

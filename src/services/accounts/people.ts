@@ -1,7 +1,7 @@
 import { oneOf } from "../../store/query.ts";
 import { users } from "../../store/records/accounts.ts";
 import type { Context } from "../context.ts";
-import { actsFor, type Caller, DELETED_USER } from "../visibility.ts";
+import { actsFor, type Caller, DELETED_USER, MAILBOX_USER } from "../visibility.ts";
 
 const FEW = 2;
 
@@ -27,7 +27,7 @@ export async function peopleById(
       : await Promise.all(others.map((id) => context.db(users).get(id)));
   const known = new Map([...found, caller.user].map((user) => [user?._id, user]));
   return (userId) => ({
-    username: known.get(userId)?.username ?? DELETED_USER,
+    username: known.get(userId)?.username ?? (userId === MAILBOX_USER ? MAILBOX_USER : DELETED_USER),
     profileId: known.get(userId)?.profileId,
     userId: actsFor(caller, userId) ? userId : undefined,
   });

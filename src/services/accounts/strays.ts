@@ -6,11 +6,12 @@ import type { Types } from "../reports/kind.ts";
 import type { Removal } from "../reports/remove.ts";
 import { settle } from "../reports/settle.ts";
 import type { Subject } from "../reports/subject.ts";
-import { DELETED_USER, type Member } from "../visibility.ts";
+import { DELETED_USER, MAILBOX_USER, type Member } from "../visibility.ts";
 
 const accountIsGone = (): Refusal => notSignedIn("This account was deleted meanwhile, so nothing was stored.");
 
 async function remains(context: Context, { user }: Member): Promise<boolean> {
+  if (user._id === MAILBOX_USER) return true;
   const current = await context.db(users).get(user._id);
   return current?.profileId === user.profileId && !current.isLeaving;
 }
@@ -36,7 +37,7 @@ export async function whileAccountRemains<T extends Types>(
 /** For a process that was killed between those two steps. Only an entry without a verdict can be such a stray. */
 export async function disownStrays<T extends Types>(subject: Subject<T>, removal: Removal<T>): Promise<void> {
   for (const { userId, verdict } of [...subject.entries]) {
-    if (verdict !== null || userId === DELETED_USER) continue;
+    if (verdict !== null || userId === DELETED_USER || userId === MAILBOX_USER) continue;
     if (!(await subject.context.db(users).get(userId))) await removal.disown(subject, userId);
   }
 }

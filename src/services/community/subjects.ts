@@ -28,12 +28,12 @@ export interface Discussion extends Subject {
   /** The file's name, the URL or the host. */
   label: string;
   private: boolean;
+  forReview?: boolean;
   since: number;
 }
 
 interface Seat extends Discussion {
   userId: string;
-  forReview?: boolean;
   horizonId: string;
   /** The horizon that it gives to those who do not act for its owner. */
   othersSince: number;
@@ -76,7 +76,8 @@ function discussionFrom(member: Member, seats: readonly Seat[]): Discussion | un
   if (!first) return undefined;
   const { kind, id, label } = first;
   const since = Math.min(...visible.map((seat) => (actsFor(member, seat.userId) ? seat.since : seat.othersSince)));
-  return { kind, id, label, since, private: visible.every((seat) => seat.private) };
+  const forReview = visible.every((seat) => seat.forReview);
+  return { kind, id, label, since, private: visible.every((seat) => seat.private), forReview };
 }
 
 async function canonicalId(context: Context, member: Member, { kind, id }: Subject): Promise<string> {
@@ -120,6 +121,7 @@ export async function newContribution<T extends Contribution>(
     ...about(discussion),
     userId: member.user._id,
     private: discussion.private,
+    ...(discussion.forReview && { forReview: true }),
     // The entry may have been made by a machine whose clock is ahead.
     createdAt: Math.max(Date.now(), discussion.since),
   };

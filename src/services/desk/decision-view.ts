@@ -12,11 +12,14 @@ export interface DecisionView {
   reopened: boolean;
   /** Strangers get neither the analyst's name nor the reason. */
   by?: string;
+  profileId?: string;
   reason?: string;
 }
 
 export async function decisionView(context: Context, caller: Caller, decision: ShownDecision): Promise<DecisionView> {
   const { verdict, at, isReopened, by, reason } = decision;
   const view = { verdict, at: isoTime(at), reopened: isReopened };
-  return isMember(caller) ? { ...view, by: (await analystNames(context, [decision]))(by), reason } : view;
+  return isMember(caller)
+    ? { ...view, by: (await analystNames(context, [decision]))(by), profileId: by, reason }
+    : view;
 }

@@ -1,6 +1,8 @@
 import { cases, reviewRequests } from "../../store/records/desk.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
+import { collectMail } from "../mailbox/collect.ts";
+import { SECOND } from "../time.ts";
 import { followUp } from "./follow-up.ts";
 import { caseIdOf, type Target } from "./subjects.ts";
 
@@ -10,6 +12,8 @@ async function forget(context: Context, target: Target): Promise<void> {
 }
 
 export const desk: Feature = {
+  chores: ({ imap, imapPollSeconds }) =>
+    imap ? [{ name: "mailbox", every: imapPollSeconds * SECOND, run: collectMail }] : [],
   settled: followUp,
   fileForgotten: (context, id) => forget(context, { kind: "file", id }),
   urlForgotten: (context, id) => forget(context, { kind: "url", id }),

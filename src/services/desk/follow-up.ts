@@ -4,6 +4,7 @@ import { type Decision, type ReviewRequest, reviewRequests } from "../../store/r
 import type { AnyEntry } from "../../store/records/submissions.ts";
 import { memberWithId } from "../accounts/owners.ts";
 import type { Context } from "../context.ts";
+import { answerReporter } from "../mailbox/answers.ts";
 import { notify } from "../notifications/notifications.ts";
 import { isAbout } from "../reports/decisions.ts";
 import type { Report, Types } from "../reports/kind.ts";
@@ -70,6 +71,7 @@ export async function followUp<T extends Types>(
     const { entry, report } = seenThrough(request, seen) ?? {};
     if (!entry || !report) continue;
     if (!request.isTold) await tellOfRequest(context, target, request, entry);
+    await answerReporter(context, request, report);
   }
   for (const decision of head.decisions?.filter(({ isTold }) => !isTold) ?? []) {
     const concerned = entries.filter((entry) => isAbout(decision, [entry]));

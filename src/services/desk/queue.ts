@@ -4,7 +4,7 @@ import type { DecidedVerdict } from "../../analysis/verdict/decision.ts";
 import { allOf, has, oneOf, type Where } from "../../store/query.ts";
 import { type Case, type CaseCause, type CaseState, cases, reviewRequests } from "../../store/records/desk.ts";
 import { files, urls } from "../../store/records/submissions.ts";
-import { peopleById } from "../accounts/people.ts";
+import { type Person, peopleById } from "../accounts/people.ts";
 import { audit } from "../audit.ts";
 import type { Context } from "../context.ts";
 import { type FileRow, fileRows, PAGE_SIZE, type Page, type PageRequest, type UrlRow, urlRows } from "../listing.ts";
@@ -31,7 +31,7 @@ export interface CaseView {
   id: string;
   subject: FileRow | UrlRow;
   state: CaseState;
-  takenBy?: string;
+  takenBy?: Person;
   openedAt: string;
   causes: CaseCause[];
   decision?: DecidedVerdict;
@@ -110,7 +110,7 @@ export async function viewCases(context: Context, caller: Caller, ids: readonly 
       id,
       subject,
       state,
-      takenBy: takenBy ? person(takenBy).username : undefined,
+      takenBy: takenBy ? person(takenBy) : undefined,
       openedAt: isoTime(openedAt),
       causes,
       decision: decision?.verdict,

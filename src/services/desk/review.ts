@@ -1,6 +1,6 @@
 // Where one file or URL stands at the desk, as far as the caller may know.
 import { type CaseState, cases, type ListedKind, reviewRequests } from "../../store/records/desk.ts";
-import { peopleById } from "../accounts/people.ts";
+import { type Person, peopleById } from "../accounts/people.ts";
 import type { Context } from "../context.ts";
 import { requireFile } from "../files/find.ts";
 import { isoTime } from "../time.ts";
@@ -16,6 +16,7 @@ const MAX_OFFERED = 30;
 export interface RequestView {
   /** A member's name, or a reporter's address. */
   by: string;
+  profileId?: string;
   at: string;
   note: string;
   via: "site" | "mail";
@@ -31,7 +32,7 @@ export interface Offer {
 /** A member learns only of their own requests: the case's state would tell of other people's. */
 export interface ReviewView {
   requests: RequestView[];
-  case?: { id: string; state: CaseState; takenBy?: string; campaign?: string; campaignSize?: number };
+  case?: { id: string; state: CaseState; takenBy?: Person; campaign?: string; campaignSize?: number };
   /** For analysts: what could go on the team's list. */
   listable?: Offer[];
 }
@@ -80,6 +81,7 @@ export async function reviewOf(context: Context, member: Member, typed: Target):
   const requests = found.map(
     ({ userId, at, note, reporter }): RequestView => ({
       by: reporter?.address ?? person(userId).username,
+      profileId: reporter ? undefined : person(userId).profileId,
       at: isoTime(at),
       note,
       via: reporter ? "mail" : "site",
@@ -93,7 +95,7 @@ export async function reviewOf(context: Context, member: Member, typed: Target):
     case: known && {
       id,
       state: known.state,
-      takenBy: known.takenBy ? person(known.takenBy).username : undefined,
+      takenBy: known.takenBy ? person(known.takenBy) : undefined,
       ...(campaignSize > 1 && { campaign: known.campaign, campaignSize }),
     },
     listable: await offersFor(context, member, [target]),

@@ -5,7 +5,9 @@ import type { Chore } from "../feature.ts";
 import { pause } from "./queue.ts";
 
 export async function runChores(context: Context): Promise<void> {
-  const chores = context.features.flatMap((feature) => feature.chores ?? []);
+  const chores = context.features.flatMap(({ chores = [] }) =>
+    Array.isArray(chores) ? chores : chores(context.settings),
+  );
   await Promise.all(chores.map((chore) => repeat(context, chore)));
 }
 

@@ -1,3 +1,4 @@
+import { mailSubscribers } from "../../store/records/desk.ts";
 import { notifications } from "../../store/records/notifications.ts";
 import type { Feature } from "../feature.ts";
 import { alertOfDecision, alertOfRequest } from "./desk-alerts.ts";
@@ -18,5 +19,6 @@ export const notifying: Feature = {
   },
   async accountDeleted(context, { _id: userId }) {
     await context.db(notifications).delete({ userId });
+    await context.db(mailSubscribers).delete({ _id: userId });
   },
 };

@@ -7,6 +7,7 @@ import { keepNewest, mentionedFileRows, mentionedUrlRows, newMentionId, pageOfVi
 import { notFound, type Refusal } from "../refusal.ts";
 import { isoTime } from "../time.ts";
 import type { Member } from "../visibility.ts";
+import { mailNotification } from "./by-mail.ts";
 
 const KEPT_OF_A_KIND = 300;
 
@@ -27,7 +28,9 @@ export async function notify(context: Context, notice: Notice, alongside?: () =>
   const { userId, key, huntId, watchId = null } = notice;
   if ((await table.count({ key }, 1)) > 0) return;
   await alongside?.();
-  await table.insert({ ...notice, _id: newMentionId(), read: false });
+  const notification = { ...notice, _id: newMentionId(), read: false };
+  await table.insert(notification);
+  await mailNotification(context, notification);
   // Each live hunt and watch has its own share, so that a noisy one cannot push out word of a worse verdict.
   await keepNewest(context, notifications, { userId, huntId, watchId }, KEPT_OF_A_KIND);
 }

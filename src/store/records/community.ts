@@ -15,6 +15,8 @@ export interface Contribution {
   userId: string;
   /** Written while the subject had no public entry. It stays so. */
   private: boolean;
+  /** It is on something private that was sent for review, so analysts see it too. */
+  forReview?: boolean;
   createdAt: number;
 }
 

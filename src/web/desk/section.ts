@@ -16,6 +16,7 @@ export async function deskFrame(context: Context, caller: Caller, shown: string)
       { ...tab("taken", "Taken", "/desk?state=taken"), count: await countCases(context, caller, "taken") },
       tab("closed", "Closed", "/desk?state=closed"),
       tab("list", "Team list", "/desk/list"),
+      ...(context.settings.imap ? [tab("set-aside", "Set aside", "/desk/set-aside")] : []),
     ],
   };
 }

@@ -53,6 +53,7 @@ function tabsOf(report: FileView, base: string, shown: string, comments?: number
     ...(report.downloadable ? [tab("content", "Content")] : []),
     tab("relations", "Relations"),
     { ...tab("community", "Community"), count: comments },
+    tab("review", "Review"),
   ];
 }
 

@@ -1,0 +1,28 @@
+// Preloaded into `lazaret`. It kills the process just after the step in KILL_AFTER: a collection's write, such as
+// `cases.insert`, or `move`, which files a message away. `before-move` kills it just before that.
+import { ImapFlow } from "imapflow";
+import { MongoStore } from "../../dist/store/mongo/store.js";
+import { SqliteStore } from "../../dist/store/sqlite/store.js";
+
+const step = process.env.KILL_AFTER ?? "";
+const [name, method] = step.split(".");
+const die = () => process.kill(process.pid, "SIGKILL");
+
+for (const { prototype } of [SqliteStore, MongoStore]) {
+  const open = prototype.collection;
+  prototype.collection = function (spec) {
+    const collection = open.call(this, spec);
+    if (spec.name !== name) return collection;
+    const write = collection[method].bind(collection);
+    collection[method] = (...values) => write(...values).then(die);
+    return collection;
+  };
+}
+
+const move = ImapFlow.prototype.messageMove;
+ImapFlow.prototype.messageMove = async function (...values) {
+  if (step === "before-move") die();
+  const moved = await move.apply(this, values);
+  if (step === "move" && moved) die();
+  return moved;
+};
