@@ -14,8 +14,8 @@ const zone = form.querySelector(".drop-zone");
 
 /** The rows of the files that are in the input. */
 let chosen = [];
-/** The files that went through, each as an item of a batch. */
-const uploaded = [];
+/** What came of each row that was sent, by its element, as an item of a batch. */
+const outcomes = new WeakMap();
 let isBusy = false;
 /** Rows that await a verdict, each with its hash and its note. */
 const awaited = new Map();
@@ -32,6 +32,9 @@ function listChosen() {
   const before = new Map(chosen.map((row) => [row.file, row]));
   chosen = [...input.files].map((file) => before.get(file) ?? new UploadRow(form, file));
   for (const row of before.values()) row.element.remove();
+  // A private file that is chosen again, perhaps after a refusal, stays private.
+  const privateNames = [...before.values()].filter((row) => row.privateBox.checked).map((row) => row.file.name);
+  for (const row of chosen) row.privateBox.checked ||= !before.has(row.file) && privateNames.includes(row.file.name);
   list.prepend(...chosen.map((row) => row.element));
   list.hidden = list.children.length === 0;
 }
@@ -107,6 +110,7 @@ async function upload(row, password) {
   const send = (api) =>
     api.submitFile({ file, password, private: row.privateBox.checked }, { onProgress: row.begin("Uploading") });
   const report = await patiently(row, send);
+  outcomes.set(row.element, { label: file.name, id: report.sha256 });
   letPrivacyChange(row, report);
   follow(row, report.sha256, report, report.seenBefore ? "Seen before" : "Uploaded");
   return report;
@@ -139,7 +143,7 @@ async function forEachChosen(failure, work) {
         results.set(row, await work(row));
       } catch (error) {
         row.fail(failure, error);
-        row.error = error.message;
+        outcomes.set(row.element, { label: row.file.name, error: error.message });
       }
     }
   }
@@ -151,7 +155,7 @@ async function forEachChosen(failure, work) {
 
 /** Gives several files an address of their own, so that Back and a reload show them again. */
 async function recordBatch() {
-  const items = [...uploaded, ...chosen.map(({ file, error }) => ({ label: file.name, error }))];
+  const items = [...list.children].flatMap((element) => outcomes.get(element) ?? []);
   if (items.length < 2) return;
   const isPrivate = form.elements.private.checked || chosen.some((row) => row.privateBox.checked);
   const save = (_api, _csrf) => {
@@ -168,7 +172,6 @@ form.addEventListener("submit", async (event) => {
   const password = form.elements.password.value;
   const reports = await forEachChosen("Not scanned", (row) => upload(row, password));
   const only = chosen.length === 1 && reports.get(chosen[0]);
-  for (const row of chosen) if (reports.has(row)) uploaded.push({ label: row.file.name, id: reports.get(row).sha256 });
   // What failed stays chosen, for another try.
   chosen = chosen.filter((row) => !reports.has(row));
   putInInput(chosen.map((row) => row.file));
