@@ -8,8 +8,7 @@ import { unseal } from "../sealing.ts";
 export interface Unlocking {
   /** With all the passwords that open something. */
   evidence: FileEvidence;
-  /** Sealed: the waiting passwords that were tried, and those of them that opened something new. */
-  tried: string[];
+  /** The waiting passwords that opened something new, sealed. */
   useful: string[];
   result: PasswordResult | undefined;
 }
@@ -54,5 +53,5 @@ export async function unlock(
   }
   const failure = hasLocks(evidence) ? "wrong" : "needless";
   const result = useful.length > 0 || (wasKnown && !hasLocks(evidence)) ? "opened" : failure;
-  return { evidence, tried, useful, result: tried.length > 0 ? result : undefined };
+  return { evidence, useful, result: tried.length > 0 ? result : undefined };
 }
