@@ -10,7 +10,8 @@ import { searchPath } from "./samples.ts";
 
 const TOTAL = 4000;
 const LEAST_STEPS_A_ROW = 4;
-const WHOLE_COLLECTION = /SCAN (files|urls|file_cards|url_cards|driver)|COLLSCAN|IXSCAN \{ _id: 1 \}/;
+/** An express scan fetches one record by its id. */
+const WHOLE_COLLECTION = /SCAN (files|urls|file_cards|url_cards|driver)|COLLSCAN|(?<!EXPRESS_)IXSCAN \{ _id: 1 \}/;
 
 /** Each gives the plan and the work of every query on entries that `request` causes. */
 const observers = {
