@@ -72,8 +72,9 @@ function change<T extends Types>(
     if (hasChanged) {
       await removal.withBackstop(subject, async () => {
         await fixOthersHorizon(context, { kind: kind.name, id }, entry);
-        // An offer to peers ends here, and does not come back with the next change.
-        await subject.putEntry({ ...entry, private: isPrivate, ...("shared" in entry && { shared: false }) });
+        // An offer to peers ends here, and does not come back with the next change. Nor does the analysts' sight.
+        const ended = { ...("shared" in entry && { shared: false }), ...(entry.forReview && { forReview: false }) };
+        await subject.putEntry({ ...entry, private: isPrivate, ...ended });
         await settle(subject);
       });
     }

@@ -120,6 +120,16 @@ describe.each(storeKinds)("on %s", (kind) => {
     expect(await server.context.db(reviewRequests).find({ caseId: caseIdOf(path) })).toEqual([]);
   });
 
+  test("analysts share comments on what was sent for review, and making something private ends its case", async () => {
+    const path = await upload(owner, flagged(), { private: true });
+    await succeeding(owner.post(`${path}/review`));
+    await succeeding(admin.post(`${path}/comments`, { text: "Seen before" }));
+    expect((await read(analyst, `${path}/comments`)).items).toMatchObject([{ text: "Seen before" }]);
+    for (const isPrivate of [false, true]) await succeeding(owner.patch(path, { private: isPrivate }));
+    expect((await analyst.get(path)).status).toBe(404);
+    expect(await server.context.db(cases).get(caseIdOf(path))).toBeUndefined();
+  });
+
   test("someone who asks about another's URL is told the decision", async () => {
     const path = `/urls/${(await succeeding(owner.submitUrl(`https://${randomUUID()}.example/a`))).id}`;
     await succeeding(other.post(`${path}/review`));

@@ -23,7 +23,7 @@ const TAKING = [
   "cases.insert",
   "before-move",
   "move",
-  "file_reports.put",
+  "cases.updateOne",
   "outbox.insert",
   "outbox.updateOne",
 ];
