@@ -66,8 +66,8 @@ async function migrateWithKills({ DATA_DIR: dataDir, MONGODB_URL: mongodbUrl }) 
   }
 }
 
-/** What no upgrade promises to keep: which rules are current, the wording of advice, and new fields. */
-const VOLATILE = new Set(["rulesOutOfDate", "advice", "about", "passwords"]);
+/** What no upgrade promises to keep: which rules are current, and the wording of advice. */
+const VOLATILE = new Set(["rulesOutOfDate", "advice", "about"]);
 const lasting = (body) => JSON.parse(JSON.stringify(body, (key, value) => (VOLATILE.has(key) ? undefined : value)));
 /** Once its cards are merged, a file stands in a search where its newest entry does. */
 const verdictsIn = (body) =>
@@ -158,7 +158,8 @@ describe.skipIf(!hasRelease).each(storeKinds)("an installation that the last rel
 
     expect(await migrateWithKills(env)).toBeGreaterThan(5);
     const server = await startServer(kind, env, { work: false });
-    expect(await answersOf(server)).toEqual(before);
+    // A release may add fields.
+    expect(await answersOf(server)).toMatchObject(before);
     expect((await server.context.db(files).find({})).filter((entry) => "terms" in entry)).toEqual([]);
 
     server.work();
