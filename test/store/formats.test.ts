@@ -1,7 +1,7 @@
 // formats/ holds a dump of each store in each released format, and of a whole installation.
 // They are never edited: a new format adds its own.
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { BSON } from "mongodb";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
@@ -49,13 +49,19 @@ describe.each(storeKinds)("format 1 on %s", (kind) => {
   });
 });
 
-describe("a whole installation in format 1", () => {
-  const { madeAt, memberKey, files } = JSON.parse(dump("1-installation.json"));
+const tablesIn = (name, statement) => new Set(dump(name).match(new RegExp(`(?<=^${statement} ")\\w+(?=")`, "gm")));
 
-  it("has records in each of its collections, all of which are still known", () => {
-    const tables = (pattern) => new Set(dump("1-installation.sql").match(pattern));
-    const created = tables(/(?<=^CREATE TABLE ")\w+(?=")/gm);
-    expect(tables(/(?<=^INSERT INTO ")\w+(?=")/gm)).toEqual(created);
+it("format 1's installation has records in each of its collections", () => {
+  expect(tablesIn("1-installation.sql", "INSERT INTO")).toEqual(tablesIn("1-installation.sql", "CREATE TABLE"));
+});
+
+// Format 2's is that of format 1 after the upgrade, with a kept password, a decision and another queued scan.
+describe.each([1, 2])("a whole installation in format %i", (format) => {
+  const { madeAt, memberKey, files, base64Files = {} } = JSON.parse(dump(`${format}-installation.json`));
+  for (const [path, encoded] of Object.entries(base64Files)) files[path] = Buffer.from(encoded, "base64");
+
+  it("has only collections that are still known", () => {
+    const created = tablesIn(`${format}-installation.sql`, "CREATE TABLE");
     expect(["schema", ...allCollections.map(({ name }) => name)]).toEqual(expect.arrayContaining([...created]));
   });
 
@@ -64,7 +70,7 @@ describe("a whole installation in format 1", () => {
     vi.useFakeTimers({ toFake: ["Date"], now: new Date(madeAt), shouldAdvanceTime: true });
     onTestFinished(() => vi.useRealTimers());
     const original = storeEnv("sqlite");
-    loadSqlite(original, "1-installation.sql", files);
+    loadSqlite(original, `${format}-installation.sql`, files);
     const env = kind === "sqlite" ? original : storeEnv(kind);
     if (env.MONGODB_URL)
       expect(await runCommand(["migrate", "--to", env.MONGODB_URL], original)).toMatchObject({ code: 0 });
@@ -101,5 +107,12 @@ describe("a whole installation in format 1", () => {
     expect((await member.page(file)).html).toContain("Our_Marker");
     expect((await member.upload("More of our own marker")).body.verdict).toBe("malicious");
     expect((await member.get("/files")).body.items).toHaveLength(4);
+    if (format === 1) return;
+
+    for (const note of ["A note that an analyst condemned\n", "A second queued note with our own marker\n"])
+      expect((await admin.get(`/files/${sha256Of(note)}?wait=100`)).body.verdict).toBe("malicious");
+    const [locked] = Object.keys(base64Files).map((path) => basename(path));
+    const inner = "Locked away with our own marker\n";
+    expect(String((await admin.get(`/files/${locked}/content?inner=${sha256Of(inner)}`)).body)).toBe(inner);
   });
 });
