@@ -34,6 +34,8 @@ const KIND_WORDS: Record<Indicator["kind"], string> = {
 interface Row extends IndicatorView {
   kindWord: string;
   seenWords: string;
+  /** It was first seen in another minute than last. */
+  showsFirst: boolean;
   /** The search for every place, where there are more than the row names. */
   more?: string;
 }
@@ -63,6 +65,7 @@ function rowOf(item: IndicatorView): Row {
     ...item,
     kindWord: KIND_WORDS[kind],
     seenWords: `Seen in ${seen}${seen === MAX_COUNTED ? " or more" : ""}`,
+    showsFirst: item.firstSeenAt !== undefined && item.firstSeenAt.slice(0, 16) !== item.lastSeenAt?.slice(0, 16),
     more: seen > where.length ? helpers.pivot(modifier, value) : undefined,
   };
 }

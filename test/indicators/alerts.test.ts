@@ -1,6 +1,8 @@
 import { json } from "node:stream/consumers";
 import { describe, expect, test } from "vitest";
+import { changeSubject } from "../../src/services/desk/subjects.ts";
 import { readSettings } from "../../src/settings/index.ts";
+import { reviewRequests } from "../../src/store/records/desk.ts";
 import { eventually, idle } from "../hunts/support.ts";
 import { succeeding } from "../site/furnished.ts";
 import { uniqueText } from "../support/api.ts";
@@ -33,6 +35,24 @@ async function withReceiver(kind, env) {
   return { server, receiver, taken };
 }
 
+/** Leaves a private submission as the mailbox does. */
+function markAsReported({ context }, sha256) {
+  return changeSubject(context, { kind: "file", id: sha256 }, async (file) => {
+    const [entry] = file.entries;
+    await file.putEntry({ ...entry, forReview: true });
+    const reporter = {
+      address: "bob@example.test",
+      subject: "Secret subject",
+      messageId: "",
+      silence: "A test",
+      told: null,
+      answers: 0,
+    };
+    const request = { caseId: `file:${sha256}`, entryId: entry._id, userId: entry.userId, note: "", at: Date.now() };
+    await context.db(reviewRequests).insert({ _id: `mail:${sha256}`, ...request, isTold: false, reporter });
+  });
+}
+
 test("WEBHOOK_EVENTS takes names or all, and refuses a name that it does not know", () => {
   const eventsOf = (WEBHOOK_EVENTS) => readSettings({ WEBHOOK_EVENTS }).webhookEvents;
   expect(eventsOf("")).toEqual(["verdict.worsened"]);
@@ -41,7 +61,7 @@ test("WEBHOOK_EVENTS takes names or all, and refuses a name that it does not kno
 });
 
 describe.each(storeKinds)("on %s", (kind) => {
-  test("every event is posted once, and none for a private submission", async () => {
+  test("every event is posted once, none for a private submission, and no text of a reported mail", async () => {
     const { server, taken } = await withReceiver(kind, { WEBHOOK_EVENTS: "all" });
     const [ann, bob, analyst] = [await server.member("ann"), await server.member("bob"), await server.analyst("eva")];
     await succeeding(ann.post("/live-hunts", { name: "Notes", rules: ruleFor("Marked", "A marked note") }));
@@ -76,6 +96,17 @@ describe.each(storeKinds)("on %s", (kind) => {
     const detections = (await taken()).filter(({ event }) => event === "verdict.detected");
     expect(detections).toHaveLength(1);
     expect(detections[0].subject.sha256).not.toBe(sha256);
+
+    const mail = await succeeding(bob.upload(flagged(), "Secret subject.eml", { private: true }));
+    await markAsReported(server, mail.sha256);
+    await succeeding(analyst.put(`/files/${mail.sha256}/decision`, { verdict: "malicious", reason: "Secret text" }));
+    const ofMail = await taken();
+    const unnamed = { subject: { sha256: mail.sha256, reported: true }, submitter: null };
+    expect(ofMail).toMatchObject([
+      { ...unnamed, event: "decision.made" },
+      { ...unnamed, event: "review.requested", via: "mail", verdict: "malicious" },
+    ]);
+    expect(JSON.stringify(ofMail)).not.toMatch(/Secret|bob/);
   });
 
   test("chats get their own formats with a sample's text inert, while the webhook keeps its default", async () => {

@@ -18,7 +18,7 @@ const PUBLIC = `
 
 /** Routes to what is the owner's alone, even where the file is not private. */
 const OWNERS_ONLY = [
-  /\/(hunts|live|live-hunts|live-hunt-results|results|keys|logins|notifications|downloads)\/:id/,
+  /\/(hunts|live|live-hunts|live-hunt-results|results|keys|logins|notifications|downloads|watches)\/:id/,
   /\/(retrohunt_jobs|hunting_rulesets|hunting_notifications)\/:id/,
   /^GET .*\/(content|strings|hex|download|download_url|download\.zip)$/,
   /^GET .*\/files\/:hash\/preview\b/,

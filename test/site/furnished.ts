@@ -60,6 +60,10 @@ export async function furnish(kind, text = (field) => field) {
   await succeeding(admin.call("POST", "/admin/sources/import?name=list.txt", list, raw));
   const live = await succeeding(owner.post("/live-hunts", { rules: RULES, name: text("liveHuntName") }));
 
+  const watch = await succeeding(owner.post("/watches", { text: DOMAIN, name: text("watchName") }));
+  const chat = { kind: "slack", url: `${site.url}/chat`, name: text("chatName"), events: ["decision.withdrawn"] };
+  const destination = await succeeding(admin.post("/admin/destinations", chat));
+
   const bytes = bundle(text);
   const name = new URLSearchParams({ name: text("fileName").padEnd(300, "x"), wait: 100 });
   const file = await succeeding(owner.call("POST", `/files?${name}`, bytes, raw));
@@ -100,6 +104,8 @@ export async function furnish(kind, text = (field) => field) {
     people: profileId,
     hunts: past.id,
     retrohunt_jobs: past.id,
+    watches: watch.id,
+    destinations: destination.id,
     live: live.id,
     "live-hunts": live.id,
     hunting_rulesets: live.id,

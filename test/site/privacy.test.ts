@@ -13,6 +13,7 @@ describe.each(storeKinds)("on %s", (kind) => {
   test("private submissions change nothing that another member or a stranger can read", async () => {
     const { server, site, other, ids, bytes } = await furnish(kind);
     const live = await succeeding(other.post("/live-hunts", { rules: RULES }));
+    const watch = await succeeding(other.post("/watches", { text: `${DOMAIN} ${hashOf(eicar())} 127.0.0.1` }));
     const discreet = await server.member("discreet");
     const similar = Buffer.concat([bytes, Buffer.from("secret")]);
     const around = buildZip({
@@ -27,7 +28,13 @@ describe.each(storeKinds)("on %s", (kind) => {
       ...[similar, around, eicar()].map((each) => hashOf(each)),
     ];
     const reads = [
-      ...routesOf(server, { ...ids, live: live.id, "live-hunts": live.id, hunting_rulesets: live.id }),
+      ...routesOf(server, {
+        ...ids,
+        watches: watch.id,
+        live: live.id,
+        "live-hunts": live.id,
+        hunting_rulesets: live.id,
+      }),
       ...routesOf(server, { ...ids, people: (await discreet.get("/account")).body.profileId, files: hashOf(similar) }),
       ...SEARCHES.flatMap((start) =>
         queries.map((query) => ({

@@ -44,6 +44,7 @@ export const requestLimits = [
   ["URL", post("/urls", { url: `https://example.test/${text(32_748)}` }), 400, /32768 characters/],
   ["URLs at once", post("/urls/batch", { urls: times(201, (n) => `example.test/${n}`).join("\n") }), 400, /200/],
   ["hashes at once", post("/hash-checks", { hashes: times(101, () => text(64)) }), 400, /100/],
+  ["indicators at once", post("/indicators", { text: times(10_001, (n) => `h${n}.example`).join(" ") }), 400, /10,000/],
   ["page of a list", get("/files?limit=301"), 400, /300/],
   ["page of strings or hex", get(":file/strings?limit=1001"), 400, /1000/],
   ["page of strings or hex", get(":file/hex?length=65537"), 400, /65536/],
