@@ -26,6 +26,7 @@ test.each([
   ["[2001:DB8:0::1]:443 2001[:]db8::2", ["ip 2001:db8::1", "ip 2001:db8::2"]],
   ["From: Pay <Billing[@]Bad[.]example>, x(at)bad(dot)example", ["email billing@bad.example", "email x@bad.example"]],
   ["fxp://files[.]example/a.bin", ["domain files.example"]],
+  ["hxxps://bad[.]example/aから取得する。", ["url https://bad.example/a"]],
   ["通信先はbad[.]exampleです。", ["domain bad.example"]],
   [`{"url":"https:\\/\\/bad.example\\/a","md5":"${md5}"}`, ["url https://bad.example/a", `md5 ${md5}`]],
   ["The attack.It used e.g. invoice.pdf.exe, System.Net and C:\\Temp\\run.com at 10:30:15 in version 4.2.1.7.", []],

@@ -52,6 +52,7 @@ const BETWEEN_WORDS = new RegExp(
 /** Scripts that put no space between an indicator and the next word. */
 const BESIDE_UNSPACED =
   /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}。]+(?=[a-z\d])|(?<=[a-z\d])(?=[\p{sc=Han}\p{sc=Hiragana}。])/iu;
+const AFTER_LINK = /(?<=[a-z\d])(?=[\p{sc=Han}\p{sc=Hiragana}。])/iu;
 /** Top-level domains that an advisory is likelier to use as a file's extension. */
 const EXTENSION = /\.(?:zip|mov|py|sh|md|rs|ps|so|java|cab|one|pub|map|data|save|run)$/;
 const PRIVATE_ENDING = /\.(?:invalid|local|internal|lan|corp|bit|i2p)$/;
@@ -147,7 +148,7 @@ function wordsIn(text: string): string[] {
     .filter(Boolean);
 }
 
-const splitUnspaced = (word: string): string[] => (word.includes("/") ? [word] : word.split(BESIDE_UNSPACED));
+const splitUnspaced = (word: string): string[] => word.split(word.includes("/") ? AFTER_LINK : BESIDE_UNSPACED);
 
 /** Each once, in the order of the text. */
 export function readIndicators(text: string): { indicators: Indicator[]; skipped: Skipped[] } {
