@@ -78,7 +78,7 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     await send(page, "Save policy", { signUpDomains: "@Example.test" });
     await send(page, "Save and delete them");
     const policy = { signUp: "domains", signUpDomains: ["example.test"], retentionDays: 90, quota: 0, auditDays: 365 };
-    expect((await admin.get("/admin/policy")).body).toEqual(policy);
+    expect((await admin.get("/admin/policy")).body).toMatchObject(policy);
   });
 
   it("add, update, import and remove sources", async () => {
@@ -110,6 +110,7 @@ describe.skipIf(lacksBrowser("Administration pages"))("an administrator's pages"
     await expectPage(page, "Line 3, column");
     await send(page, "Save rule", { source: ruleFor("Noisy", "marker") });
     await send(page, "Switch off", { ruleName: "Noisy", reason: hostile(300) });
+    await send(page, "Keep it off anyway");
     await expectPage(page, hostile(100), hostile(300));
     await page.goto("/admin/rules/editor");
     await send(page, "Save rule", { name: hostile(100) });

@@ -22,7 +22,7 @@ describe.skipIf(lacksBrowser("The peer pages in a browser"))("in Chromium", () =
     const offered = async () => (await askAsPeer(here.url, "/files")).body.items.map(({ name }) => name);
     const page = await openPage(here, ann, { javaScriptEnabled: false });
     await page.goto(`/files/${file.sha256}`);
-    await click(page, "Share");
+    await click(page, "Share with peers…");
     await see(page, "a copy that a peer has fetched stays with that peer");
     expect(await offered()).toEqual([]);
     await click(page, "Share the file");

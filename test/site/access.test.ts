@@ -84,8 +84,9 @@ describe.each(storeKinds)("on %s", (kind) => {
           else if (isOwnersOnly && role === "other") status.toBeOneOf([400, 403, 404]);
           else if (isOwnersOnly && role === "owner" && isRead && !/zip_files|preview\/:page/.test(route.url))
             status.toBeLessThan(400);
-          // Not even an administrator may edit someone's comment.
-          else if (route.url === "/comments/:id/edit" && role === "admin") status.toBeOneOf([403, 404]);
+          // Not even an administrator may edit someone's comment, or publish their submission.
+          else if (/^\/comments\/:id\/edit$|\/publish$/.test(route.url) && role === "admin")
+            status.toBeOneOf([403, 404]);
           else if (isRead && !open.includes(route)) status.not.toBeOneOf([401, 403]);
         }
       }
