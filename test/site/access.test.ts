@@ -58,18 +58,27 @@ describe.each(storeKinds)("on %s", (kind) => {
     const signedIn = routes.filter(({ url }) => !url.endsWith("/logout"));
     const secret = uniqueText();
     await succeeding(owner.upload(secret, "secret.txt", { private: true }));
+    const analyst = await server.analyst("analyst");
     const hidden = routesOf(server, { ...ids, files: hashOf(secret), seen: hashOf(secret) });
     for (const route of hidden.filter(({ path }) => path.includes(hashOf(secret)))) {
       const unknown = { ...route, path: route.path.replace(hashOf(secret), hashOf("unknown")) };
-      const [answer, usual] = [await callRoute(server, other, route), await callRoute(server, other, unknown)];
-      expect.soft(JSON.stringify(answer).replaceAll(hashOf(secret), hashOf("unknown"))).toBe(JSON.stringify(usual));
+      for (const caller of [other, analyst]) {
+        const [answer, usual] = [await callRoute(server, caller, route), await callRoute(server, caller, unknown)];
+        expect.soft(JSON.stringify(answer).replaceAll(hashOf(secret), hashOf("unknown"))).toBe(JSON.stringify(usual));
+      }
     }
 
-    const analyst = await server.analyst("analyst");
     for (const route of routes.filter(({ access }) => access === "admin"))
       expect.soft((await callRoute(server, analyst, route)).status, `analyst: ${route.name}`).toBe(403);
-    for (const route of routes.filter(({ access, method }) => access === "analyst" && method === "GET"))
-      expect.soft((await callRoute(server, analyst, route)).status, `analyst: ${route.name}`).not.toBeOneOf([401, 403]);
+    for (const route of signedIn.filter(({ access }) => access === "member" || access === "analyst")) {
+      const isRead = route.method === "GET";
+      const isOwnersOnly = OWNERS_ONLY.some((pattern) => pattern.test(route.name));
+      if (!isRead && !isOwnersOnly) continue;
+      const status = expect.soft((await callRoute(server, analyst, route)).status, `analyst: ${route.name}`);
+      // Of what is the owner's alone, an analyst gets only the bytes and the previews.
+      if (isOwnersOnly && !(isRead && /content|strings|hex|preview|\/download(?!s)/.test(route.url))) status.toBeOneOf([400, 403, 404]);
+      else status.not.toBeOneOf([401, 403]);
+    }
 
     // Everyone reads before anyone deletes.
     for (const isRead of [true, false]) {

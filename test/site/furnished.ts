@@ -76,6 +76,8 @@ export async function furnish(kind, text = (field) => field) {
     await succeeding(owner.post(`${subject}/tags`, { tags: ["ours"] }));
     await succeeding(owner.put(`${subject}/vote`, { verdict: "malicious" }));
   }
+  await succeeding(owner.post(`/files/${file.sha256}/review`, { note: text("reviewNote") }));
+  await succeeding(admin.put(`/urls/${url.id}/decision`, { verdict: "malicious", reason: text("decisionReason") }));
   const past = await hunt(owner, `// ${text("huntRules")}\n${RULES}`, { name: text("huntName") });
 
   const partner = await startServer("sqlite", { PEER_KEY });

@@ -11,7 +11,7 @@ const SEARCHES = ["/search?q=", "/api/v1/search?q=", "/api/v3/intelligence/searc
 
 describe.each(storeKinds)("on %s", (kind) => {
   test("private submissions change nothing that another member or a stranger can read", async () => {
-    const { server, site, other, ids, bytes } = await furnish(kind);
+    const { server, site, other, admin, ids, bytes } = await furnish(kind);
     const live = await succeeding(other.post("/live-hunts", { rules: RULES }));
     const watch = await succeeding(other.post("/watches", { text: `${DOMAIN} ${hashOf(eicar())} 127.0.0.1` }));
     const discreet = await server.member("discreet");
@@ -64,6 +64,10 @@ describe.each(storeKinds)("on %s", (kind) => {
       const { total, examined, examinedBytes, matches, incomplete } = await hunt(member, RULES);
       return { total, examined, examinedBytes, matches, incomplete };
     };
+    const analyst = await server.analyst();
+    const desk = ["/desk/cases", "/desk/cases?state=closed", `/files/${ids.files}/review`, "/search?q=secret"];
+    const atDesk = () => Promise.all(desk.map((path) => succeeding(analyst.get(path))));
+    const deskBefore = await atDesk();
     const [huntedBefore, before] = [await counts(other), await everything()];
 
     for (const content of [bytes, similar, around]) {
@@ -73,6 +77,15 @@ describe.each(storeKinds)("on %s", (kind) => {
       await succeeding(discreet.put(`/files/${sha256}/vote`, { verdict: "malicious" }));
     }
     await succeeding(discreet.submitUrl(`${site.url}/secret`, { private: true }));
+    await idle(server);
+    expect(await atDesk()).toEqual(deskBefore);
+
+    // Nor does what analysts do with them.
+    const decision = { verdict: "malicious", reason: "A secret reason" };
+    await succeeding(discreet.post(`/files/${hashOf(similar)}/review`, { note: "A secret note" }));
+    await succeeding(analyst.put(`/files/${hashOf(similar)}/decision`, decision));
+    await succeeding(admin.put(`/files/${hashOf(around)}/decision`, { ...decision, verdict: "harmless" }));
+    await succeeding(discreet.post(`/files/${ids.files}/review`));
     await idle(server);
 
     for (const [read, answer] of Object.entries(await everything())) expect.soft(answer, read).toEqual(before[read]);
