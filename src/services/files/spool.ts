@@ -40,10 +40,13 @@ export async function spool(context: Context, chunks: AsyncIterable<Buffer> | It
     for await (const chunk of chunks) {
       size += chunk.length;
       if (size > context.settings.maxFileSize) throw fileTooLarge(context);
-      held.push(chunk);
-      if (size > HELD_BYTES) file ??= await open(path, "wx", 0o600);
-      const written = file?.appendFile(held.length > 1 ? Buffer.concat(held) : chunk);
-      if (file) held.length = 0;
+      if (!file && size > HELD_BYTES) {
+        file = await open(path, "wx", 0o600);
+        await file.appendFile(Buffer.concat(held.splice(0)));
+      }
+      // The source may fill the same buffer again, so what is held is a copy.
+      if (!file) held.push(Buffer.from(chunk));
+      const written = file?.appendFile(chunk);
       for (const [, hasher] of hashers) hasher.update(chunk);
       await written;
     }
