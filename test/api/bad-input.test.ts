@@ -7,7 +7,7 @@ import { hashOf } from "../support/api.ts";
 import { startServer } from "../support/server.ts";
 import { storeKinds } from "../support/stores.ts";
 
-const LIMIT = 100_000;
+const LIMIT = 700_000;
 const RAW = { "content-type": "application/octet-stream" };
 const MULTIPART = { "content-type": "multipart/form-data; boundary=b" };
 const FILE_PART = '--b\r\nContent-Disposition: form-data; name="file"; filename="a"\r\n\r\n';
@@ -89,14 +89,14 @@ describe.each(storeKinds)("bad input on %s", (kind) => {
     }
     for (const size of [LIMIT + 1, LIMIT + 1, 2 * LIMIT, 40 * LIMIT]) {
       const bytes = Buffer.alloc(size, "b");
-      await expectRefusal(() => member.upload(bytes), 413, /limit of .*100000 bytes/);
-      await expectRefusal(() => member.call("POST", "/files", bytes, RAW), 413, /100000 bytes/);
+      await expectRefusal(() => member.upload(bytes), 413, /limit of .*700000 bytes/);
+      await expectRefusal(() => member.call("POST", "/files", bytes, RAW), 413, /700000 bytes/);
     }
     const binData = Array(LIMIT + 1).fill(1);
     await expectRefusal(
       () => member.post("/add_file", { userEmail: member.email, fileName: "a", binData }),
       413,
-      /100000 bytes/,
+      /700000 bytes/,
     );
   });
 
@@ -117,13 +117,14 @@ describe.each(storeKinds)("bad input on %s", (kind) => {
     }
   });
 
+  // A small upload is held in memory, so these are large enough to reach the disk.
   test.each([
-    ["raw", RAW["content-type"], "some bytes"],
-    ["multipart", MULTIPART["content-type"], `${FILE_PART}${"some bytes ".repeat(20)}`],
+    ["raw", RAW["content-type"], "some bytes ".repeat(55_000)],
+    ["multipart", MULTIPART["content-type"], `${FILE_PART}${"some bytes ".repeat(55_000)}`],
   ])("a %s upload that breaks off or stalls leaves nothing", async (_name, type, body) => {
     const before = (await member.get("/files?limit=300")).body.items.length;
     for (const breaksOff of [true, false]) {
-      const socket = await begin(type, 5000, body);
+      const socket = await begin(type, 650_000, body);
       await vi.waitFor(() => expect(spooled()).toHaveLength(1), { timeout: 20_000, interval: 5 });
       if (breaksOff) socket.destroy();
       await once(socket.resume(), "close");

@@ -52,7 +52,8 @@ describe.each(storeKinds)("re-checks on %s", (kind) => {
 
     const worse = { kind: "verdict", before: "undetected", verdict: "malicious", read: false };
     const told = await itemsOf(member, "/notifications");
-    expect(told).toMatchObject([
+    // Files and URLs are re-checked side by side, so either can come first.
+    expect(told.toSorted((a, b) => a.subject.kind.localeCompare(b.subject.kind))).toMatchObject([
       { ...worse, findings: ["Marked"], subject: { sha256: hashOf(recent), fileName: "report.txt" } },
       { ...worse, subject: { kind: "url", id: url.id } },
     ]);

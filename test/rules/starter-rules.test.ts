@@ -7,7 +7,9 @@ import { eicar } from "../support/eicar.ts";
 import { samples } from "./samples.ts";
 
 const root = resolve(import.meta.dirname, "../..");
-const ruleFiles = readdirSync(join(root, "rules")).map((name) => join(root, "rules", name));
+const ruleFiles = readdirSync(join(root, "rules"), { withFileTypes: true })
+  .filter((entry) => entry.isFile())
+  .map(({ name }) => join(root, "rules", name));
 const manual = join(root, "docs/starter-rules.md");
 const rules = compileYara(ruleFiles.map((path) => readFileSync(path, "utf8")).join("\n"));
 const scan = async (content) => rules.scan(await sampleOf(Buffer.from(content)), Date.now() + 30_000);

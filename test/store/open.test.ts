@@ -70,6 +70,7 @@ describe.each(storeKinds)("opening %s", (kind) => {
     const env = storeEnv(kind);
     const failing = () => Promise.reject(new Error("halfway"));
     const schema = (await openTestStore(env, [])).collection(schemaSpec);
+    await schema.updateOne({}, { set: { version: 1 } });
     await expect(upgraded(env, [failing])).rejects.toThrow("halfway");
     const dead = await schema.updateOne({}, { set: { migrator: "dead", leaseUntil: Date.now() + 200 } });
     expect([dead.version, await upgraded(env, [async () => {}])]).toEqual([1, 2]);

@@ -33,6 +33,7 @@ test("facts, tags and links", async () => {
   ]);
   expect(pdfInspector.inspect(await sampleOf(bytes))).toEqual({
     tags: ["js-embedded", "file-embedded", "acroform", "autoaction"],
+    gaps: [],
     urls: ["https://forms.example.test/in", "http://www.example.test/a"],
     links: [{ url: "http://www.example.test/a", role: "follow" }],
     findings: [],
