@@ -76,7 +76,8 @@ describe.each(storeKinds)("on %s", (kind) => {
       if (!isRead && !isOwnersOnly) continue;
       const status = expect.soft((await callRoute(server, analyst, route)).status, `analyst: ${route.name}`);
       // Of what is the owner's alone, an analyst gets only the bytes and the previews.
-      if (isOwnersOnly && !(isRead && /content|strings|hex|preview|\/download(?!s)/.test(route.url))) status.toBeOneOf([400, 403, 404]);
+      if (isOwnersOnly && !(isRead && /content|strings|hex|preview|\/download(?!s)/.test(route.url)))
+        status.toBeOneOf([400, 403, 404]);
       else status.not.toBeOneOf([401, 403]);
     }
 
