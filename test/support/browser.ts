@@ -4,7 +4,9 @@ import { expect } from "vitest";
 import { afterEachFile } from "./file-end.ts";
 import { findProgram, lacks } from "./needs.ts";
 
-const executablePath = process.env.CHROMIUM ?? findProgram("chromium", "chromium-browser", "google-chrome");
+// The headless shell is the same engine without a window of its own to draw for each page.
+const executablePath =
+  process.env.CHROMIUM ?? findProgram("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome");
 const QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
 
 export const lacksBrowser = (suite) => lacks(suite, "Chromium on PATH or in CHROMIUM", executablePath);
