@@ -94,6 +94,6 @@ test("the table of limits has each of these, and each setting that is a limit, a
   for (const setting of page("settings").match(/(?<=^\| )`\w*(MAX_|_TIMEOUT|_PER_|_MEMORY|_REDIRECTS)\w*`/gm)) {
     expect(rows.join()).toContain(setting);
   }
-  const tests = rows.flatMap((row) => row.at(-1).match(/(?<=`)\w+\/[\w/-]+(?=`)/g) ?? []);
+  const tests = rows.flatMap((row) => row.at(-1).match(/(?<=`)\w+\/[\w/.-]+(?=`)/g) ?? []);
   expect(tests.filter((name) => !existsSync(packagePath(`test/${name}.test.ts`)))).toEqual([]);
 });

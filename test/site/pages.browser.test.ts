@@ -39,7 +39,9 @@ describe.skipIf(lacksBrowser("Every page in a browser"))("with markup, quotes an
       // A fragment is for a script to put into a page.
       if (answer.status === 200 && !answer.text.includes("<!doctype html>")) continue;
       const page = tabs.get(caller);
-      await page.goto(path);
+      const arrived = await page.goto(path);
+      // A thumbnail that cannot be made leads to a picture that says so.
+      if (arrived.headers()["content-type"].startsWith("image/")) continue;
       await expectSoundPage(page).catch((error) => expect.soft(error.message + JSON.stringify(error.actual)).toBe(""));
       page.problems.length = 0;
       shown += await page.locator("body").textContent();

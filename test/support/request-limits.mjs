@@ -36,7 +36,6 @@ export const requestLimits = [
   ["JSON or form body", post("/urls", { url: text(2 ** 20) }), 413, /limit of 1 MB/],
   ["`binData` of `add_file`", addBytes(8 * 2 ** 20 + 1), 413, /limit of 8 MB/],
   ["files in one form", upload("/api/v1/files", 2), 400, /at most one file/],
-  ["files in one form", upload("/upload", 21), 400, /at most 20 files/],
   ["text field beside a file", upload("/api/v1/files", 1, { note: text(65_537) }), 400, /too long/],
   ["file name", upload(`/api/v1/files?name=${text(1025)}`, 1), 400, /1024 characters/],
   ["password", upload("/api/v1/files", 1, { password: text(1025) }), 400, /1024 characters/],

@@ -96,7 +96,7 @@ describe.skipIf(lacksBrowser("The main job in a browser"))("in Chromium", () => 
     await fill(page, { url: "a.example.test\nnot a url\nb.example.test" });
     await click(page, "Check URL");
     await page.getByText("Line 2:").waitFor();
-    expect(await page.locator("a.row-title").count()).toBe(2);
+    expect(await page.locator("a.row-title[href]").count()).toBe(2);
     await expectSoundPage(page);
   });
 
