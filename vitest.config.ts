@@ -11,7 +11,8 @@ const files = readdirSync(join(import.meta.dirname, "test"), { recursive: true }
 /** A file's folder or name says what it needs, and so every file is in a project. */
 function projectOf(path) {
   if (path.startsWith("test/faults/")) return "faults";
-  return /\.(mongodb|browser|tools|fuzz|corpus)\.test\.ts$/.exec(path)?.[1] ?? "quick";
+  const named = /\.(command|mongodb|browser|tools|fuzz|corpus)\.test\.ts$/.exec(path)?.[1];
+  return named ?? (path.startsWith("test/cli/") ? "command" : "quick");
 }
 
 const filesOf = (name) => files.filter((path) => projectOf(path) === name);
@@ -47,6 +48,7 @@ export default defineConfig({
         ["mongodb"],
         [...filesOf("mongodb"), ...(hasMongod ? filesOf("quick").filter(isForEachStore) : [])],
       ),
+      project("command", BOTH),
       project("browser", BOTH),
       project("tools", BOTH),
       project("faults", BOTH),

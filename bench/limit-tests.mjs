@@ -9,7 +9,7 @@ import { megabytesOf } from "./serving.mjs";
 const CAP = { megabytes: 3000, seconds: 600 };
 const root = join(import.meta.dirname, "..");
 
-const named = readFileSync(join(root, "docs/limits.md"), "utf8").matchAll(/`(\w+\/[\w/-]+)`/g);
+const named = readFileSync(join(root, "docs/limits.md"), "utf8").matchAll(/`(\w+\/[\w/.-]+)`/g);
 const paths = new Set(Array.from(named, ([, name]) => `test/${name}.test.ts`));
 
 function megabytesOfTree(pid) {
