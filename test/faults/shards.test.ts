@@ -59,7 +59,10 @@ describe.skipIf(lacksPrograms("A sharded cluster", "mongod", "mongos"))("a shard
       await shardCollections();
       for (const [name, key] of SHARD_KEYS) {
         const upperHalf = { [Object.keys(key)[0]]: 0n };
-        await administer(router.url, { split: `lazaret.${name}`, middle: upperHalf });
+        // A collection that was empty has been split there already.
+        await administer(router.url, { split: `lazaret.${name}`, middle: upperHalf }).catch((error) =>
+          expect(error.message).toContain("is a boundary key"),
+        );
         await administer(router.url, { moveRange: `lazaret.${name}`, min: upperHalf, toShard: "second" });
       }
     });
