@@ -29,9 +29,14 @@ const CHECKS = [
 const RULE = 'rule marker { strings: $a = "MARKER" condition: $a }';
 const ROUTES = Object.values(routeGroups).flatMap((group) => Object.entries(group));
 
-/** These take away what the others ask about. And once a made-up peer is added, no route that asks peers may follow. */
-const goesLast = ([name, { method }]) =>
-  method === "DELETE" || /^(delete|addPeer|changePolicy|addAllowance)/.test(name);
+/**
+ * The second round takes away what the first asks about, and adds peers, which no later route may ask. A made-up
+ * destination would be sent whatever happens after it.
+ */
+function roundOf([name, { method }]) {
+  if (name === "addDestination") return 3;
+  return method === "DELETE" || /^(delete|addPeer|changePolicy|addAllowance)/.test(name) ? 2 : 1;
+}
 
 /** The server runs in this process, so whatever address it is fed, this stops it before a look-up or a connection. */
 function confineTo(...urls) {
@@ -67,6 +72,8 @@ async function furnish(server, member) {
   await expect.poll(async () => (await api.listNotifications()).items, { timeout: 100_000 }).not.toEqual([]);
   const source = await keeper.importSource({ file: Buffer.from("listed.example\n"), name: "list.txt" });
   await api.addFileTags({ hash: sha256, tags: ["test"] });
+  const watch = await api.createWatch({ name: "Watched", text: "watched.example" });
+  const destination = await keeper.addDestination({ kind: "slack", url: `${server.url}/chat` });
   const spareFile = await api.submitFile({ file: uniqueText(), wait: 100 });
   const spareUrl = await api.submitUrl({ url: "https://spare.example/", wait: 100 });
   return {
@@ -74,6 +81,7 @@ async function furnish(server, member) {
       "path.hash": sha256,
       "path.profileId": profileId,
       "path.tag": "test",
+      "path.page": 1,
       "query.q": "bundle",
       "query.fileSHA512Digest": sha512,
       "body.fileSHA512Digest": spareFile.sha512,
@@ -87,6 +95,7 @@ async function furnish(server, member) {
       "body.verdict": "harmless",
       "body.tags[*]": "test",
       "body.urls": url.url,
+      "body.reason": "A test",
     },
     "^/signup|^/admin/users$": { "body.userEmail": "new@example.test", "body.password": PASSWORD },
     "^/login": { "body.password": PASSWORD },
@@ -97,11 +106,13 @@ async function furnish(server, member) {
     "^/notifications/": { "path.id": (await api.listNotifications()).items[0].id },
     "^/comments/": { "path.id": comment.id },
     "^/keys/": { "path.id": (await api.createKey({ name: "Spare" })).id },
+    "^/(indicators|watches)": { "path.id": watch.id, "body.text": "site.example" },
     "^/domains/": { "path.name": "site.example" },
     "^/addresses/": { "path.name": "192.0.2.1" },
     "^/peers": { "path.id": peer.id, "body.url": server.url },
     "^/downloads/": { "path.id": download.id },
     "^/admin/users/": { "path.id": profileId },
+    "^/admin/destinations": { "path.id": destination.id, "body.url": `${server.url}/chat` },
     "^/admin/sources/": { "path.id": source.id },
     "^/admin/(rules|switched-off)/": { "path.name": "marker" },
     "^/admin/org-domains/": { "path.domain": "own.example" },
@@ -185,12 +196,12 @@ describe.skipIf(lacksPrograms("Schemathesis", "schemathesis"))("Schemathesis", {
     const cwd = temporaryFolder();
     writeFileSync(join(cwd, "schemathesis.toml"), await configFor(server, member));
     const statuses = recordStatuses(server);
-    for (const isLast of [false, true]) {
+    for (const round of [1, 2, 3]) {
       await schemathesis(
         server,
         cwd,
         phases,
-        ROUTES.filter((route) => goesLast(route) === isLast),
+        ROUTES.filter((route) => roundOf(route) === round),
       );
     }
 
@@ -202,7 +213,7 @@ describe.skipIf(lacksPrograms("Schemathesis", "schemathesis"))("Schemathesis", {
     ).toEqual([]);
     // A run that had lost its login, or met only refusals, would pass while proving little.
     expect((await member.get("/account")).body.role).toBe(role);
-    const open = ROUTES.filter(([, { access }]) => role === "admin" || access !== "admin");
+    const open = ROUTES.filter(([, { access }]) => role === "admin" || !["admin", "analyst"].includes(access));
     const refused = namesOf(open, (seen) => seen.every((status) => status >= 400));
     if (process.env.FUZZ_SEED) console.log(`Of ${open.length} operations, never answered 2xx: ${refused.join(" ")}`);
     expect(refused.length, refused.join(" ")).toBeLessThan(open.length / 4);

@@ -22,17 +22,18 @@ describe.skipIf(lacks("Signals", "Linux", process.platform === "linux")).each(st
     const env = storeEnv(kind);
     const server = await serve({ ...env, RULES_DIR: hangingRules() });
     const member = await newMember(server.url);
-    const [endless, late] = [uniqueText(HANG), uniqueText()];
+    // The late one is large enough to be written to the disk while it arrives.
+    const [endless, late] = [uniqueText(HANG), uniqueText("Some more words. ".repeat(40_000))];
     const waiting = member.upload(endless);
     await until(async () => expect((await member.get(`/files/${hashOf(endless)}`)).body.status).toBe("running"));
     const headers = { "x-apikey": member.token, "content-type": "application/octet-stream" };
     const sending = request(`${server.url}/api/v1/files`, { method: "POST", headers });
-    sending.write(late.subarray(0, 5));
+    sending.write(late.subarray(0, -5));
     await until(() => expect(readdirSync(join(env.DATA_DIR, "tmp"))).toHaveLength(1));
 
     server.kill("SIGTERM");
     expect((await waiting).status).toBe(202);
-    const [answer] = await once(sending.end(late.subarray(5)), "response");
+    const [answer] = await once(sending.end(late.subarray(-5)), "response");
     expect(answer.resume().statusCode).toBe(202);
     expect(await server.ended).toBe(0);
     const queued = await (await openTestStore(env)).collection(jobs).find({ lane: "file" });
