@@ -112,7 +112,7 @@ describe.each(storeKinds)("on %s", (kind) => {
     expect(await itemsOf(watcher, "/notifications")).toEqual([]);
   });
 
-  test.runIf(kind === "sqlite")("the command reads a file or standard input", async () => {
+  test("the command reads a file or standard input", async () => {
     const env = { LAZARET_SERVER: server.url, LAZARET_KEY: other.token };
     const path = join(temporaryFolder(), "advisory.txt");
     writeFileSync(path, Buffer.from(`\ufeffBlock ${LISTED_LINK}\r\nand quiet[.]example.`, "utf16le"));

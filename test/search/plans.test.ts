@@ -56,17 +56,22 @@ describe.each(storeKinds)("plans on %s", (kind) => {
     member = await server.member();
   });
 
+  async function ask(path) {
+    const { status, body } = await member.get(path);
+    expect(status).toBe(200);
+    expect(body.items).not.toEqual([]);
+  }
+
+  /** MongoDB's profiler drops what it cannot write at once, so a request that left no trace is made again. */
   const observe = (path) =>
-    observers[kind](server, async () => {
-      const { status, body } = await member.get(path);
-      expect(status).toBe(200);
-      expect(body.items).not.toEqual([]);
-    });
+    vi.waitFor(async () => {
+      const queries = await observers[kind](server, () => ask(path));
+      expect(queries).not.toEqual([]);
+      return queries;
+    }, 30_000);
 
   test.each(Object.entries(typicalRequests(TOTAL, 1)))("%s goes by an index", async (_label, [path]) => {
-    const queries = await observe(path);
-    expect(queries).not.toEqual([]);
-    for (const { plan } of queries) expect(plan).not.toMatch(WHOLE_COLLECTION);
+    for (const { plan } of await observe(path)) expect(plan).not.toMatch(WHOLE_COLLECTION);
   });
 
   // Most files match, so a pass over the matches would be more work than this allows.

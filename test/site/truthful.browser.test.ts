@@ -112,6 +112,8 @@ describe.skipIf(lacksBrowser("What the site says, in a browser"))("in Chromium",
         .setInputFiles({ name: "a.txt", mimeType: "text/plain", buffer: Buffer.alloc(2000) });
       await page.getByRole("button", { name: "Scan file" }).click();
       await page.getByText("larger than your whole storage quota").waitFor();
+      // Chromium logs the refusal that the script was given.
+      expect(page.problems.splice(0).filter((problem) => !problem.includes("status of 413"))).toEqual([]);
 
       const url = "https://feed.example.test/list.txt";
       await admin.post("/admin/sources", { url, name: "Our list" });

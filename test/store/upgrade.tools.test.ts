@@ -158,6 +158,8 @@ describe.skipIf(!hasRelease).each(storeKinds)("an installation that the last rel
 
     expect(await migrateWithKills(env)).toBeGreaterThan(5);
     const server = await startServer(kind, env, { work: false });
+    // Its chores would otherwise take the kills that are meant for the next migration.
+    onTestFinished(() => server.stop());
     // A release may add fields.
     expect(await answersOf(server)).toMatchObject(before);
     expect((await server.context.db(files).find({})).filter((entry) => "terms" in entry)).toEqual([]);

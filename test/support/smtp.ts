@@ -31,7 +31,10 @@ export async function startSmtp(options = {}) {
     onRcptTo: (_address, _session, done) =>
       done(smtp.refusal && Object.assign(new Error(smtp.refusal[1]), { responseCode: smtp.refusal[0] })),
     async onData(stream, { envelope }, done) {
-      const raw = Buffer.concat(await stream.toArray()).toString();
+      // A sender that is killed halfway has delivered nothing.
+      const chunks = await stream.toArray().catch(done);
+      if (!Array.isArray(chunks)) return;
+      const raw = Buffer.concat(chunks).toString();
       smtp.received.push({
         ...(await PostalMime.parse(raw)),
         raw,
