@@ -11,8 +11,8 @@ const files = readdirSync(join(import.meta.dirname, "test"), { recursive: true }
 /** A file's folder or name says what it needs, and so every file is in a project. */
 function projectOf(path) {
   if (path.startsWith("test/faults/")) return "faults";
-  const named = /\.(command|mongodb|browser|tools|fuzz|corpus)\.test\.ts$/.exec(path)?.[1];
-  return named ?? (path.startsWith("test/cli/") ? "command" : "quick");
+  const named = /\.(slow|mongodb|browser|tools|fuzz|corpus)\.test\.ts$/.exec(path)?.[1];
+  return named ?? (path.startsWith("test/cli/") ? "slow" : "quick");
 }
 
 const filesOf = (name) => files.filter((path) => projectOf(path) === name);
@@ -48,7 +48,7 @@ export default defineConfig({
         ["mongodb"],
         [...filesOf("mongodb"), ...(hasMongod ? filesOf("quick").filter(isForEachStore) : [])],
       ),
-      project("command", BOTH),
+      project("slow", BOTH),
       project("browser", BOTH),
       project("tools", BOTH),
       project("faults", BOTH),
