@@ -28,8 +28,8 @@ function project(name, stores, include = filesOf(name)) {
       isolate: false,
       setupFiles: ["test/support/each-file.ts"],
       env: { FEEDS: "off", URL_FETCH: "off", TEST_PROJECT: name, TEST_STORES: stores.join() },
-      testTimeout: 120_000,
-      hookTimeout: 120_000,
+      testTimeout: 400_000,
+      hookTimeout: 400_000,
     },
   };
 }

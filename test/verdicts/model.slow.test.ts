@@ -106,7 +106,7 @@ const anyStep = fc.noBias(
 );
 
 describe.each(storeKinds)("on %s", (kind) => {
-  test("after each step, every surface agrees with the model for every viewer", { timeout: 600_000 }, async () => {
+  test("after each step, every surface agrees with the model for every viewer", async () => {
     const server = await startServer(kind);
     const admin = { ...(await server.admin()), isAdmin: true };
     const members = [await server.member(), await server.member(), admin];
