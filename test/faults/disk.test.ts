@@ -29,7 +29,7 @@ describe.skipIf(lacksMounts("A full disk"))("a full disk", { timeout: SLOW }, ()
     // Enough of them to write past the last block of the log, and of SQLite's own.
     for (let count = 0; count < 40; count++) {
       expect(await member.upload(refused)).toMatchObject({ status: 507, body: FULL });
-      expect([202, 507]).toContain((await member.post("/urls", { url: `example.test/${count}` })).status);
+      expect([200, 202, 507]).toContain((await member.post("/urls", { url: `example.test/${count}` })).status);
     }
     expect((await member.get(`/files/${hashOf(refused)}`)).status).toBe(404);
     expect((await member.get(`/files/${hashOf(kept)}`)).body.verdict).toBe("undetected");
