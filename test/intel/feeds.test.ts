@@ -115,6 +115,26 @@ describe("a feed", () => {
     ]);
   });
 
+  it("comes through GitHub's API when its release page is down", async () => {
+    const releases = "/repos/team/rules/releases";
+    const assets = [
+      { id: 6, name: "full.zip" },
+      { id: 7, name: "core.zip" },
+    ];
+    const server = await serve({
+      [`${releases}/latest`]: JSON.stringify({ assets }),
+      [`${releases}/assets/7`]: ({ headers }, response) =>
+        headers.accept === "application/octet-stream"
+          ? response.writeHead(302, { location: "/stored" }).end()
+          : response.end(JSON.stringify(assets[1])),
+      "/stored": buildZip({ "rules.yar": ruleFor("Good", "marker") }),
+    });
+    const api = `${server.url}${releases}/latest`;
+    const { intel, scan } = await withFeeds(`a=${server.url}/down|${api}#core.zip b=${api}#gone.zip`);
+    expect(await outcomes(intel)).toEqual(["updated", "its latest release has no file named gone.zip"]);
+    expect((await scan(SAMPLE)).findings).toMatchObject([{ name: "Good", source: "a: rules.yar" }]);
+  });
+
   it("from MISP fetches only the events that changed", async () => {
     const [one, two] = ["1", "2"].map((digit) => `${digit.repeat(8)}-2222-4333-8444-555555555555`);
     const event = (type, value) =>
@@ -194,6 +214,11 @@ describe("FEEDS", () => {
     expect([off.intel.lists().checkHash(OTHER).length, server.requests.length]).toEqual([1, 1]);
     const none = await withFeeds("none", env, { schedule: true });
     await eventually(() => expect(none.intel.lists().checkHash(OTHER)).toEqual([]));
+  });
+
+  it("gives each default feed a second address on another host", () => {
+    const hostsOf = ({ url, mirror = url }) => new Set([url, mirror].map((address) => new URL(address).host));
+    expect(configuredFeeds(readSettings({})).filter((feed) => hostsOf(feed).size < 2)).toEqual([]);
   });
 
   it("names the keyless feeds by default, and abuse.ch's with a key", () => {

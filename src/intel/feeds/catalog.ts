@@ -20,6 +20,8 @@ export const KEY_MARK = "{key}";
 const forge = (tier: string) => ({
   name: `YARA Forge ${tier}`,
   url: `https://github.com/YARAHQ/yara-forge/releases/latest/download/yara-forge-rules-${tier}.zip`,
+  // Its makers publish only releases, which GitHub's API serves too.
+  mirror: `https://api.github.com/repos/YARAHQ/yara-forge/releases/latest#yara-forge-rules-${tier}.zip`,
   everyHours: 24,
 });
 

@@ -15,6 +15,8 @@ export type Downloaded = Validators & { sha256: string };
 export interface Transfer {
   settings: Settings;
   signal: AbortSignal;
+  /** The media type to ask for. */
+  accept?: string;
 }
 
 export class HttpError extends Error {
@@ -34,11 +36,12 @@ const tooLarge = (limit: number) => new Error(`it is larger than ${formatBytes(l
 export function fetchIfChanged<T>(
   url: string,
   { etag, lastModified }: Validators,
-  { settings, signal }: Transfer,
+  { settings, signal, accept }: Transfer,
   use: (body: AsyncIterable<Buffer>, validators: Validators) => Promise<T>,
 ): Promise<T | undefined> {
   const headers = {
     "accept-encoding": "gzip",
+    ...(accept && { accept }),
     ...(etag && { "if-none-match": etag }),
     ...(lastModified && { "if-modified-since": lastModified }),
   };

@@ -11,6 +11,7 @@ import { describeFailure, within } from "../http.ts";
 import { configuredFeeds, type Feed, KEY_MARK, newRecord } from "./catalog.ts";
 import type { Copies } from "./copies.ts";
 import { downloadFile, NO_VALIDATORS } from "./download.ts";
+import { downloadReleaseFile, isReleaseFile } from "./github.ts";
 import { maskSecrets, maskUrl } from "./masking.ts";
 import { downloadMisp, isMisp } from "./misp.ts";
 
@@ -35,6 +36,11 @@ const LEASE = 2 * MINUTE;
 const FIRST_RETRY = 5 * MINUTE;
 const LAST_RETRY = 60 * MINUTE;
 const TIMEOUTS_PER_DOWNLOAD = 30;
+
+function downloaderFor(url: string): typeof downloadMisp {
+  if (isMisp(url)) return downloadMisp;
+  return isReleaseFile(url) ? downloadReleaseFile : downloadFile;
+}
 
 /** Downloads feeds into the store. Of all the processes that share it, the one with a feed's lease does. */
 export class Updater {
@@ -146,7 +152,7 @@ export class Updater {
     const path = await cache.temporaryPath();
     try {
       const found = await within(settings.feedTimeout * TIMEOUTS_PER_DOWNLOAD, this.#parts.signal, (signal) =>
-        (isMisp(from) ? downloadMisp : downloadFile)(from, known, path, { settings, signal }, readCopy),
+        downloaderFor(from)(from, known, path, { settings, signal }, readCopy),
       );
       if (!found) return {};
       const { sha256, ...validators } = found;
