@@ -32,7 +32,7 @@ export const backgroundSettings = {
   webhookEvents: custom(
     "WEBHOOK_EVENTS",
     "verdict.worsened",
-    "[Event names](hunting.md#alerts), comma-separated, or `all`.",
+    "[Event names](desk.md#alerts), comma-separated, or `all`.",
     readEvents,
   ),
   webhookSecret: optionalText("WEBHOOK_SECRET", "The key of the webhook's HMAC. `WEBHOOK_URL` needs it."),
