@@ -14,6 +14,7 @@ const BENCHMARKS = {
   "fuzzy-hashes": { command: ["fuzzy-hashes.mjs"], needs: ["ssdeep", "tlsh"] },
   pictures: { command: ["pictures.mjs", BENCH_FILES], needs: ["BENCH_FILES"] },
   scale: { command: ["scale.mjs"], needs: ["wrk"] },
+  "look-up": { command: ["look-up.mjs"], needs: ["wrk"] },
   indicators: { command: ["indicators.mjs"], needs: [] },
   "busy-queue": { command: ["busy-queue.mjs", BENCH_RULES], needs: ["BENCH_RULES", "wrk"] },
   "large-file": { command: ["large-file.mjs"], needs: [] },

@@ -1,16 +1,11 @@
-// Look-ups, searches and similar files in a large installation beside a small one, and a look-up beside a bare route.
+// Look-ups, searches and similar files in a large installation beside a small one.
 // Usage: node bench/scale.mjs [SMALL LARGE] [sqlite] [mongodb]
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { hashOf, isPrivate, typicalRequests } from "../test/support/synthetic.mjs";
-import { median, scratchFolder, secondsOf, startScript, wrk } from "./serving.mjs";
+import { typicalRequests } from "../test/support/synthetic.mjs";
+import { median, secondsOf } from "./serving.mjs";
 import { withTwoSizes } from "./two-sizes.mjs";
 
 const WARM_UP = 20;
 const MEASURED = 60;
-const LOAD = { seconds: 3, connections: 32 };
-const ROUNDS = 3;
-const LOOKED_UP = 100_000;
 
 async function millisecondsOf(server, path) {
   let answer;
@@ -40,30 +35,6 @@ async function compareSizes(installations) {
   console.log(`At most ${worst.toFixed(2)}× the time`);
 }
 
-/** The bare route sends the report of median length among a sample. */
-async function compareWithBareRoute({ size, server, requests }) {
-  const reports = await Promise.all(requests["look-up by hash"].map((path) => server.get(path)));
-  const texts = reports.map((report) => JSON.stringify(report)).sort((a, b) => a.length - b.length);
-  const REPORT = texts[texts.length >> 1];
-  const bare = { ...(await startScript([join(import.meta.dirname, "bare-route.mjs")], { REPORT })), token: "none" };
-  const numbers = Array.from({ length: LOOKED_UP }, () => 1 + Math.floor(Math.random() * size));
-  const pathsFile = join(scratchFolder(), "paths");
-  const paths = numbers.filter((n) => !isPrivate(n)).map((n) => `/api/v1/files/${hashOf(n)}\n`);
-  writeFileSync(pathsFile, paths.join(""));
-  const rates = [[], []];
-  for (let round = 0; round <= ROUNDS; round++) {
-    for (const [at, target] of [server, bare].entries()) rates[at].push((await wrk(target, pathsFile, LOAD)).rate);
-  }
-  await bare.stop();
-  const [ours, theirs] = rates.map((all) => median(all.slice(1)));
-  console.log(
-    `Look-ups at ${size.toLocaleString("en")}: ${ours.toFixed(0)} a second, and ${theirs.toFixed(0)} for a bare route ` +
-      `that sends ${REPORT.length} bytes of the same JSON: ${(ours / theirs).toFixed(2)}×`,
-  );
-}
-
-await withTwoSizes(async (running) => {
-  const installations = running.map((each) => ({ ...each, requests: typicalRequests(each.size, WARM_UP + MEASURED) }));
-  await compareSizes(installations);
-  await compareWithBareRoute(installations[1]);
-});
+await withTwoSizes((running) =>
+  compareSizes(running.map((each) => ({ ...each, requests: typicalRequests(each.size, WARM_UP + MEASURED) }))),
+);

@@ -50,6 +50,24 @@ function edited(random, text, alphabet) {
   return text.slice(0, at) + pick(random, alphabet) + text.slice(at + 1);
 }
 
+const MEMBERS = 200;
+const addressOf = (n) => `member${n}@example.test`;
+
+/** The submitters. None has a password. */
+export const syntheticUsers = () =>
+  Array.from({ length: MEMBERS }, (_, n) => ({
+    _id: addressOf(n),
+    profileId: hash("md5", addressOf(n)),
+    username: `member${n}`,
+    password: "",
+    name: "",
+    desc: "",
+    role: "member",
+    disabled: false,
+    quota: null,
+    createdAt: Date.now() - YEAR,
+  }));
+
 export const hashOf = (n, algorithm = "sha256") => hash(algorithm, `file ${n}`);
 const innerHashOf = (n, algorithm = "sha256") => hash(algorithm, `inside ${n}`);
 export const isPrivate = (n) => n % 20 === 7;
@@ -68,17 +86,22 @@ function newAncestor(family) {
   const blockSize = 3 * 2 ** Math.round(Math.log2(size / 150));
   const ssdeep = `${blockSize}:${textOf(random, BASE64, 48)}:${textOf(random, BASE64, 24)}`;
   const tlsh = `T1${textOf(random, HEX, 70)}`;
-  return { type, extension, typeDescription, size, ssdeep, tlsh, keys: similarityKeys({ ssdeep, tlsh }) };
+  return { type, extension, typeDescription, size, ssdeep, tlsh };
 }
 
 const ancestors = new Map();
 
-/** Relatives are indexed under their ancestor's similarity keys: working out each one's own would triple the fill. */
 function ancestorOf(n) {
   const family = familyOf(n);
   if (ancestors.size > 1000) ancestors.clear();
   if (!ancestors.has(family)) ancestors.set(family, newAncestor(family));
   return ancestors.get(family);
+}
+
+/** Relatives are indexed under their ancestor's similarity keys: working out each one's own would triple the fill. */
+function keysOf(ancestor) {
+  ancestor.keys ??= similarityKeys(ancestor);
+  return ancestor.keys;
 }
 
 /** One in thirty is malicious, and one in twenty suspicious. */
@@ -105,7 +128,7 @@ function entryOf(n, total, random, analysis) {
   const times = random() < 0.1 ? 2 : 1;
   const { verdict, securityLevel } = analysis;
   return {
-    userId: `member${n % 200}@example.test`,
+    userId: addressOf(n % MEMBERS),
     private: isPrivate(n),
     createdAt: at,
     submittedAt: at,
@@ -116,13 +139,19 @@ function entryOf(n, total, random, analysis) {
   };
 }
 
-/** The head and the card of a file or URL with one entry. */
-function recordsOf(kind, entry, analysis, unindexed = {}) {
+/** The records of a file or URL with one entry. Its card, which takes longest, is made on demand. */
+function recordsOf(kind, entry, analysis, { unindexed, moreTerms = () => [] } = {}) {
   const facts = { analysedAt: entry.createdAt, rulesVersion: "synthetic", protection: "Starter rules" };
-  const { verdict: _verdict, securityLevel: _level, ...evidence } = { ...analysis, ...unindexed };
-  const report = { ...facts, entryId: null, hasBody: false, brief: JSON.stringify(evidence) };
+  const evidence = Object.assign({}, analysis, unindexed, { verdict: undefined, securityLevel: undefined });
+  const report = { entryId: null, hasBody: false, brief: JSON.stringify(evidence), ...facts };
   const head = { _id: kind.idOf(entry), entries: [entry], reports: [report], awaited: [] };
-  return { entry, head, card: cardOf({ kind, head }, [entry], { report: { ...facts, analysis }, marks: [] }) };
+  return {
+    entry,
+    head,
+    get card() {
+      return cardOf({ kind, head }, [entry], { report: { analysis, ...facts }, marks: moreTerms() });
+    },
+  };
 }
 
 function detailsOf(n, hashAt, type, typeDescription, size) {
@@ -175,9 +204,8 @@ export function syntheticFile(n, total) {
     ...entryOf(n, total, random, analysis),
   };
   const digests = { ssdeep: edited(random, ancestor.ssdeep, BASE64), tlsh: edited(random, ancestor.tlsh, HEX) };
-  const records = recordsOf(fileKind, entry, analysis, digests);
-  records.card.terms.push(term.ssdeep(digests.ssdeep), term.tlsh(digests.tlsh), ...ancestor.keys);
-  return records;
+  const moreTerms = () => [term.ssdeep(digests.ssdeep), term.tlsh(digests.tlsh), ...keysOf(ancestor)];
+  return recordsOf(fileKind, entry, analysis, { unindexed: digests, moreTerms });
 }
 
 export function syntheticUrl(n, total) {
