@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { Hashes } from "../analysis/report.ts";
 
-export const sha256Of = (data: string | Buffer): string => createHash("sha256").update(data).digest("hex");
+export const sha256Of = (data: string | Buffer): string => hash("sha256", data);
 
 const KIND_BY_LENGTH: Record<number, keyof Hashes> = { 32: "md5", 40: "sha1", 64: "sha256", 128: "sha512" };
 

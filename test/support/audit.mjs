@@ -7,7 +7,15 @@ import { isDeepStrictEqual } from "node:util";
 import { MongoClient } from "mongodb";
 import { openStore } from "../../dist/store/open.js";
 import { jobs, locks } from "../../dist/store/records/coordination.js";
-import { fileCards, fileHeads, fileReports, urlCards, urlHeads, urlReports } from "../../dist/store/records/reports.js";
+import {
+  fileCards,
+  fileHeads,
+  fileReports,
+  termSlices,
+  urlCards,
+  urlHeads,
+  urlReports,
+} from "../../dist/store/records/reports.js";
 import { filePasswords, files, urls } from "../../dist/store/records/submissions.js";
 
 /** Polls until `find` gives an empty list or time is up, and returns its last list. */
@@ -63,6 +71,10 @@ export function inconsistencies(env) {
         for (const id of owned) if (!ids.includes(id)) faults.push(`entry ${id} has no ${part}`);
       }
       for (const { _id, subject } of bodies) if (!owned.has(subject)) faults.push(`body ${_id} has no entry`);
+      for (const { _id, subject } of await all(termSlices)) {
+        const isUsed = cards.some((card) => card.terms.includes(_id));
+        if (!isUsed && subject.startsWith(key === "sha256" ? "file:" : "url:")) faults.push(`${_id} has no card`);
+      }
       for (const entry of entries) faults.push(...faultsOfEntry(entry, key, entries, heads, cards));
     }
     const entryIds = new Set((await all(files)).map((entry) => entry._id));

@@ -24,7 +24,7 @@ export async function findInside(
   member: Member,
   hex: string,
 ): Promise<{ holders: ResultRow[]; judgement?: Judgement }> {
-  const { items: holders } = await resultsOf(context, member, holding([hex]), { limit: HOLDERS_READ });
+  const { items: holders } = await resultsOf(context, member, await holding(context, [hex]), { limit: HOLDERS_READ });
   const trees = await Promise.all(holders.map((row) => treeOf(context, member, row)));
   const copies = trees.flatMap((tree) => (tree ? filesIn(tree) : []));
   const [worst] = copies

@@ -14,7 +14,7 @@ import { type FileEntry, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { Report, SubjectKind } from "../reports/kind.ts";
 import { type Subject, withSubjectLock } from "../reports/subject.ts";
-import { fileTerms, foldText } from "../search/terms.ts";
+import { fileSlices, fileTerms, foldText } from "../search/terms.ts";
 import type { Sight } from "../visibility.ts";
 import { nameMatchesIn, namesOf, withNameMatches } from "./name-rules.ts";
 
@@ -87,6 +87,7 @@ export const fileKind: SubjectKind<FileTypes> = {
     const terms = fileTerms(entries[0], entries.flatMap(namesOf), analysis);
     return { sha256, size, type: analysis?.type ?? null, searchName: searchNameOf(entries), terms };
   },
+  slicesOf: fileSlices,
   tell: (feature, context, event) => feature.fileJudged?.(context, event),
 };
 

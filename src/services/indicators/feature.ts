@@ -1,4 +1,5 @@
 // Tells members when an indicator that they watch turns up.
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { shorten } from "../../format.ts";
 import { hasAny, oneOf } from "../../store/query.ts";
 import type { AnyEntry } from "../../store/records/submissions.ts";
@@ -12,25 +13,27 @@ import { notify } from "../notifications/notifications.ts";
 import { maySee } from "../visibility.ts";
 import { termsInFile, termsInUrl } from "./keys.ts";
 
-const BATCH = 1000;
 const INDICATORS_NAMED = 5;
 
 /** The values that were found, by watch. */
-async function watchedAmong(context: Context, terms: string[]): Promise<Map<string, Set<string>>> {
+async function watchedAmong(context: Context, batches: Iterable<string[]>): Promise<Map<string, Set<string>>> {
   const found = new Map<string, Set<string>>();
-  for (let start = 0; start < terms.length; start += BATCH) {
-    const where = { terms: hasAny(terms.slice(start, start + BATCH)) };
-    for (const { watchId, value } of await context.db(watchedIndicators).select(["watchId", "value"], where)) {
-      found.set(watchId, (found.get(watchId) ?? new Set<string>()).add(value));
-    }
+  for (const terms of batches) {
+    const watched = await context.db(watchedIndicators).select(["watchId", "value"], { terms: hasAny(terms) });
+    for (const { watchId, value } of watched) found.set(watchId, (found.get(watchId) ?? new Set<string>()).add(value));
+    await nextTurn();
   }
   return found;
 }
 
-async function tellWatchers(context: Context, event: Judged<AnyEntry, unknown>, terms: () => string[]): Promise<void> {
+async function tellWatchers(
+  context: Context,
+  event: Judged<AnyEntry, unknown>,
+  terms: Iterable<string[]>,
+): Promise<void> {
   const { entry, before, wasScanned, wasUnlocked } = event;
   if (!wasScanned || (await context.db(watches).count({}, 1)) === 0) return;
-  const found = await watchedAmong(context, terms());
+  const found = await watchedAmong(context, terms);
   if (found.size === 0) return;
   const [subjectKind, subject] = "urlId" in entry ? (["url", entry.urlId] as const) : (["file", entry.sha256] as const);
   for (const watch of await context.db(watches).find({ _id: oneOf([...found.keys()]) })) {
@@ -51,8 +54,8 @@ async function tellWatchers(context: Context, event: Judged<AnyEntry, unknown>, 
 }
 
 export const watching: Feature = {
-  fileJudged: (context, event) => tellWatchers(context, event, () => termsInFile(event.entry, event.analysis)),
-  urlJudged: (context, event) => tellWatchers(context, event, () => termsInUrl(event.entry, event.analysis)),
+  fileJudged: (context, event) => tellWatchers(context, event, termsInFile(event.entry, event.analysis)),
+  urlJudged: (context, event) => tellWatchers(context, event, termsInUrl(event.entry, event.analysis)),
   async accountDeleted(context, { _id: userId }) {
     await context.db(watches).delete({ userId });
     await context.db(watchedIndicators).delete({ userId });

@@ -1,15 +1,17 @@
 // Which submissions hold an indicator. The work for one is bounded, however common it is.
+
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { allOf } from "../../store/query.ts";
 import { type Card, fileCards, urlCards } from "../../store/records/reports.ts";
 import type { CollectionSpec, Field, Order } from "../../store/store.ts";
 import type { Context } from "../context.ts";
+import type { Criteria } from "../search/criteria.ts";
 import type { Matcher } from "../search/matcher.ts";
 import type { ResultRow } from "../search/results.ts";
 import { fileResults, urlResults } from "../search/rows.ts";
 import type { Match } from "../search/walk.ts";
 import { type Member, visibleTo } from "../visibility.ts";
-import { byIndicators } from "./keys.ts";
+import { byIndicators, termsOf, termsToSeek } from "./keys.ts";
 import type { Indicator } from "./read.ts";
 
 export const MAX_COUNTED = 100;
@@ -32,16 +34,27 @@ async function cardsHolding<T extends Card>(
   member: Member,
   spec: CollectionSpec<T>,
   subject: "sha256" | "urlId",
-  batch: readonly Indicator[],
-  matcherOf: (indicators: readonly Indicator[]) => Matcher<T>,
+  { any, each }: { any: Criteria; each: Criteria[] },
+  matcherOf: (criteria: Criteria) => Matcher<T>,
 ): Promise<Match[][]> {
   const table = context.db(spec);
-  const holding = (indicators: readonly Indicator[]) => allOf(matcherOf(indicators).where, visibleTo<T>(member));
-  if ((await table.count(holding(batch), 1)) === 0) return [];
+  const holding = (criteria: Criteria) => allOf(matcherOf(criteria).where, visibleTo<T>(member));
+  if ((await table.count(holding(any), 1)) === 0) return [];
   const fields = ["_id", "entryIds", subject, "firstSeenAt", "lastSeenAt"] as Field<T>[];
   const newest = { order: ["-_id"] as Order<T>, limit: MAX_COUNTED };
-  const found = await Promise.all(batch.map((indicator) => table.select(fields, holding([indicator]), newest)));
+  const found = await Promise.all(each.map((criteria) => table.select(fields, holding(criteria), newest)));
   return found as unknown as Match[][];
+}
+
+async function criteriaOf(context: Context, batch: readonly Indicator[]): Promise<{ any: Criteria; each: Criteria[] }> {
+  const own = batch.map(termsOf);
+  const terms = await termsToSeek(context, batch);
+  const isAnySliced = terms.length > new Set(own.flat()).size;
+  const sought = isAnySliced ? await Promise.all(batch.map((indicator) => termsToSeek(context, [indicator]))) : own;
+  return {
+    any: byIndicators(batch, terms),
+    each: batch.map((indicator, at) => byIndicators([indicator], sought[at] ?? [])),
+  };
 }
 
 /** One card for each file or URL, the last seen first. */
@@ -52,9 +65,10 @@ function distinct(cards: Match[]): Match[] {
 }
 
 async function sightingsOfBatch(context: Context, member: Member, batch: readonly Indicator[]): Promise<Sightings[]> {
+  const criteria = await criteriaOf(context, batch);
   const [files, urls] = await Promise.all([
-    cardsHolding(context, member, fileCards, "sha256", batch, (some) => byIndicators(some).file),
-    cardsHolding(context, member, urlCards, "urlId", batch, (some) => byIndicators(some).url),
+    cardsHolding(context, member, fileCards, "sha256", criteria, ({ file }) => file),
+    cardsHolding(context, member, urlCards, "urlId", criteria, ({ url }) => url),
   ]);
   const cards = batch.map((_, at) => [...(files[at] ?? []), ...(urls[at] ?? [])]);
   const subjects = cards.map(distinct);

@@ -2,7 +2,6 @@
 import type { Unscanned } from "../../analysis/report.ts";
 import { isOvertaken, withDecision } from "../../analysis/verdict/decision.ts";
 import type { Overrides } from "../../analysis/verdict/overrides.ts";
-import type { ReportHead } from "../../store/records/reports.ts";
 import type { Context } from "../context.ts";
 import type { Sight } from "../visibility.ts";
 import { decisionOn } from "./decisions.ts";
@@ -51,7 +50,10 @@ export function judgeInSight<T extends Types>(
   };
 }
 
-export function factsOf({ entryId: _entryId, brief: _brief, hasBody: _hasBody, ...facts }: ReportHead): ReportFacts {
+export function factsOf({ analysedAt, rulesVersion, protection, isCarried, visitedAt }: ReportFacts): ReportFacts {
+  const facts: ReportFacts = { analysedAt, rulesVersion, protection };
+  if (isCarried !== undefined) facts.isCarried = isCarried;
+  if (visitedAt !== undefined) facts.visitedAt = visitedAt;
   return facts;
 }
 

@@ -20,7 +20,7 @@ export interface Types {
 /** An outline gives the same verdict and findings as the whole evidence, and needs no read beyond the head. */
 export type Depth = "outline" | "whole";
 
-export type ReportFacts = Omit<ReportHead, "entryId" | "brief" | "hasBody">;
+export type ReportFacts = Omit<ReportHead, "entryId" | "brief" | "hasBody" | "parts" | "outlineParts">;
 
 export interface Report<Analysis> extends ReportFacts {
   analysis: Analysis;
@@ -56,5 +56,7 @@ export interface SubjectKind<T extends Types> {
     entries: [T["entry"], ...T["entry"][]],
     analysis: T["analysis"] | undefined,
   ): Omit<T["card"], keyof Card> & Pick<Card, "terms">;
+  /** The terms that `cardOf` left out because there are so many. */
+  slicesOf(analysis: T["analysis"]): Iterable<string[]>;
   tell(feature: Feature, context: Context, event: Judged<T["entry"], T["analysis"]>): Promise<void> | undefined;
 }

@@ -1,6 +1,7 @@
 // A report derives its verdict when it is read. This takes a changed override to the copies in lists and search.
+
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { above, has, type Where } from "../../store/query.ts";
+import { above, hasAny, type Where } from "../../store/query.ts";
 import type { Order } from "../../store/store.ts";
 import type { Context } from "../context.ts";
 import type { Feature, JobKind } from "../feature.ts";
@@ -10,6 +11,7 @@ import { LEASE } from "../locks.ts";
 import { SECOND } from "../time.ts";
 import { urlKind } from "../urls/records.ts";
 import type { SubjectKind, Types } from "./kind.ts";
+import { withSlicesOf } from "./overflow.ts";
 import { settleAgain } from "./settle.ts";
 
 const BATCH = 200;
@@ -26,10 +28,11 @@ export async function* subjectsMarked<T extends Types>(
 ): AsyncGenerator<string> {
   const field = kind.field as keyof T["card"] & string;
   const options = { order: ["_id"] as Order<T["card"]>, limit: BATCH };
+  const terms = hasAny(await withSlicesOf(context, [mark]));
   for (let onward = {}; ; await nextTurn()) {
     const cards = await context
       .db(kind.cards)
-      .select(["_id", field], { terms: has(mark), ...onward } as Where<T["card"]>, options);
+      .select(["_id", field], { terms, ...onward } as Where<T["card"]>, options);
     yield* new Set(cards.map((card) => String(card[field])));
     const last = cards[BATCH - 1];
     if (!last) return;

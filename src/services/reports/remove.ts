@@ -6,7 +6,9 @@ import type { JobKind } from "../feature.ts";
 import { withBackstop } from "../jobs/backstop.ts";
 import { jobId } from "../jobs/queue.ts";
 import { DELETED_USER, isPublic } from "../visibility.ts";
+import { dropBodiesExcept } from "./bodies.ts";
 import type { SubjectKind, Types } from "./kind.ts";
+import { Overflow } from "./overflow.ts";
 import { settle } from "./settle.ts";
 import { reportId, Subject } from "./subject.ts";
 
@@ -47,13 +49,9 @@ export class Removal<T extends Types> {
     } else {
       await context.db(kind.heads).delete({ _id: id });
       await context.db(kind.cards).delete({ [kind.field]: id } as Where<T["card"]>);
+      await new Overflow(subject).dropOthers();
     }
-    const used = subject.entries.length > 0 ? subject.head.reports.filter((report) => report.hasBody) : [];
-    const stored = await context.db(kind.bodies).select(["_id"], { subject: id });
-    const spent = stored
-      .map(({ _id }) => _id)
-      .filter((_id) => !used.some(({ entryId }) => reportId(id, entryId) === _id));
-    if (spent.length > 0) await context.db(kind.bodies).delete({ _id: oneOf(spent) });
+    await dropBodiesExcept(context.db(kind.bodies), id, subject.entries.length > 0 ? subject.head.reports : []);
     await this.#release(subject);
   }
 

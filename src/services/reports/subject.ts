@@ -1,16 +1,17 @@
 import { randomUUID } from "node:crypto";
-import { MAX_BRIEF, pack, unpack } from "../../store/packing.ts";
+import { isDeepStrictEqual } from "node:util";
+import { unpack } from "../../store/packing.ts";
 import { oneOf, type Where } from "../../store/query.ts";
-import type { AwaitedScan, Head, ReportHead } from "../../store/records/reports.ts";
+import type { AwaitedScan, Head, Parts, ReportHead } from "../../store/records/reports.ts";
 import type { Context } from "../context.ts";
 import { enqueue, type JobRequest, jobId } from "../jobs/queue.ts";
 import { withLock } from "../locks.ts";
+import { ownTurn } from "../turns.ts";
 import type { Sight } from "../visibility.ts";
+import { dropBodiesExcept, readParts, reportId, storeEvidence } from "./bodies.ts";
 import type { Depth, ReportFacts, SubjectKind, Types } from "./kind.ts";
 
-/** A body's id, and the target of the job that writes it. */
-export const reportId = (subject: string, entryId: number | null): string =>
-  entryId === null ? subject : `${subject}.${entryId}`;
+export { reportId };
 
 export function withSubjectLock<Result>(
   context: Context,
@@ -27,7 +28,7 @@ export class Subject<T extends Types> {
   readonly kind: SubjectKind<T>;
   readonly head: Head<T["entry"]>;
   readonly #evidence = new Map<ReportHead, T["evidence"]>();
-  readonly #spentBodies = new Set<string>();
+  #mayHaveSpentBodies = false;
 
   constructor(context: Context, kind: SubjectKind<T>, head: Head<T["entry"]>) {
     this.context = context;
@@ -97,38 +98,50 @@ export class Subject<T extends Types> {
     if (!report) return undefined;
     const known = this.#evidence.get(report);
     if (known) return known;
-    if (report.hasBody && depth === "outline" && report.brief) return JSON.parse(report.brief);
-    const body = report.hasBody
-      ? await this.context.db(this.kind.bodies).get(reportId(this.id, report.entryId))
-      : undefined;
-    // A body may go between the two reads of a look-up, and then the outline has to do.
-    const packed = body?.evidence ?? report.brief;
-    const evidence = packed ? await unpack<T["evidence"]>(packed) : undefined;
-    if (evidence) this.#evidence.set(report, evidence);
+    if (report.brief && (!report.hasBody || depth === "outline")) {
+      const evidence: T["evidence"] = JSON.parse(report.brief);
+      if (!report.hasBody) this.#evidence.set(report, evidence);
+      return evidence;
+    }
+    const outlineParts = depth === "outline" ? report.outlineParts : undefined;
+    const evidence = await this.#readBody(report, outlineParts ?? report.parts);
+    if (!evidence) return this.#replacementOf(report, depth);
+    if (!outlineParts) this.#evidence.set(report, evidence);
     return evidence;
   }
 
-  async putReport(entryId: number | null, evidence: T["evidence"], facts: ReportFacts): Promise<void> {
-    this.dropReport(entryId);
-    const json = JSON.stringify(evidence);
-    const hasBody = json.length > MAX_BRIEF;
-    const report = { ...facts, entryId, hasBody, brief: hasBody ? this.outlineOf(evidence) : json };
-    if (hasBody) {
-      const _id = reportId(this.id, entryId);
-      await this.context.db(this.kind.bodies).put({ _id, subject: this.id, evidence: await pack(json) });
-      this.#spentBodies.delete(_id);
+  async #readBody({ entryId }: ReportHead, parts: Parts | undefined): Promise<T["evidence"] | undefined> {
+    const bodies = this.context.db(this.kind.bodies);
+    if (!parts) {
+      const body = await bodies.get(reportId(this.id, entryId));
+      return body && unpack(body.evidence);
     }
-    this.head.reports.push(report);
-    this.#evidence.set(report, evidence);
+    const evidence = await readParts(bodies, parts);
+    await ownTurn();
+    return evidence as T["evidence"] | undefined;
   }
 
-  outlineOf(evidence: T["evidence"]): string | null {
-    const json = JSON.stringify(this.kind.outline(evidence));
-    return json.length > MAX_BRIEF ? null : json;
+  /** A body may go between the reads of a look-up. Then the one that took its place has to do, or else the outline. */
+  async #replacementOf(report: ReportHead, depth: Depth): Promise<T["evidence"] | undefined> {
+    const now = await Subject.read(this.context, this.kind, this.id);
+    const newer = now?.report(report.entryId);
+    if (now && newer && !isDeepStrictEqual(newer, report)) return now.evidence(newer, depth);
+    return report.brief ? JSON.parse(report.brief) : undefined;
+  }
+
+  async putReport(entryId: number | null, evidence: T["evidence"], facts: ReportFacts): Promise<void> {
+    const { context, kind, id: subject } = this;
+    const stored = await storeEvidence(context.db(kind.bodies), { subject, entryId }, evidence, kind.outline);
+    this.dropReport(entryId);
+    const report = { ...facts, entryId, ...stored };
+    this.head.reports.push(report);
+    this.#evidence.set(report, evidence);
+    // An earlier attempt may have been killed among its parts.
+    if (stored.parts) this.#mayHaveSpentBodies = true;
   }
 
   dropReport(entryId: number | null): void {
-    if (this.report(entryId)?.hasBody) this.#spentBodies.add(reportId(this.id, entryId));
+    if (this.report(entryId)?.hasBody) this.#mayHaveSpentBodies = true;
     this.head.reports = this.head.reports.filter((report) => report.entryId !== entryId);
   }
 
@@ -160,8 +173,7 @@ export class Subject<T extends Types> {
 
   async writeHead(): Promise<void> {
     await this.context.db(this.kind.heads).put(this.head);
-    if (this.#spentBodies.size === 0) return;
-    await this.context.db(this.kind.bodies).delete({ _id: oneOf([...this.#spentBodies]) });
-    this.#spentBodies.clear();
+    if (this.#mayHaveSpentBodies) await dropBodiesExcept(this.context.db(this.kind.bodies), this.id, this.head.reports);
+    this.#mayHaveSpentBodies = false;
   }
 }

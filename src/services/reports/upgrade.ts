@@ -1,4 +1,5 @@
 // The migration to format 2 only reshapes records. What needs a scan, or today's way of judging, is done here afterwards.
+
 import { messageOf } from "../../log.ts";
 import { has, type Where } from "../../store/query.ts";
 import { UNSETTLED } from "../../store/records/reports.ts";
@@ -10,6 +11,7 @@ import { scanStoredFile } from "../files/scan.ts";
 import { rethrowIfInterrupted, workOneSlice } from "../jobs/slices.ts";
 import { urlKind } from "../urls/records.ts";
 import { scanStoredUrl } from "../urls/scan.ts";
+import { factsOf } from "./judge.ts";
 import type { SubjectKind, Types } from "./kind.ts";
 import { settleAgain } from "./settle.ts";
 import { Subject } from "./subject.ts";
@@ -35,7 +37,7 @@ async function upgradeNext<T extends Types>(
   await Subject.change(context, kind, id, async (subject) => {
     for (const report of subject.head.reports) {
       const evidence = report.brief === null && (await subject.evidence(report));
-      if (evidence) report.brief = subject.outlineOf(evidence);
+      if (evidence) await subject.putReport(report.entryId, evidence, factsOf(report));
     }
     subject.head.needsRescan = undefined;
     if (subject.entries.length > 0) await subject.writeHead();

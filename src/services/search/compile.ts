@@ -14,14 +14,14 @@ import {
   combine,
   either,
   holding,
+  importing,
   onlyFiles,
 } from "./criteria.ts";
 import { byCorrespondent } from "./mail.ts";
-import { every, not, some, withAnyTerm } from "./matcher.ts";
+import { every, not, some } from "./matcher.ts";
 import { MODIFIERS } from "./modifiers.ts";
 import { parseQuery, type Query } from "./query/parse.ts";
 import type { Term } from "./query/tokens.ts";
-import { term } from "./terms.ts";
 
 const MODIFIER_NAMES = new Set(Object.keys(MODIFIERS));
 /** Its brackets and quotes are its own. */
@@ -55,8 +55,8 @@ async function bareText(context: Context, member: Member, text: string): Promise
   if (hash) {
     // Inner files have no SHA-512 on record, but one that was also submitted on its own does.
     const [same] = hash.kind === "sha512" ? await visibleFileEntries(context, member, text) : [];
-    const imports = onlyFiles(withAnyTerm(hash.kind === "md5" ? [term.imphash(hash.hex)] : []));
-    return either(byHash(hash), holding([same?.sha256 ?? hash.hex]), imports, byName(text));
+    const imports = await importing(context, hash.kind === "md5" ? [hash.hex] : []);
+    return either(byHash(hash), await holding(context, [same?.sha256 ?? hash.hex]), imports, byName(text));
   }
   if (HASHTAG.test(text)) {
     return either(await compile(context, member, { ...asOneTerm(text.slice(1)), modifier: "tag" }), byName(text));

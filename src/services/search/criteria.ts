@@ -3,7 +3,9 @@
 import type { Hashes } from "../../analysis/report.ts";
 import { InvalidUrl, type ParsedUrl, parseUrl } from "../../analysis/url/parse.ts";
 import type { FileCard, Searchable, UrlCard } from "../../store/records/reports.ts";
+import type { Context } from "../context.ts";
 import { sha256Of } from "../digest.ts";
+import { withSlicesOf } from "../reports/overflow.ts";
 import {
   among,
   containing,
@@ -68,7 +70,14 @@ export const byHost = ({ name }: Host): Criteria => both(withAnyTerm([term.host(
 /** The URL itself, those that redirect through it, and the files that mention it. */
 export const byLink = (url: string): Criteria => both(withAnyTerm([term.link(sha256Of(url))]));
 
-export const holding = (hashes: readonly string[]): Criteria => both(withAnyTerm(hashes.map(term.holds)));
+export async function holding(context: Context, hashes: readonly string[]): Promise<Criteria> {
+  return both(withAnyTerm(await withSlicesOf(context, hashes.map(term.holds))));
+}
+
+/** Programs with this imphash, and the files that hold one. */
+export async function importing(context: Context, imphashes: readonly string[]): Promise<Criteria> {
+  return onlyFiles(withAnyTerm(await withSlicesOf(context, imphashes.map(term.imphash))));
+}
 
 export function byHash({ kind, hex }: { kind: keyof Hashes; hex: string }): Criteria {
   return {

@@ -17,6 +17,7 @@ import {
   type Criteria,
   either,
   holding,
+  importing,
   onlyFiles,
   onlyUrls,
   readHost,
@@ -112,9 +113,9 @@ export const MODIFIERS: Record<string, Modifier> = {
     return /^f/i.test(given.value) ? onlyFiles(EVERYTHING) : onlyUrls(EVERYTHING);
   },
 
-  imphash(given) {
+  imphash(given, context) {
     if (!/^[\da-f]{32}$/i.test(given.value)) refuse(given, "imphash: takes 32 hex digits.");
-    return onlyFiles(withAnyTerm([term.imphash(given.value)]));
+    return importing(context, [given.value]);
   },
 
   signer(given) {
@@ -123,7 +124,8 @@ export const MODIFIERS: Record<string, Modifier> = {
     return onlyFiles(withEveryTerm(words.slice(0, MAX_SIGNER_WORDS).map(term.signer)));
   },
 
-  holds: (given) => holding([readHash(given.value)?.hex ?? refuse(given, "holds: takes an MD5, SHA-1 or SHA-256.")]),
+  holds: (given, context) =>
+    holding(context, [readHash(given.value)?.hex ?? refuse(given, "holds: takes an MD5, SHA-1 or SHA-256.")]),
 
   domain: (given) => byHost(readHost(given.value) ?? refuse(given, "domain: takes a name such as example.com.")),
 

@@ -2,7 +2,7 @@ import { parse } from "tldts";
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
 import { visibleFileEntries } from "../files/find.ts";
-import { byIndicators } from "../indicators/keys.ts";
+import { byIndicators, termsToSeek } from "../indicators/keys.ts";
 import { type ListedIndicator, listedIn } from "../indicators/listed.ts";
 import { onlyIndicators } from "../indicators/read.ts";
 import type { Page } from "../listing.ts";
@@ -46,7 +46,8 @@ async function readSearch(
   const isKnownUrl = /[\s"()]|.{2000}/.test(value) && (await exactMatch(context, member, value)) !== undefined;
   // Indicators that are pasted together ask for any of them, not for all.
   const pasted = isKnownUrl ? [] : onlyIndicators(value);
-  if (pasted.length > 1) return { query: asOneTerm(value), criteria: byIndicators(pasted) };
+  if (pasted.length > 1)
+    return { query: asOneTerm(value), criteria: byIndicators(pasted, await termsToSeek(context, pasted)) };
   const query = isKnownUrl ? asOneTerm(value) : readQuery(value);
   return { query, criteria: await compile(context, member, query) };
 }

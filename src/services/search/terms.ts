@@ -22,6 +22,9 @@ const MAX_URL_WORDS = 40;
 const MAX_WORD_LENGTH = 64;
 const MAX_SIGNER_WORDS = 200;
 const MAX_LABELS = 8;
+/** The hashes of more inner files than this are kept in slices, apart from the card. */
+const FILES_ON_CARD = 100;
+const TERMS_IN_SLICE = 750;
 
 /** Each kind of term, for those who write it and those who look for it. */
 export const term = {
@@ -62,8 +65,13 @@ export function addressOf(host: string): string | undefined {
 export const readableUrl = (url: string): string => foldText(percentDecoded(url));
 
 /** The file itself, then everything inside it. */
-export function withDescendants(file: FileDetails & Pick<InnerFile, "children">): FileDetails[] {
-  return [file, ...file.children.flatMap(withDescendants)];
+export function withDescendants(
+  file: FileDetails & Pick<InnerFile, "children">,
+  all: FileDetails[] = [],
+): FileDetails[] {
+  all.push(file);
+  for (const child of file.children) withDescendants(child, all);
+  return all;
 }
 
 export function imphashOf({ facts }: FileDetails): string | undefined {
@@ -95,6 +103,37 @@ function signerWords({ facts }: FileDetails): string[] {
 
 const hashTerms = ({ md5, sha1, sha256 }: FileDetails): string[] => [md5, sha1, sha256].filter(Boolean).map(term.holds);
 
+function importTerms(file: FileDetails): string[] {
+  const imphash = imphashOf(file);
+  return imphash ? [term.imphash(imphash)] : [];
+}
+
+const innerTerms = (file: FileDetails): string[] => hashTerms(file).concat(importTerms(file));
+
+type TermsOf = (file: FileDetails) => string[];
+
+const onCard = (files: FileDetails[], termsOf: TermsOf): string[] =>
+  files.length > FILES_ON_CARD ? [] : files.flatMap(termsOf);
+
+function* inSlices(files: FileDetails[], termsOf: TermsOf): Generator<string[]> {
+  if (files.length <= FILES_ON_CARD) return;
+  const seen = new Set<string>();
+  const slice: string[] = [];
+  for (const file of files) {
+    if (!seen.has(file.sha256)) slice.push(...termsOf(file));
+    seen.add(file.sha256);
+    if (slice.length >= TERMS_IN_SLICE) yield slice.splice(0);
+  }
+  if (slice.length > 0) yield slice;
+}
+
+const servedFiles = ({ visit }: UrlAnalysis): FileDetails[] => (visit?.body ? withDescendants(visit.body) : []);
+
+/** What `fileTerms` and `urlTerms` leave out of a large archive. */
+export const fileSlices = (analysis: FileAnalysis): Iterable<string[]> =>
+  inSlices(withDescendants(analysis).slice(1), innerTerms);
+export const urlSlices = (analysis: UrlAnalysis): Iterable<string[]> => inSlices(servedFiles(analysis), hashTerms);
+
 const OUTCOME_KINDS = ["verdict", "widerVerdict", "rule", "engine", "detectionRun"] as const;
 
 /** A card's terms, with those of another verdict in place of its own. */
@@ -115,15 +154,21 @@ function outcomeTerms(outcome: (Outcome & { tags: string[] }) | undefined): stri
   ];
 }
 
+/** Most files of a large archive have none. */
+export function hasDetails({ facts, indicators: { urls, domains, addresses } }: FileDetails): boolean {
+  return urls.length + domains.length + addresses.length > 0 || Object.keys(facts).length > 0;
+}
+
 function contentTerms(analysis: FileAnalysis): string[] {
-  const parts = withDescendants(analysis);
+  const all = withDescendants(analysis);
+  const parts = all.filter(hasDetails);
   const hosts = new Set(parts.flatMap(({ indicators }) => [...indicators.domains, ...indicators.addresses]));
   const links = new Set(parts.flatMap(({ indicators }) => indicators.urls));
   return [
     term.tag(analysis.type),
-    ...parts.slice(1).flatMap(hashTerms),
+    ...onCard(all.slice(1), innerTerms),
     ...mailTerms(parts),
-    ...parts.flatMap((part) => imphashOf(part) ?? []).map(term.imphash),
+    ...importTerms(analysis),
     ...[...new Set(parts.flatMap(signerWords))].slice(0, MAX_SIGNER_WORDS).map(term.signer),
     ...[...hosts].slice(0, MAX_HOSTS).flatMap(hostTerms),
     ...[...links].slice(0, MAX_LINKS).map((link) => term.link(sha256Of(link))),
@@ -150,14 +195,14 @@ export function fileTerms(
 }
 
 export function urlTerms(card: Pick<UrlEntry, "url" | "host">, analysis: UrlAnalysis | undefined): string[] {
-  const { chain = [], body } = analysis?.visit ?? {};
+  const { chain = [] } = analysis?.visit ?? {};
   const words = new Set(wordsOf(readableUrl(card.url).replace(/^https?:/, "")));
   const hosts = [card.host, ...chain.flatMap((hop) => [new URL(hop.url).hostname.replace(/\.$/, ""), hop.address])];
   const terms = [
     ...[...words].slice(0, MAX_URL_WORDS).map(term.urlWord),
     ...hosts.filter(Boolean).flatMap(hostTerms),
     ...[card, ...chain].map(({ url }) => term.link(sha256Of(url))),
-    ...(body ? withDescendants(body).flatMap(hashTerms) : []),
+    ...(analysis ? onCard(servedFiles(analysis), hashTerms) : []),
     ...outcomeTerms(analysis),
   ];
   return [...new Set(terms)];

@@ -13,7 +13,7 @@ import { sha256Of } from "../digest.ts";
 import { badInput } from "../refusal.ts";
 import type { Report, SubjectKind } from "../reports/kind.ts";
 import { type Subject, withSubjectLock } from "../reports/subject.ts";
-import { urlTerms } from "../search/terms.ts";
+import { urlSlices, urlTerms } from "../search/terms.ts";
 import type { Sight } from "../visibility.ts";
 
 export interface UrlTypes {
@@ -98,6 +98,7 @@ export const urlKind: SubjectKind<UrlTypes> = {
     aliases: [...new Set(visit?.chain.map((hop) => hop.url))].filter((hop) => hop !== url),
   }),
   cardOf: ([entry], analysis) => ({ urlId: entry.urlId, url: entry.url, terms: urlTerms(entry, analysis) }),
+  slicesOf: urlSlices,
   tell: (feature, context, event) => feature.urlJudged?.(context, event),
 };
 

@@ -3,6 +3,12 @@ import type { CollectionSpec } from "../store.ts";
 import type { Decision } from "./desk.ts";
 import type { AnyEntry, FileEntry, UrlEntry } from "./submissions.ts";
 
+/** Bodies whose ids are `key/0`, `key/1` and so on, each with some rows of one piece of evidence. */
+export interface Parts {
+  key: string;
+  count: number;
+}
+
 export interface ReportHead {
   /** The entry whose passwords opened it. Null for the report that all submitters share. */
   entryId: number | null;
@@ -13,6 +19,10 @@ export interface ReportHead {
   /** JSON: the whole evidence or, beside a body, enough of it to derive the verdict. Null where even that is large. */
   brief: string | null;
   hasBody: boolean;
+  /** In place of a single body, for the largest evidence. */
+  parts?: Parts;
+  /** Beside `parts`, where the outline is too large for `brief`. */
+  outlineParts?: Parts;
   /** The last scan could not open all that an earlier one did, so `rulesVersion` is the earlier one's. */
   isCarried?: boolean;
   /** When a URL's last visit began. */
@@ -47,7 +57,7 @@ export const fileHeads: CollectionSpec<Head<FileEntry>> = { name: "file_heads" }
 export const urlHeads: CollectionSpec<Head<UrlEntry>> = { name: "url_heads" };
 
 export interface ReportBody {
-  /** The subject, or `subject.entry id`. */
+  /** The subject, `subject.entry id`, or that of a part. */
   _id: string;
   subject: string;
   /** JSON or, when large, that JSON gzipped and in base64. */
@@ -82,7 +92,19 @@ export interface Card<Id = string | number> extends Searchable {
   /** That of its newest entry. */
   _id: Id;
   entryIds: Id[];
+  /** Some of its terms are the ids of slices. */
+  hasSlices?: boolean;
 }
+
+/** Terms that did not fit on a card. */
+export interface TermSlice {
+  _id: string;
+  /** `file:SHA-256` or `url:urlId`. */
+  subject: string;
+  terms: string[];
+}
+
+export const termSlices: CollectionSpec<TermSlice> = { name: "term_slices", indexes: [["subject"]], lists: ["terms"] };
 
 /** The term of cards that the upgrade to format 2 has left work for. */
 export const UNSETTLED = "mark:unsettled";
@@ -133,4 +155,13 @@ export const expiries: CollectionSpec<Expiry> = {
   lists: ["ids"],
 };
 
-export const reportCollections = [fileHeads, urlHeads, fileReports, urlReports, fileCards, urlCards, expiries];
+export const reportCollections = [
+  fileHeads,
+  urlHeads,
+  fileReports,
+  urlReports,
+  fileCards,
+  urlCards,
+  termSlices,
+  expiries,
+];
