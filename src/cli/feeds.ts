@@ -1,9 +1,10 @@
-import { plural, revealHidden } from "../format.ts";
+import { plural } from "../format.ts";
 import { type Intel, startIntel } from "../intel/intel.ts";
 import { type Counts, kindsIn, type SourceStatus } from "../intel/status.ts";
 import { type Log, messageOf } from "../log.ts";
 import { readSettings } from "../settings/index.ts";
 import { openStore } from "../store/open.ts";
+import { print } from "./print.ts";
 
 const USAGE = `Usage: lazaret feeds list             every source, with its count, age and last error
        lazaret feeds update [ID]      download one feed, or all, now
@@ -21,9 +22,6 @@ const UNITS: Record<keyof Counts, [string, string?]> = {
 
 /** What the loader would log is in the status, which `list` prints. */
 const SILENT: Log = { info() {}, warn() {}, error() {} };
-
-/** Lists and rules are strangers' text. */
-const print = (line: string, to: NodeJS.WriteStream = process.stdout) => to.write(`${revealHidden(line)}\n`);
 
 /** Exits with 0, with 1 if something failed, or with 2 for a wrong call. */
 export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<number> {

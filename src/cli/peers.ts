@@ -1,7 +1,8 @@
 import { parseArgs } from "node:util";
 import type { Client, Result } from "../client/index.ts";
-import { formatBytes, revealHidden } from "../format.ts";
+import { formatBytes } from "../format.ts";
 import { messageOf } from "../log.ts";
+import { print } from "./print.ts";
 import { connect, POLL_SECONDS, SERVER_OPTIONS, SERVER_USAGE, untilDone } from "./remote.ts";
 import { BATCH_OPTIONS, EXIT_ERROR, runBatch } from "./scan-batch.ts";
 import { type ScanReport, terminalSafeJson } from "./scan-output.ts";
@@ -25,9 +26,6 @@ const FETCHES_AT_ONCE = 3;
 const PAGE_SIZE = 100;
 
 type Peer = Result<"listPeers">["items"][number];
-
-/** Names are strangers' text. */
-const print = (line: string, to: NodeJS.WriteStream = process.stdout) => to.write(`${revealHidden(line)}\n`);
 
 function showPeers(peers: Peer[], json?: boolean): number {
   if (json) print(terminalSafeJson(peers));

@@ -6,7 +6,7 @@ import { type AnyEntry, type FileEntry, files, type UrlEntry, urls } from "../st
 import type { CollectionSpec, Order, StoredRecord } from "../store/store.ts";
 import type { Context } from "./context.ts";
 import { fileKind } from "./files/records.ts";
-import { badInput } from "./refusal.ts";
+import { badInput, type Refusal } from "./refusal.ts";
 import { withCallersVerdicts } from "./reports/rows.ts";
 import { isoTime } from "./time.ts";
 import { urlKind } from "./urls/records.ts";
@@ -61,7 +61,7 @@ export function fileRow(entry: FileEntry): FileRow {
 
 export const urlRow = (entry: UrlEntry): UrlRow => ({ kind: "url", id: entry.urlId, url: entry.url, ...row(entry) });
 
-const foreignCursor = () => badInput("That cursor is not one that this list gave out.");
+export const foreignCursor = (): Refusal => badInput("That cursor is not one that this list gave out.");
 
 /** One page of a collection whose ids rise with time, newest first. `idType` is `Number` or `String`. */
 export async function newestFirst<T extends StoredRecord>(

@@ -60,10 +60,6 @@ export function choice(name: string, fallback: string, meaning: string, choices:
   });
 }
 
-export function list(name: string, fallback: string, meaning: string): Setting<string[]> {
-  return custom(name, fallback, meaning, (value) => value.split(/[\s,]+/).filter(Boolean));
-}
-
 export function optionalUrl(name: string, meaning: string, schemes = ["http", "https"]): Setting<string | undefined> {
   return custom(name, "", meaning, (value) => {
     if (!value) return undefined;

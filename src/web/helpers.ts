@@ -1,16 +1,9 @@
 // What every template can call by name.
 import { PATH_SEPARATOR, type Verdict } from "../analysis/report.ts";
-import { judge } from "../analysis/verdict/levels.ts";
+import { judge, VERDICT_WORDS } from "../analysis/verdict/levels.ts";
 import { formatBytes, plural, revealHidden, shorten } from "../format.ts";
 import type { ResultRow } from "../services/search/results.ts";
 import { icon } from "./icons.ts";
-
-const VERDICT_WORDS: Record<Verdict, string> = {
-  malicious: "Malicious",
-  suspicious: "Suspicious",
-  incomplete: "Incomplete",
-  undetected: "No threats found",
-};
 
 const DATE_FORMAT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short", timeZone: "UTC" });
 

@@ -12,7 +12,7 @@ import { startServer } from "../support/server.ts";
 import { buildZip } from "../support/zip.ts";
 
 export const DOMAIN = "files.example.com";
-export const PEER_KEY = "the-peer-key-of-these-tests";
+const PEER_KEY = "the-peer-key-of-these-tests";
 export const RULES = ruleFor("Common", "A harmless note");
 
 export async function succeeding(call) {

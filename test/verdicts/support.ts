@@ -42,7 +42,7 @@ const search = async (member, q) => (await member.get(`/search?${new URLSearchPa
 const bannerOf = ({ html }) => /data-verdict="(\w+)"/.exec(html)?.[1];
 
 /** What each place that shows a file's verdict tells one member. */
-export async function surfacesOf(member, sha256) {
+async function surfacesOf(member, sha256) {
   const report = (await member.get(`/files/${sha256}`)).body;
   const isIt = (row) => row.sha256 === sha256;
   const exported = String((await member.get(`/search/export?q=${sha256}&format=csv`)).body);

@@ -13,7 +13,7 @@ interface Bubblewrap {
 }
 
 /** The only place that can be written to. It is in memory, and goes with the process. */
-export const SCRATCH = "/scratch";
+const SCRATCH = "/scratch";
 const SCRATCH_BYTES = { analysis: 64 * 1024 ** 2, browser: 512 * 1024 ** 2 };
 /** Not all of /usr or /etc, where applications keep their data and their keys. */
 const SYSTEM = [

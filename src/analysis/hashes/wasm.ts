@@ -57,7 +57,7 @@ export const set = (variable: Code, value: Operand): Code => [...push(value), 0x
 /** Inside `loop`: leaves it. */
 export const breakIf = operator(0x0d, 1);
 
-export const loop = (...body: Code[]): Code => [0x02, 0x40, 0x03, 0x40, ...body.flat(), 0x0c, 0, 0x0b, 0x0b];
+const loop = (...body: Code[]): Code => [0x02, 0x40, 0x03, 0x40, ...body.flat(), 0x0c, 0, 0x0b, 0x0b];
 
 /** Runs `body` and advances `at` by `step`, until it reaches `end`. */
 export const forEach = (at: Code, end: Code, step: number, ...body: Code[]): Code =>

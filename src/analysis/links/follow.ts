@@ -29,7 +29,7 @@ export const addressEngine = (brands?: Brands): Engine => ({
   scan: (_file, { links }) => judgeLinks(links, brands),
 });
 
-export function judgeLinks(links: Link[], brands?: Brands): Sign[] {
+function judgeLinks(links: Link[], brands?: Brands): Sign[] {
   const followed = links.filter(({ role }) => role === "follow").map((link) => ({ link, stops: stopsOf(link) }));
   // An anchor with nothing to read costs its author nothing, so it does not count as company.
   const company = companyOf(followed.flatMap(({ link, stops }) => (link.text === "" ? [] : stops)));

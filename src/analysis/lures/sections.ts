@@ -9,11 +9,6 @@ export interface Entry {
   line: number;
 }
 
-export interface BadLine {
-  line: number;
-  reason: string;
-}
-
 export function entriesOf(source: string): Entry[] {
   let section = "";
   return source.split(/\r\n?|\n/).flatMap((written, index) => {

@@ -1,7 +1,14 @@
-import type { Evidence, Judgement, Sign, Unscanned } from "../report.ts";
+import type { Evidence, Judgement, Sign, Unscanned, Verdict } from "../report.ts";
 
 const MALICIOUS_LEVEL = 70;
 export const SUSPICIOUS_LEVEL = 40;
+
+export const VERDICT_WORDS: Record<Verdict, string> = {
+  malicious: "Malicious",
+  suspicious: "Suspicious",
+  incomplete: "Incomplete",
+  undetected: "No threats found",
+};
 
 /** The strongest finding leads: many weak ones do not add up. */
 export function judge(findings: readonly { level: number }[], hasUnscanned: boolean): Judgement {

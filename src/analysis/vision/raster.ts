@@ -38,7 +38,7 @@ export function scaled(raster: Raster, factor: number): Promise<Raster> {
 }
 
 /** The rows of pixels inside a box. Writing to them changes the raster. */
-export function* rowsIn({ width, height, pixels }: Raster, box: Box): Generator<Uint8Array> {
+function* rowsIn({ width, height, pixels }: Raster, box: Box): Generator<Uint8Array> {
   const [left, right] = [Math.max(0, Math.floor(box.left * width)), Math.min(width, Math.ceil(box.right * width))];
   const bottom = left < right ? Math.min(height, Math.ceil(box.bottom * height)) : 0;
   for (let y = Math.max(0, Math.floor(box.top * height)); y < bottom; y++) {

@@ -4,7 +4,7 @@ import { mailboxStatus, testMailbox } from "../../services/mailbox/status.ts";
 import { route } from "./route.ts";
 import { nullable, Time } from "./schemas.ts";
 
-export const connectionHistory = {
+const connectionHistory = {
   works: nullable(Type.Boolean({ description: "Whether the last attempt worked" })),
   lastSuccessAt: nullable(Time),
   lastError: nullable(Type.Object({ at: Time, message: Type.String() })),

@@ -11,7 +11,7 @@ import { caseIdOf, changeSubject, requireTarget, type Target } from "./subjects.
 const MAX_NOTE = 1000;
 const QUESTIONS_AN_HOUR = 60;
 
-export const questionId = (target: Target, { user }: Member): string =>
+const questionId = (target: Target, { user }: Member): string =>
   `ask:${sha256Of(`${caseIdOf(target)} ${user.profileId}`)}`;
 
 /** Puts a file or URL in the queue, and opens the member's private entry of it to analysts. Asking again replaces the note. */

@@ -1,15 +1,10 @@
 // A summary for a ticket. All text from a sample is in code spans, and addresses are defanged.
+import { VERDICT_WORDS } from "../../analysis/verdict/levels.ts";
 import { formatBytes } from "../../format.ts";
 import { inertLine } from "../inert.ts";
 import { type Dossier, hashesOf } from "./dossier.ts";
 
 const MAX_ROWS = 50;
-const VERDICT_WORDS = {
-  malicious: "Malicious",
-  suspicious: "Suspicious",
-  incomplete: "Incomplete",
-  undetected: "No threats found",
-};
 
 /** A bar ends a table's cell even inside a code span. */
 function code(text: string | undefined, isAddress = /:\/\/|@|www\./i.test(text ?? "")): string {

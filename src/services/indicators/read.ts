@@ -9,7 +9,7 @@ import { asUrl, readHost } from "../search/criteria.ts";
 import { addressOf } from "../search/terms.ts";
 
 export const MAX_INDICATORS = 10_000;
-export const MAX_TEXT_LENGTH = 4_000_000;
+const MAX_TEXT_LENGTH = 4_000_000;
 /** A form spends three bytes on most marks of punctuation. */
 export const MAX_BODY_BYTES = 3 * MAX_TEXT_LENGTH;
 const MAX_SKIPPED = 100;

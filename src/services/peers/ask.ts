@@ -2,12 +2,12 @@
 import { oneOf } from "../../store/query.ts";
 import { files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
-import { PAGE_SIZE, type Page, type PageRequest } from "../listing.ts";
+import { foreignCursor, PAGE_SIZE, type Page, type PageRequest } from "../listing.ts";
 import { Refusal } from "../refusal.ts";
 import { type Member, maySee } from "../visibility.ts";
 import { allPeers, type Peer, requirePeer } from "./directory.ts";
 import { type Link, withLink } from "./link.ts";
-import { CURSOR, foreignCursor, MAX_PAGE_SIZE, type Offer, PeerFault, PeerObjects } from "./protocol.ts";
+import { CURSOR, MAX_PAGE_SIZE, type Offer, PeerFault, PeerObjects } from "./protocol.ts";
 
 export interface Answer extends Page<Offer> {
   peer: Peer;

@@ -6,11 +6,11 @@ import { type FileEntry, files } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import { readHash } from "../digest.ts";
 import { readContent } from "../files/bytes.ts";
-import type { Page, PageRequest } from "../listing.ts";
+import { foreignCursor, type Page, type PageRequest } from "../listing.ts";
 import { conflict, notFound, type Refusal } from "../refusal.ts";
 import { seal, unseal } from "../sealing.ts";
 import { isOffered } from "../visibility.ts";
-import { chunkCount, chunkRange, chunkSizeFor, foreignCursor, type Manifest, type Offer } from "./protocol.ts";
+import { chunkCount, chunkRange, chunkSizeFor, type Manifest, type Offer } from "./protocol.ts";
 import { offeredEntries } from "./sharing.ts";
 
 const notOffered = (): Refusal => notFound("No file with that hash is shared here.");

@@ -4,7 +4,6 @@ import Value from "typebox/value";
 import { VERDICTS, type Verdict } from "../../analysis/report.ts";
 import { shorten } from "../../format.ts";
 import type { Page } from "../listing.ts";
-import { badInput, type Refusal } from "../refusal.ts";
 
 export const PEER_API = "/api/peer";
 export const MAX_PAGE_SIZE = 100;
@@ -42,8 +41,6 @@ export interface Manifest extends Offer {
   /** Each chunk's SHA-256. */
   chunks: string[];
 }
-
-export const foreignCursor = (): Refusal => badInput("That cursor is not one that this list gave out.");
 
 /** A peer's failing, as against ours. The message is in our own words, and completes "It was dropped, because …". */
 export class PeerFault extends Error {}

@@ -10,7 +10,7 @@ import { type UrlView, viewOfUrl } from "./view.ts";
 const ONLY_LISTS = "Only the lists were asked: the address has not been submitted.";
 
 /** What the lists say of an address that is not here. Undefined unless one speaks against it. */
-export function viewOfListedUrl(context: Context, caller: Caller, typed: string): UrlView | undefined {
+function viewOfListedUrl(context: Context, caller: Caller, typed: string): UrlView | undefined {
   const parsed = asUrl(typed);
   if (!parsed) return undefined;
   const { url, host } = parsed;

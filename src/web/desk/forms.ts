@@ -20,7 +20,7 @@ export interface OfferRow extends Offer {
 export const kindWords = (kind: Offer["kind"]): string => KIND_WORDS[kind];
 
 /** The values of the ticked boxes of one name. */
-export function ticked({ body }: FastifyRequest, name: string): string[] {
+function ticked({ body }: FastifyRequest, name: string): string[] {
   return [(body as Record<string, unknown> | undefined)?.[name]].flat().filter((value) => typeof value === "string");
 }
 

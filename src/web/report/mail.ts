@@ -9,7 +9,7 @@ import {
 } from "../../analysis/lures/letter.ts";
 import type { FileDetails, Finding, InnerFile } from "../../analysis/report.ts";
 import { helpers } from "../helpers.ts";
-import type { Look } from "../look.ts";
+import { type Look, lookOf } from "../look.ts";
 
 /** One line of the card. The parts of an address stand apart, so that a name cannot pass for one. */
 interface Party {
@@ -47,11 +47,9 @@ const OPEN_LINKS = 6;
 const MOST_ATTACHMENTS = 20;
 const MOST_ATTACHED_MAILS = 3;
 
-const note = (words: string): Look => ({ tone: "note", icon: "note", words });
-
 const AUTHENTICITY: Record<Authenticity["outcome"] | "quoted", { look: Look; meaning: string }> = {
   passed: {
-    look: note("Domain confirmed"),
+    look: lookOf("note", "Domain confirmed"),
     meaning: "It does come from the domain in its address. That says nothing of the name, or of who owns that domain.",
   },
   failed: {
@@ -59,16 +57,19 @@ const AUTHENTICITY: Record<Authenticity["outcome"] | "quoted", { look: Look; mea
     meaning: "The sender's domain does not vouch for the server that sent it. The address may be forged.",
   },
   relayed: {
-    look: note("Passed on"),
+    look: lookOf("note", "Passed on"),
     meaning: "It came through a mailing list or a forwarder, which breaks the checks, so its sender is not confirmed.",
   },
-  unconfirmed: { look: note("Not confirmed"), meaning: "Nothing proves that it comes from the sender's domain." },
+  unconfirmed: {
+    look: lookOf("note", "Not confirmed"),
+    meaning: "Nothing proves that it comes from the sender's domain.",
+  },
   unknown: {
-    look: note("Not checked"),
+    look: lookOf("note", "Not checked"),
     meaning: "The receiving server left no result, so the address proves nothing.",
   },
   quoted: {
-    look: note("Not checked"),
+    look: lookOf("note", "Not checked"),
     meaning:
       "It is only quoted, without the headers that could confirm its sender. Forward it as an attachment for those.",
   },

@@ -7,7 +7,7 @@ import {
 } from "../../analysis/formats/programs/authenticode/facts.ts";
 import type { FileDetails } from "../../analysis/report.ts";
 import { helpers } from "../helpers.ts";
-import type { Look } from "../look.ts";
+import { type Look, lookOf } from "../look.ts";
 
 interface SignatureCard {
   look: Look;
@@ -29,20 +29,19 @@ export interface Software {
 }
 
 const SIGNABLE = ["peexe", "pedll", "msi"];
-const note = (words: string): Look => ({ tone: "note", icon: "note", words });
 
 const STANDINGS: Record<SignatureStatus, { look: Look; meaning: string }> = {
   trusted: {
     look: { tone: "accent", icon: "shield", words: "Intact and trusted" },
     meaning: "It is unchanged since it was signed. That shows who published it, not that it is harmless.",
   },
-  untrusted: { look: note("Intact, not trusted"), meaning: "It is unchanged, but the name is not verified." },
+  untrusted: { look: lookOf("note", "Intact, not trusted"), meaning: "It is unchanged, but the name is not verified." },
   "unknown-root": {
-    look: note("Intact, unknown root"),
+    look: lookOf("note", "Intact, unknown root"),
     meaning: "It is unchanged since it was signed, but no root that this server trusts vouches for the name.",
   },
   "self-signed": {
-    look: note("Self-signed"),
+    look: lookOf("note", "Self-signed"),
     meaning:
       "It is unchanged since it was signed, but the signer vouches for itself. Anyone can do that, under any name.",
   },
@@ -53,7 +52,7 @@ const STANDINGS: Record<SignatureStatus, { look: Look; meaning: string }> = {
 };
 
 const UNSIGNED: SignatureCard = {
-  look: note("Not signed"),
+  look: lookOf("note", "Not signed"),
   meaning: "Nothing in this file shows who published it, or that it is unchanged.",
   properties: [],
 };

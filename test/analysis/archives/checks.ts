@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { archiveFormats } from "../../../src/analysis/formats/archives/index.ts";
 import { analyse, innerFiles, payload } from "../../support/analyse.ts";
 
-export const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
+const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
 /** The real pipeline, with the archive readers alone. */
 export const unpack = (bytes, options = {}) => analyse(bytes, { formats: archiveFormats, ...options });

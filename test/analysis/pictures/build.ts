@@ -15,7 +15,7 @@ export async function modulesOf(text = LINK) {
   return Array.from({ length: width }, (_, y) => [...data.subarray(y * width, (y + 1) * width)].map((tone) => !tone));
 }
 
-export const eachDark = (modules, draw) =>
+const eachDark = (modules, draw) =>
   modules.flatMap((row, y) => row.flatMap((isDark, x) => (isDark ? [draw(x, y)] : []))).join("");
 
 export function codeSvg(modules, { ink = "#000", paper = "#fff", scale = 4 } = {}) {

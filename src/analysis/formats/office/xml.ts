@@ -15,7 +15,7 @@ export interface XmlElement {
   to: number;
 }
 
-const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
+export const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 
 /** Visits each element as it closes. Throws, after visiting what there is, if the document is cut short. */
 export function walkXml(source: string, visit: (element: XmlElement) => void): void {

@@ -16,7 +16,7 @@ const SIMPLE_SELECTOR = /^([a-z][a-z\d]*)?((?:[.#][\w-]+)*)$/i;
 /** Keeps the work for one element small. A rule that is passed over leaves its text counted as shown. */
 const MOST_RULES_FOR_A_NAME = 20;
 
-export function readDeclarations(style: string): Declarations {
+function readDeclarations(style: string): Declarations {
   const declarations: Declarations = new Map();
   for (const item of withoutComments(style).toLowerCase().split(";")) {
     const colon = item.indexOf(":");

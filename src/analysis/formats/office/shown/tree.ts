@@ -1,5 +1,6 @@
 // The beginning of an XML part as a tree, by local names.
 import { Parser } from "htmlparser2";
+import { localName } from "../xml.ts";
 
 const CHUNK = 16_384;
 const MAX_DEPTH = 150;
@@ -33,8 +34,6 @@ export class Allowance {
     return !this.isCut;
   }
 }
-
-const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 
 export const NO_TAG: Tag = { name: "", attributes: {}, children: [] };
 

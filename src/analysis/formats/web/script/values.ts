@@ -43,7 +43,7 @@ export type Value = Primitive | Value[] | Fields | RegExp | Closure | Unknown;
 
 /** Stands in a string for a part that is not known, such as the reader's address after a link. */
 export const GAP = "\uf8ff";
-export const LONGEST_VALUE = 2_000_000;
+const LONGEST_VALUE = 2_000_000;
 
 export class TooMuchWork extends Error {}
 
