@@ -8,12 +8,15 @@ export const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mt
 /** To standard error, since `npm pack` prints the tarball's name on standard output. */
 export const run = (command) => execSync(command, { stdio: ["ignore", 2, 2] });
 
-/** The build's last step writes this, in place of a module that imports the routes. */
-const LAST_OUTPUT = "dist/client/operations.js";
+/** The build's last step writes these, the second in place of what TypeScript made of it. */
+const LAST_OUTPUT = "dist/bundled/LICENSES.txt";
+const COMMAND = "dist/cli/main.js";
+/** The bundles hold libraries, so they go stale with the lock file. */
+const OTHER_SOURCES = ["tsconfig.json", "package-lock.json", "scripts/bundle.mjs", "src"];
 
 export function buildIfStale() {
-  const sources = ["tsconfig.json", "src", ...readdirSync("src", { recursive: true }).map((path) => join("src", path))];
-  const builtAt = Math.min(changedAt("dist/cli/main.js"), changedAt(LAST_OUTPUT));
+  const sources = [...OTHER_SOURCES, ...readdirSync("src", { recursive: true }).map((path) => join("src", path))];
+  const builtAt = Math.min(changedAt(COMMAND), changedAt(LAST_OUTPUT));
   const isFresh = sources.every((path) => changedAt(path) < builtAt);
-  if (!isFresh || !readFileSync(LAST_OUTPUT, "utf8").startsWith("export")) run("npm run --silent build");
+  if (!isFresh || !readFileSync(COMMAND, "utf8").includes("/bundled/")) run("npm run --silent build");
 }

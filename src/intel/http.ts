@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import ipaddr from "ipaddr.js";
-import { Agent, type Dispatcher, ProxyAgent, request } from "undici";
+import type { Dispatcher } from "undici";
 import { percentDecode } from "../analysis/url/unwrap.ts";
 import { messageOf } from "../log.ts";
 import { VERSION } from "../package.ts";
@@ -73,6 +73,8 @@ export async function get<T>(
   { headers, body, seconds, signal, follow }: RequestOptions,
   use: (response: Response) => Promise<T>,
 ): Promise<T> {
+  // It is large, and `lazaret scan` never downloads.
+  const { Agent, ProxyAgent, request } = await import("undici");
   const start = new URL(address);
   const login = Buffer.from(percentDecode(`${start.username}:${start.password}`)).toString("base64");
   const timeout = seconds * 1000;

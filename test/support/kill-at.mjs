@@ -26,3 +26,7 @@ ImapFlow.prototype.messageMove = async function (...values) {
   if (step === "move" && moved) die();
   return moved;
 };
+
+// The bundled command has its own copy of the stores, so the command's separate modules run in its place.
+const { run } = await import(`../../dist/cli/${process.argv[2]}.js`);
+process.exit(await run(process.argv.slice(3), process.env));
