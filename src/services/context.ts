@@ -14,7 +14,10 @@ export interface PasswordCost {
   timeCost: number;
 }
 
-/** One running process's view of the installation. Every service function takes it first. */
+/**
+ * One running process's view of the installation. Every service function takes it first.
+ * `together` makes copies of it, so whatever is remembered for an installation is keyed by its `settings`.
+ */
 export interface Context {
   settings: Settings;
   log: Log;
@@ -35,4 +38,11 @@ export interface Context {
   signals: EventEmitter;
   /** Aborted when the process begins to shut down. */
   closing: AbortSignal;
+}
+
+/** The writes that `work` makes with the context that it is given share a commit. See `Store.together`. */
+export function together<Result>(context: Context, work: (context: Context) => Promise<Result>): Promise<Result> {
+  return context.store.together((store) =>
+    work(store === context.store ? context : { ...context, store, db: (spec) => store.collection(spec) }),
+  );
 }

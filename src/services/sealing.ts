@@ -6,16 +6,18 @@ import type { Context } from "./context.ts";
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 
-const keys = new WeakMap<Context, Buffer>();
+const keys = new WeakMap<Context["settings"], Buffer>();
 
 async function sealingKey(context: Context): Promise<Buffer> {
-  const known = keys.get(context);
+  const known = keys.get(context.settings);
   if (known) return known;
   const fresh = { _id: "sealing-key", json: JSON.stringify(randomBytes(32).toString("hex")) };
   await context.db(state).insert(fresh);
+  // A key that could still be lost must not be remembered.
+  await context.store.flush();
   const stored = (await context.db(state).get(fresh._id)) ?? fresh;
   const key = Buffer.from(JSON.parse(stored.json), "hex");
-  keys.set(context, key);
+  keys.set(context.settings, key);
   return key;
 }
 

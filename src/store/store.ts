@@ -85,6 +85,8 @@ export interface Blobs {
   size(key: string): Promise<number | undefined>;
   /** `end` is exclusive. */
   read(key: string, range?: { start: number; end: number }): Promise<Readable | undefined>;
+  /** For small ones. */
+  readWhole(key: string): Promise<Buffer | undefined>;
   /** A path that a worker process can read until `release`. */
   localCopy(key: string): Promise<LocalCopy | undefined>;
   delete(key: string): Promise<void>;
@@ -102,6 +104,11 @@ export interface Store {
   readonly contents: Blobs;
   /** Downloaded rules and lists, by SHA-256. */
   readonly feeds: Blobs;
+  /**
+   * Lets the writes that `work` makes through the store that it is given share a commit, for which only this call waits.
+   * They take effect in their order, but not all or none: a kill or a full disk may leave a beginning of them.
+   */
+  together<Result>(work: (store: Store) => Promise<Result>): Promise<Result>;
   /** Resolves once everything written so far would survive a power cut. */
   flush(): Promise<void>;
   /** Rejects with StoreUnavailable or StoreFull while the store cannot serve. */

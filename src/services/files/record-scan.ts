@@ -64,7 +64,7 @@ export async function recordScan(plan: Plan, result: Result | undefined, isAsked
     if (plan.renewsAll) file.head.needsRescan = undefined;
     file.endScan(plan.answers);
     await settle(file, { entryIds: plan.file.entries.map(({ _id }) => _id), unlockedIds });
-    await dropTried(context, plan.passwords);
+    await dropTried(file.context, plan.passwords);
   });
 }
 
@@ -154,6 +154,6 @@ export function recordInterruption(context: Context, sha256: string, entryId: nu
     file.endScan(file.awaited(entryId));
     await settle(file, { entryIds: file.entries.map(({ _id }) => _id) });
     const record = entryId !== null && (await context.db(filePasswords).get(entryId));
-    if (record) await savePasswords(context, { ...record, waiting: [] });
+    if (record) await savePasswords(file.context, { ...record, waiting: [] });
   });
 }

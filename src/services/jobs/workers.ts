@@ -3,7 +3,7 @@ import { messageOf } from "../../log.ts";
 import { above, allOf, anyOf, atMost, oneOf } from "../../store/query.ts";
 import { type Job, jobs, type Lane } from "../../store/records/coordination.ts";
 import { StoreFull, StoreUnavailable } from "../../store/store.ts";
-import type { Context } from "../context.ts";
+import { type Context, together } from "../context.ts";
 import type { JobKind } from "../feature.ts";
 import { LEASE, LEASE_RENEWAL } from "../locks.ts";
 import { SECOND } from "../time.ts";
@@ -16,6 +16,8 @@ const SUSPECT_ATTEMPTS = 4;
 const RETRY_DELAY = 2 * SECOND;
 /** Under the ten seconds that Docker allows between SIGTERM and SIGKILL. */
 const DRAIN_TIME = 7 * SECOND;
+
+const isScanLane = (lane: Lane): boolean => lane === "file" || lane === "url";
 
 /** Takes jobs and chores until `context.closing`, and resolves when the last of them has ended. */
 export async function startWorkers(context: Context): Promise<void> {
@@ -62,7 +64,7 @@ async function workLane(context: Context, lane: Lane, kinds: JobKind[], slots: n
   const stopAll = () => {
     for (const stop of running.values()) stop.abort();
   };
-  const timer = setTimeout(stopAll, lane === "file" || lane === "url" ? DRAIN_TIME : 0);
+  const timer = setTimeout(stopAll, isScanLane(lane) ? DRAIN_TIME : 0);
   await Promise.all(running.keys());
   clearTimeout(timer);
 }
@@ -73,10 +75,9 @@ async function claim(context: Context, lane: Lane, kinds: JobKind[]): Promise<Jo
   const now = Date.now();
   const ofKinds = { lane, kind: oneOf(kinds.map(({ name }) => name)) };
   // No scan is put off for long, so one that is far ahead was queued or leased while a clock was fast.
-  const isScanLane = lane === "file" || lane === "url";
   const isDue = anyOf<Job>(
     { availableAt: atMost(now) },
-    ...(isScanLane ? [{ availableAt: above(now + 10 * LEASE) }] : []),
+    ...(isScanLane(lane) ? [{ availableAt: above(now + 10 * LEASE) }] : []),
   );
   const due = allOf<Job>(ofKinds, isDue);
   if ((await table.count(due, 1)) === 0) return undefined;
@@ -96,10 +97,15 @@ async function runJob(context: Context, kind: JobKind, job: Job, stop: AbortCont
     const held = await table.updateOne(mine, { set: { availableAt: Date.now() + LEASE } }).catch(() => job);
     if (!held) stop.abort();
   }, LEASE_RENEWAL);
-  try {
+  const runAndFinish = async (context: Context): Promise<boolean> => {
     if (job.attempts > MAX_ATTEMPTS) await kind.giveUp?.(context, job);
     else await kind.run(context, job, stop.signal);
-    if ((await table.delete({ ...mine, revision: job.revision })) === 0) await release(0, 0);
+    return (await context.db(jobs).delete({ ...mine, revision: job.revision })) > 0;
+  };
+  try {
+    // A scan's result and the end of its job are one commit. Other jobs may send mail once a write has been answered.
+    const isFinished = await (isScanLane(job.lane) ? together(context, runAndFinish) : runAndFinish(context));
+    if (!isFinished) await release(0, 0);
   } catch (error) {
     const { aborted } = stop.signal;
     if (!aborted) context.log.warn({ job: job._id, attempt: job.attempts, error: messageOf(error) }, "A job failed");

@@ -28,7 +28,7 @@ interface Made {
   viewers: Set<string>;
 }
 
-const caches = new WeakMap<Context, PreviewCache<Made>>();
+const caches = new WeakMap<Context["settings"], PreviewCache<Made>>();
 
 async function make(context: Context, source: Source, firstPage: number): Promise<Made> {
   const answer = await askAbout(context, source, firstPage, (bytes) => readAtMost(bytes, MAX_PREVIEW_BYTES));
@@ -50,8 +50,8 @@ async function make(context: Context, source: Source, firstPage: number): Promis
 }
 
 async function load(context: Context, member: Member, source: Source, firstPage: number): Promise<ShownFile> {
-  const cache = caches.get(context) ?? new PreviewCache<Made>(context.settings.previewCache);
-  caches.set(context, cache);
+  const cache = caches.get(context.settings) ?? new PreviewCache<Made>(context.settings.previewCache);
+  caches.set(context.settings, cache);
   // What a password opened is only for those who hold that password.
   const variant = sha256Of(JSON.stringify([source.inner, firstPage, await source.passwords()]));
   const { preview, viewers } = await cache.get(source.sha256, variant, () => make(context, source, firstPage));
@@ -96,5 +96,5 @@ export async function previewPicture(
 }
 
 export const previewing: Feature = {
-  fileForgotten: async (context, sha256) => caches.get(context)?.forget(sha256),
+  fileForgotten: async (context, sha256) => caches.get(context.settings)?.forget(sha256),
 };

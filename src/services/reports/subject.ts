@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { unpack } from "../../store/packing.ts";
 import { oneOf, type Where } from "../../store/query.ts";
 import type { AwaitedScan, Head, Parts, ReportHead } from "../../store/records/reports.ts";
-import type { Context } from "../context.ts";
+import { type Context, together } from "../context.ts";
 import { enqueue, type JobRequest, jobId } from "../jobs/queue.ts";
 import { withLock } from "../locks.ts";
 import { ownTurn } from "../turns.ts";
@@ -46,21 +46,22 @@ export class Subject<T extends Types> {
     return head && new Subject(context, kind, head);
   }
 
-  /** For a change: under the subject's lock, and with the entries themselves in place of the head's copies. */
+  /** For a change: under the subject's lock, in one commit, and with the entries in place of the head's copies. */
   static change<T extends Types, Result>(
     context: Context,
     kind: SubjectKind<T>,
     id: string,
     work: (subject: Subject<T>) => Promise<Result>,
   ): Promise<Result> {
-    return withSubjectLock(context, kind, id, async () => {
+    const readAndWork = async (context: Context): Promise<Result> => {
       const [stored, entries] = await Promise.all([
         context.db(kind.heads).get(id),
         context.db(kind.entries).find({ [kind.field]: id } as Where<T["entry"]>),
       ]);
       entries.sort((a, b) => (a._id < b._id ? -1 : 1));
       return work(new Subject(context, kind, { _id: id, reports: [], awaited: [], ...stored, entries }));
-    });
+    };
+    return together(context, (grouped) => withSubjectLock(grouped, kind, id, () => readAndWork(grouped)));
   }
 
   get id(): string {

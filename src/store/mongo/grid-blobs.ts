@@ -2,6 +2,7 @@
 import { createReadStream, createWriteStream } from "node:fs";
 import { rm, stat } from "node:fs/promises";
 import { Readable } from "node:stream";
+import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { Binary, type Collection, type Db, ObjectId, type WithId } from "mongodb";
 import type { Scratch } from "../disk.ts";
@@ -63,15 +64,18 @@ export class GridBlobs implements Blobs {
     return Readable.from(bytes, { objectMode: false });
   }
 
+  async readWhole(key: string): Promise<Buffer | undefined> {
+    const bytes = await this.read(key);
+    return bytes && this.#unlessDeleted(key, buffer(bytes));
+  }
+
   async localCopy(key: string): Promise<LocalCopy | undefined> {
     const bytes = await this.read(key);
     if (!bytes) return undefined;
-    try {
-      return await this.#scratch.create((path) => pipeline(bytes, createWriteStream(path, { mode: 0o600 })));
-    } catch (error) {
-      if (error instanceof DamagedContent && !(await this.#file(key))) return undefined;
-      throw error;
-    }
+    return this.#unlessDeleted(
+      key,
+      this.#scratch.create((path) => pipeline(bytes, createWriteStream(path, { mode: 0o600 }))),
+    );
   }
 
   async delete(key: string): Promise<void> {
@@ -100,6 +104,16 @@ export class GridBlobs implements Blobs {
       if ((await mark.catch(rethrow)).matchedCount === 0) continue;
       if (await this.#files.findOne({ _id: fileId }).catch(rethrow)) await this.#forget(_id);
       else await this.#discard(fileId, _id);
+    }
+  }
+
+  /** Chunks that went with their file during the reading are no damage. */
+  async #unlessDeleted<Result>(key: string, reading: Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await reading;
+    } catch (error) {
+      if (error instanceof DamagedContent && !(await this.#file(key))) return undefined;
+      throw error;
     }
   }
 

@@ -2,7 +2,7 @@ import { type Db, type DbOptions, MongoClient, type MongoClientOptions } from "m
 import { Catalogue } from "../catalogue.ts";
 import { checkFreeSpace, Scratch } from "../disk.ts";
 import { schemaSpec } from "../schema.ts";
-import type { AnySpec, Backend, Collection, CollectionSpec, StoredRecord } from "../store.ts";
+import type { AnySpec, Backend, Collection, CollectionSpec, Store, StoredRecord } from "../store.ts";
 import { MongoCollection } from "./collection.ts";
 import { rethrow } from "./errors.ts";
 import { GridBlobs } from "./grid-blobs.ts";
@@ -70,6 +70,11 @@ export class MongoStore implements Backend {
 
   collection<T extends StoredRecord>(spec: CollectionSpec<T>): Collection<T> {
     return this.#catalogue.get(spec);
+  }
+
+  /** The server already lets writes that arrive together share a sync of its journal. */
+  together<Result>(work: (store: Store) => Promise<Result>): Promise<Result> {
+    return work(this);
   }
 
   /** Every write has already waited for a majority's journals. */

@@ -7,6 +7,7 @@ import { applyChange, checkChange, checkCount, checkField, checkId, recordToJson
 import { toParameter } from "./conditions.ts";
 import type { Connection } from "./connection.ts";
 import { Planner, type Query } from "./planner.ts";
+import type { Group } from "./shared-transaction.ts";
 import { fieldKey } from "./tables.ts";
 
 /** Records written in one transaction, between which requests and other processes get their turn. */
@@ -77,44 +78,44 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
     return this.#aggregate("total(amount)", amount, this.#query(where));
   }
 
-  insert(record: T): Promise<boolean> {
-    return this.#connection.transaction(() => {
+  insert(record: T, group?: Group): Promise<boolean> {
+    return this.#write(group, () => {
       const json = recordToJson(record, this.#spec);
       return this.#connection.run(this.#sql.insert, [toParameter(checkId(record._id)), json]) > 0;
     });
   }
 
-  put(record: T): Promise<void> {
-    return this.putMany([record]);
+  put(record: T, group?: Group): Promise<void> {
+    return this.#write(group, () => void this.#put(record));
   }
 
-  putMany(records: readonly T[]): Promise<void> {
-    return this.#inBatches(records, (batch) => {
+  putMany(records: readonly T[], group?: Group): Promise<void> {
+    return this.#inBatches(records, group, (batch) => {
       for (const record of batch) this.#put(record);
     });
   }
 
-  updateOne(where: Where<T>, change: Change<T>, order?: Order<T>): Promise<T | undefined> {
-    return this.#connection.transaction(() => {
+  updateOne(where: Where<T>, change: Change<T>, order?: Order<T>, group?: Group): Promise<T | undefined> {
+    return this.#write(group, () => {
       const checked = checkChange(change, this.#spec);
       const record = this.#first(where, order);
       return record && JSON.parse(this.#put(applyChange(record, checked)));
     });
   }
 
-  async updateMany(where: Where<T>, change: Change<T>): Promise<number> {
+  async updateMany(where: Where<T>, change: Change<T>, group?: Group): Promise<number> {
     const checked = checkChange(change, this.#spec);
-    return this.#eachMatch(where, (record) => this.#put(applyChange(record, checked)));
+    return this.#eachMatch(where, group, (record) => this.#put(applyChange(record, checked)));
   }
 
-  upsert(initial: T, change: Change<T>): Promise<T> {
-    return this.#connection.transaction(() =>
+  upsert(initial: T, change: Change<T>, group?: Group): Promise<T> {
+    return this.#write(group, () =>
       JSON.parse(this.#put(applyChange(this.#get(initial._id) ?? initial, checkChange(change, this.#spec)))),
     );
   }
 
-  delete(where: Where<T>): Promise<number> {
-    return this.#eachMatch(where, (record) => this.#connection.run(this.#sql.delete, [toParameter(record._id)]));
+  delete(where: Where<T>, group?: Group): Promise<number> {
+    return this.#eachMatch(where, group, (record) => this.#connection.run(this.#sql.delete, [toParameter(record._id)]));
   }
 
   #query(where: Where<T>, { order = [], limit, skip }: FindOptions<T> = {}): Query {
@@ -162,18 +163,18 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
   }
 
   /** Each record is tested again inside its transaction, since another process may have changed it meanwhile. */
-  async #eachMatch(where: Where<T>, write: (record: T) => unknown): Promise<number> {
+  async #eachMatch(where: Where<T>, group: Group | undefined, write: (record: T) => unknown): Promise<number> {
     const { filter } = this.#query(where);
     if (conjuncts(filter).some((part) => part.operator === "eq" && part.field === "_id")) {
       // At most one record, as when a lock or a job ends, so there is nothing to list first.
-      return this.#connection.transaction(() => {
+      return this.#write(group, () => {
         const record = this.#first(where, undefined);
         if (record) write(record);
         return record ? 1 : 0;
       });
     }
     let count = 0;
-    await this.#inBatches(await this.#rows<[string]>("json_quote(_id)", { filter }), (batch) => {
+    await this.#inBatches(await this.#rows<[string]>("json_quote(_id)", { filter }), group, (batch) => {
       const values = batch.map(([id]) => JSON.parse(id));
       const parts = [{ field: "_id", operator: "in" as const, values }, ...conjuncts(filter)];
       const rows = this.#connection.rows<[string]>(
@@ -185,10 +186,21 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
     return count;
   }
 
-  async #inBatches<Item>(items: readonly Item[], write: (batch: Item[]) => void): Promise<void> {
+  async #inBatches<Item>(
+    items: readonly Item[],
+    group: Group | undefined,
+    write: (batch: Item[]) => void,
+  ): Promise<void> {
     for (let start = 0; start < items.length; start += BATCH) {
       if (start > 0) await nextTurn();
-      await this.#connection.transaction(() => write(items.slice(start, start + BATCH)));
+      await this.#write(group, () => write(items.slice(start, start + BATCH)));
     }
+  }
+
+  #write<Result>(group: Group | undefined, work: () => Result): Promise<Result> {
+    return this.#connection.write(() => {
+      if (this.#spec.readOften) this.#connection.forgetRecentReads();
+      return work();
+    }, group);
   }
 }

@@ -1,9 +1,11 @@
+import { setImmediate } from "node:timers";
 import { setTimeout as sleep } from "node:timers/promises";
 import Database from "libsql";
 import { messageOf } from "../../log.ts";
 import { codeOf, diskFull } from "../disk.ts";
 import { DuplicateKey, StoreUnavailable } from "../store.ts";
-import { noteTransaction, RecentReads } from "./recent-reads.ts";
+import { noteChange, RecentReads } from "./recent-reads.ts";
+import { type Group, SharedTransaction } from "./shared-transaction.ts";
 
 export type Parameter = string | number | bigint | Buffer;
 type Statement = Database.Statement<[Parameter[]]>;
@@ -12,11 +14,13 @@ type Way = "run" | "get" | "all";
 const CACHED_STATEMENTS = 300;
 const LOCK_WAIT_MS = 15_000;
 
-/** One SQLite connection. Its synchronous methods are for use inside `attempt` or `transaction`. */
+/** One SQLite connection. Its synchronous methods are for use inside `attempt`, `write` or `transaction`. */
 export class Connection {
   readonly recentReads: RecentReads = new RecentReads(this);
   readonly #database: Database.Database;
   readonly #statements: Record<Way, Map<string, Statement>> = { run: new Map(), get: new Map(), all: new Map() };
+  #shared: SharedTransaction | undefined;
+  #changesRecentReads = false;
 
   constructor(path: string) {
     this.#database = new Database(path);
@@ -31,16 +35,51 @@ export class Connection {
       try {
         return work();
       } catch (error) {
+        // Most errors undo one statement, but a full or failing disk may undo the whole transaction.
+        if (this.#shared && !this.#database.inTransaction) this.#end(translate(error));
         if (!String(codeOf(error)).startsWith("SQLITE_BUSY") || waited > LOCK_WAIT_MS) throw translate(error);
       }
       await sleep(pause);
     }
   }
 
+  /** Runs `work` in the transaction of this turn, and waits for its commit unless an open group does that later. */
+  async write<Result>(work: () => Result, group?: Group): Promise<Result> {
+    let shared: SharedTransaction | undefined;
+    const result = await this.attempt(() => {
+      if (group?.isOpen) group.throwIfLost();
+      shared = this.#shared ?? this.#begin();
+      if (group?.isOpen) group.join(shared);
+      return work();
+    });
+    if (!group?.isOpen) await shared?.committed();
+    return result;
+  }
+
+  /** To be called by a write of records that `recentReads` may hold. */
+  forgetRecentReads(): void {
+    this.#changesRecentReads = true;
+    noteChange();
+  }
+
+  /** Commits this turn's writes now. Their writers hear of a failure. */
+  commit(): void {
+    if (!this.#shared) return;
+    try {
+      this.exec("COMMIT");
+      this.#end();
+    } catch (error) {
+      this.#end(translate(error));
+      if (this.#database.inTransaction) this.exec("ROLLBACK");
+    }
+  }
+
+  /** For statements that must all take effect or none. */
   transaction<Result>(work: () => Result): Promise<Result> {
     return this.attempt(() => {
+      this.commit();
       this.exec("BEGIN IMMEDIATE");
-      noteTransaction();
+      noteChange();
       try {
         const result = work();
         this.exec("COMMIT");
@@ -71,8 +110,24 @@ export class Connection {
   }
 
   close(): void {
+    this.commit();
     for (const cache of Object.values(this.#statements)) cache.clear();
     if (this.#database.open) this.#database.close();
+  }
+
+  #begin(): SharedTransaction {
+    this.exec("BEGIN IMMEDIATE");
+    this.#shared = new SharedTransaction();
+    setImmediate(() => this.commit());
+    return this.#shared;
+  }
+
+  #end(failure?: unknown): void {
+    // Only now do this process's other connections see the change, or does this one lose it.
+    if (this.#changesRecentReads) noteChange();
+    this.#changesRecentReads = false;
+    this.#shared?.end(failure);
+    this.#shared = undefined;
   }
 
   /** libsql's `get` keeps the old values of a statement that has failed or was last used another way. */

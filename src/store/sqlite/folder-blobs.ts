@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync, utimesSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, utimesSync } from "node:fs";
 import { copyFile, mkdir, open, readdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { Readable } from "node:stream";
@@ -47,6 +47,15 @@ export class FolderBlobs implements Blobs {
     if (range.start < range.end) return handle.createReadStream({ start: range.start, end: range.end - 1 });
     await handle.close();
     return Readable.from([], { objectMode: false });
+  }
+
+  /** Reading a small file takes less time than handing the read to another thread. */
+  async readWhole(key: string): Promise<Buffer | undefined> {
+    try {
+      return readFileSync(this.#path(key));
+    } catch (error) {
+      return ignoreMissing(error);
+    }
   }
 
   async localCopy(key: string): Promise<LocalCopy | undefined> {

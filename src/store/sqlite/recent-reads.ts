@@ -2,21 +2,21 @@ import type { Connection } from "./connection.ts";
 
 const MOST_RECORDS = 1000;
 
-/** Counts this process's transactions, on all of its connections. */
-let transactions = 0;
+/** Counts this process's changes to such records, on all of its connections. */
+let changes = 0;
 
-export function noteTransaction(): void {
-  transactions++;
+export function noteChange(): void {
+  changes++;
 }
 
 /**
- * Small records that nearly every request reads, kept until anything at all is written. Whether another process has
- * written is asked once in a turn of the event loop, which is after that turn's requests arrived.
+ * Small records that nearly every request reads, kept until this process changes one or another process writes anything.
+ * That is asked once in a turn of the event loop, which is after that turn's requests arrived.
  */
 export class RecentReads {
   readonly #connection: Connection;
   readonly #records = new Map<string, string | undefined>();
-  #transactions = -1;
+  #changes = -1;
   #dataVersion: number | undefined;
   #hasAskedThisTurn = false;
 
@@ -31,11 +31,11 @@ export class RecentReads {
   }
 
   #isOutdated(): boolean {
-    if (this.#hasAskedThisTurn && this.#transactions === transactions) return false;
+    if (this.#hasAskedThisTurn && this.#changes === changes) return false;
     const dataVersion = this.#connection.value<number>("PRAGMA data_version");
-    const isOutdated = dataVersion !== this.#dataVersion || transactions !== this.#transactions;
+    const isOutdated = dataVersion !== this.#dataVersion || changes !== this.#changes;
     this.#dataVersion = dataVersion;
-    this.#transactions = transactions;
+    this.#changes = changes;
     this.#hasAskedThisTurn = true;
     setImmediate(() => {
       this.#hasAskedThisTurn = false;

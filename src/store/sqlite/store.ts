@@ -2,11 +2,13 @@ import { closeSync, existsSync, openSync } from "node:fs";
 import { join } from "node:path";
 import { Catalogue } from "../catalogue.ts";
 import { checkFreeSpace, rethrowDiskError, Scratch, syncPath } from "../disk.ts";
-import type { AnySpec, Backend, Collection, CollectionSpec, StoredRecord } from "../store.ts";
+import type { AnySpec, Backend, Collection, CollectionSpec, Store, StoredRecord } from "../store.ts";
 import { SqliteCollection } from "./collection.ts";
 import { Connection } from "./connection.ts";
 import { FolderBlobs } from "./folder-blobs.ts";
+import { GroupedStore } from "./group.ts";
 import { Holds } from "./holds.ts";
+import { Group } from "./shared-transaction.ts";
 import { definitions, removals } from "./tables.ts";
 
 // Commits go to the write-ahead log unsynced; `flush` syncs it off the event loop.
@@ -53,7 +55,10 @@ export class SqliteStore implements Backend {
 
   async prepare(specs: readonly AnySpec[]): Promise<void> {
     for (const spec of specs) this.#catalogue.add(spec, new SqliteCollection(this.#connection, spec));
-    await this.#connection.attempt(() => this.#connection.exec(PRAGMAS));
+    await this.#connection.attempt(() => {
+      this.#connection.commit();
+      this.#connection.exec(PRAGMAS);
+    });
     await this.#connection.transaction(() => {
       for (const [name, sql] of specs.flatMap(definitions)) if (!this.#exists(name)) this.#connection.exec(sql);
     });
@@ -68,11 +73,22 @@ export class SqliteStore implements Backend {
     return this.#catalogue.get(spec);
   }
 
+  async together<Result>(work: (store: Store) => Promise<Result>): Promise<Result> {
+    const group = new Group();
+    try {
+      return await work(new GroupedStore(this, group));
+    } finally {
+      group.isOpen = false;
+      await group.committed();
+    }
+  }
+
   /** A sync under way may have missed the caller's writes, so everyone who arrives during it shares the next one. */
   flush(): Promise<void> {
     if (this.#nextSync) return this.#nextSync;
     const sync = this.#runningSync.then(() => {
       this.#nextSync = undefined;
+      this.#connection.commit();
       return syncPath(`${databasePath(this.#dataDir)}-wal`).catch(rethrowDiskError);
     });
     this.#runningSync = sync.catch(() => {});
@@ -92,7 +108,10 @@ export class SqliteStore implements Backend {
 
   /** Writes the database as it is at this moment to a new file, without stopping other processes' writes. */
   async snapshot(path: string): Promise<void> {
-    await this.#connection.attempt(() => this.#connection.run("VACUUM INTO ?", [path]));
+    await this.#connection.attempt(() => {
+      this.#connection.commit();
+      this.#connection.run("VACUUM INTO ?", [path]);
+    });
   }
 
   async close(): Promise<void> {
