@@ -8,6 +8,7 @@ import type { Log } from "../log.ts";
 import type { Settings } from "../settings/index.ts";
 import { openStore } from "../store/open.ts";
 import { PASSWORD_COST } from "./accounts/credentials.ts";
+import { saveTallies } from "./admin/tallies.ts";
 import type { Context, PasswordCost } from "./context.ts";
 import { allFeatures } from "./features.ts";
 import { sweepSpool } from "./files/spool.ts";
@@ -78,6 +79,7 @@ export async function openInstallation(settings: Settings, log: Log, shortcuts: 
     async close() {
       await drain();
       await Promise.all([context.pool.close(), context.backgroundPool.close(), intel.close()]);
+      await saveTallies(context);
       await store.close();
     },
   };

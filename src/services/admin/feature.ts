@@ -10,11 +10,11 @@ export const administration: Feature = {
   chores: [heartbeat, census, retention],
   accountDeleted: (context, { _id }) => disownExpiries(context, _id),
   async fileJudged(context, event) {
-    await tally(context, "file", event);
+    tally(context, "file", event);
     await noteUse(context, "upstream", event);
   },
   async urlJudged(context, event) {
-    await tally(context, "url", event);
+    tally(context, "url", event);
     // A later check carries the earlier visit along, which would count twice.
     if (event.before === null) await noteUse(context, "visit", event);
   },

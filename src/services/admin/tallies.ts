@@ -1,10 +1,13 @@
 // Verdicts are counted as they are given, so that the dashboard never has to read the entries.
+// The counts gather in memory for a moment, so a kill may lose the last few.
 import type { Verdict } from "../../analysis/report.ts";
+import { messageOf } from "../../log.ts";
 import { oneOf } from "../../store/query.ts";
 import { verdictTallies } from "../../store/records/statistics.ts";
 import type { Entry } from "../../store/records/submissions.ts";
 import type { Context } from "../context.ts";
 import type { Judged } from "../feature.ts";
+import { inTurn } from "../locks.ts";
 import { DAY, isoTime } from "../time.ts";
 
 export const KINDS = ["file", "url"] as const;
@@ -18,21 +21,46 @@ export interface Day extends Verdicts {
   urls: number;
 }
 
+const SAVE_DELAY = 250;
 const NONE: Verdicts = { malicious: 0, suspicious: 0, incomplete: 0, undetected: 0 };
 const dateOf = (time: number): string => isoTime(time).slice(0, 10);
 const totalOf = (verdicts: Verdicts): number => Object.values(verdicts).reduce((sum, count) => sum + count, 0);
 
-export async function tally(context: Context, kind: Kind, event: Judged<Entry, unknown>): Promise<void> {
-  const { entry, before, wasScanned } = event;
+/** By the id of the record that they will be added to. */
+const unsaved = new WeakMap<Context["settings"], Map<string, Verdicts>>();
+
+export function tally(context: Context, kind: Kind, { entry, before, wasScanned }: Judged<Entry, unknown>): void {
   const { verdict } = entry;
   if (verdict === null) return;
-  const add = (name: string, increment: Partial<Verdicts>) =>
-    context.db(verdictTallies).upsert({ _id: `${kind}:${name}`, ...NONE }, { increment });
-  if (wasScanned) await add("scans", { [verdict]: 1 });
-  if (verdict !== before) await add(dateOf(entry.createdAt), { [verdict]: 1, ...(before && { [before]: -1 }) });
+  const day = `${kind}:${dateOf(entry.createdAt)}`;
+  if (wasScanned) unsavedOf(context, `${kind}:scans`)[verdict]++;
+  if (verdict !== before) unsavedOf(context, day)[verdict]++;
+  if (before && verdict !== before) unsavedOf(context, day)[before]--;
+}
+
+function unsavedOf(context: Context, id: string): Verdicts {
+  const byId = unsaved.get(context.settings) ?? new Map<string, Verdicts>();
+  if (!unsaved.has(context.settings)) setTimeout(() => saveTallies(context), SAVE_DELAY).unref();
+  const counts = byId.get(id) ?? { ...NONE };
+  unsaved.set(context.settings, byId.set(id, counts));
+  return counts;
+}
+
+/** Never rejects: counts that the store does not take are lost, and no scan fails for them. */
+export function saveTallies(context: Context): Promise<void> {
+  return inTurn("tallies", async () => {
+    const byId = unsaved.get(context.settings) ?? [];
+    unsaved.delete(context.settings);
+    try {
+      for (const [_id, increment] of byId) await context.db(verdictTallies).upsert({ _id, ...NONE }, { increment });
+    } catch (error) {
+      context.log.warn({ error: messageOf(error) }, "The dashboard's counts could not be saved");
+    }
+  });
 }
 
 async function readTallies(context: Context, names: string[]): Promise<(kind: Kind, name: string) => Verdicts> {
+  await saveTallies(context);
   const ids = KINDS.flatMap((kind) => names.map((name) => `${kind}:${name}`));
   const found = await context.db(verdictTallies).find({ _id: oneOf(ids) });
   const byId = new Map(found.map(({ _id, ...verdicts }) => [_id, verdicts]));
