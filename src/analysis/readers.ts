@@ -103,6 +103,8 @@ export interface Engine {
   bytesOnly?: boolean;
   /** What it finds may depend on a file's whole name. */
   readsNames?: boolean;
+  /** Like `scan`, without the rules that no name can change. */
+  scanNamed?: Engine["scan"];
   /** Whether it knows these exact bytes, where that is cheap to tell. */
   knows?(bytes: Buffer): boolean;
   scan(file: Sample, context: EngineContext): Sign[] | Promise<Sign[]>;

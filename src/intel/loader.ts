@@ -77,9 +77,9 @@ function snapshotOf(built: Built, installed: Installed, settings: Settings): Int
   const orgDomains = [...new Set([...settings.orgDomains, ...added])].sort();
   const lures = { ...built.lures, orgDomains, freeMailDomains: settings.freeMailDomains.toSorted() };
   const clamd = settings.clamdUrl ? { url: settings.clamdUrl, seconds: settings.clamdTimeout } : undefined;
-  const { fingerprint, yara, ruleSets, namedRuleSets, lists, trustedRoots } = built;
+  const { fingerprint, yara, ruleSets, namedRuleSets, namedSources, lists, trustedRoots } = built;
   const version = fingerprintOf(fingerprint, !!clamd, orgDomains, lures.freeMailDomains).slice(0, 16);
-  return { version, overrides, yara, ruleSets, namedRuleSets, lists, trustedRoots, clamd, lures };
+  return { version, overrides, yara, ruleSets, namedRuleSets, namedSources, lists, trustedRoots, clamd, lures };
 }
 
 function reportTroubles(log: Log, built: Built, before?: Built): void {

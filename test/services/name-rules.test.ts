@@ -13,6 +13,8 @@ const RULES = `
   rule Renamed { meta: score = 60 strings: $a = "remote tool" condition: $a and not filename matches /^tool/i }
   rule Secret_Name { meta: score = 80 condition: filename == "layoffs.txt" }`;
 
+const NAMELESS = `rule Nameless { meta: score = 80 strings: $a = "plain marker" condition: $a }`;
+
 const rulesOf = ({ body }) => body.findings.filter(({ engine }) => engine === "yara").map(({ name }) => name);
 
 it("only a condition counts as a test of names", () => {
@@ -34,7 +36,7 @@ describe.each(storeKinds)("rules about names on %s", (kind) => {
 
   beforeAll(async () => {
     server = await startServer(kind, {
-      RULES_DIR: writeFiles(join(temporaryFolder(), "rules"), { "names.yar": RULES }),
+      RULES_DIR: writeFiles(join(temporaryFolder(), "rules"), { "names.yar": RULES, "plain.yar": NAMELESS }),
     });
     [ana, bo, cy] = [await server.member("ana"), await server.member("bo"), await server.member("cy")];
   });
@@ -50,6 +52,10 @@ describe.each(storeKinds)("rules about names on %s", (kind) => {
       "undetected",
     );
     expect(rulesOf(await ana.upload(tool, "other.txt"))).toEqual(["Renamed"]);
+  });
+
+  it("a name takes back only the findings of rules that test names", async () => {
+    expect(rulesOf(await ana.upload(uniqueText("A remote tool and a plain marker"), "Tool.txt"))).toEqual(["Nameless"]);
   });
 
   it("what a private name earns or takes back reaches nobody else, through a rescan and a deletion", async () => {

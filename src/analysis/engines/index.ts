@@ -20,8 +20,9 @@ export interface IntelSnapshot extends ListSet {
   yara: YaraBuild;
   /** Paths of compiled rules. */
   ruleSets: string[];
-  /** Those of them in which a rule tests a file's name. */
+  /** The rule files in which a rule tests a file's name, compiled once more by themselves, and the names of those files. */
   namedRuleSets?: string[];
+  namedSources?: string[];
   /** The path of the roots that programs' signers are trusted under: one certificate a line, in base64. */
   trustedRoots?: string;
   clamd?: ClamdOptions;

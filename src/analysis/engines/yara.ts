@@ -77,16 +77,15 @@ export function compileYara(source: string, build?: YaraBuild): CompiledYara {
   };
 }
 
-/** `named` are those of `paths` in which a rule tests names. */
+/** `named` hold once more those rule files of `paths` that test names. */
 export function yaraEngine(paths: string[], build: YaraBuild, named: string[] = []): Engine {
   const runtime = yaraRuntime(build);
-  const scanners = paths.map((path) => scannerOf(runtime.deserialize(readFileSync(path)), named.includes(path)));
-  return {
-    name: "yara",
-    bytesOnly: true,
-    readsNames: named.length > 0,
-    scan: (file, { deadline }) => scanners.flatMap((scanner) => scanner(file, deadline)),
+  const readsNames = named.length > 0;
+  const scanWith = (sets: string[]): Engine["scan"] => {
+    const scanners = sets.map((path) => scannerOf(runtime.deserialize(readFileSync(path)), readsNames));
+    return (file, { deadline }) => scanners.flatMap((scanner) => scanner(file, deadline));
   };
+  return { name: "yara", bytesOnly: true, readsNames, scan: scanWith(paths), scanNamed: scanWith(named) };
 }
 
 type Scanner = (file: Sample, deadline: number) => Sign[];

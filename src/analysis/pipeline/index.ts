@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { formatBytes } from "../../format.ts";
 import { allFormats } from "../formats/index.ts";
 import { identified } from "../identify/index.ts";
@@ -30,13 +31,19 @@ export async function analyseBytes(
 }
 
 function forNames({ detectors, ...options }: ScanOptions): Scan["options"] {
-  const engines = detectors.engines.filter((engine) => engine.readsNames);
+  const engines = detectors.engines
+    .filter((engine) => engine.readsNames)
+    .map((engine) => ({ ...engine, scan: engine.scanNamed ?? engine.scan }));
   return {
     ...options,
     detectors: { ...detectors, engines },
     enginesOnly: true,
     formats: { unpackers: [], inspectors: [] },
   };
+}
+
+function checkedHashes(bytes: Buffer, known: ScanOptions["knownHashes"]): ScanOptions["knownHashes"] {
+  return known && hash("sha256", bytes) === known.sha256 ? known : undefined;
 }
 
 /** `lastUnpackers` run after the formats' own. */
@@ -55,7 +62,7 @@ export async function runPipeline(
     const reason = `Only the first ${share} were examined: the limit is ${formatBytes(bytes.length)} (MAX_SCAN_SIZE).`;
     scan.record.unscanned(0, new Problem("limit", reason));
   }
-  const sample = new Sample(bytes, "", whole?.hashes);
+  const sample = new Sample(bytes, "", whole?.hashes ?? checkedHashes(bytes, options.knownHashes));
   sample.submittedAs = options.names ?? [];
   await walk(scan, () => identified(sample), { id: 0, depth: 0, passwords: [], outer: [] }, !whole);
 }

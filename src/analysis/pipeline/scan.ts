@@ -3,7 +3,7 @@ import type { Note, Step } from "../notes.ts";
 import { asProblem, Problem, TooLarge } from "../problems.ts";
 import type { Detectors, Formats } from "../readers.ts";
 import type { Sign } from "../report.ts";
-import type { Sample } from "../sample.ts";
+import type { HashAlgorithm, Sample } from "../sample.ts";
 import { Budget, type Limits, timeLimitText } from "./budget.ts";
 import type { Examination } from "./examine.ts";
 import { Recorder } from "./recorder.ts";
@@ -19,8 +19,10 @@ export interface ScanOptions {
   enginesOnly?: boolean;
   /** What the submitted file is called, for rules about names. A report that is shared has none. */
   names?: readonly string[];
-  /** Only ask the engines that read names, and only about the submitted file. */
+  /** Only run the rules that read names, and only about the submitted file. */
   namesOnly?: boolean;
+  /** Hashes that need not be computed again if the bytes have this SHA-256. */
+  knownHashes?: Record<HashAlgorithm, string>;
   /** The number of a step that crashed earlier attempts. It is reported as failed, and the rest goes on. */
   skipStep?: number;
 }

@@ -35,12 +35,15 @@ export function sendMessage(pipe: Writable, message: unknown): void {
 export interface SampleFile {
   path: string | Buffer;
   size: number;
+  /** Where they are in memory already. */
+  bytes?: Buffer;
 }
 
 /** Sends a message and then a file's bytes. A small file goes in one write, so the process wakes once. */
-export async function sendWithSample(pipe: Writable, message: unknown, { path, size }: SampleFile): Promise<void> {
-  if (size > 0 && size <= READ_AT_ONCE)
-    return void (await sendFrames(pipe, [serialize(message), readFileSync(path), Buffer.alloc(0)]));
+export async function sendWithSample(pipe: Writable, message: unknown, sample: SampleFile): Promise<void> {
+  const { path, size, bytes } = sample;
+  if (size > 0 && (bytes || size <= READ_AT_ONCE))
+    return void (await sendFrames(pipe, [serialize(message), bytes ?? readFileSync(path), Buffer.alloc(0)]));
   const file = await open(path);
   try {
     // Some files, such as those under /proc, claim to be empty and are not.

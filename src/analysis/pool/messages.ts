@@ -26,7 +26,7 @@ export interface RulesCheck {
   errors: { message: string; line?: number; column?: number }[];
 }
 
-export interface FileRequest extends Pick<ScanOptions, "names" | "namesOnly"> {
+export interface FileRequest extends Pick<ScanOptions, "names" | "namesOnly" | "knownHashes"> {
   /** The sample's bytes follow the request. */
   size: number;
   limits: Limits;

@@ -43,8 +43,10 @@ export interface PoolOptions {
   browser?: Browser;
 }
 
-interface FileJob extends Pick<FileRequest, "names" | "namesOnly"> {
+interface FileJob extends Pick<FileRequest, "names" | "namesOnly" | "knownHashes"> {
   path: string | Buffer;
+  /** A scan or hunt takes these, and then `path` only names them in the log. */
+  bytes?: Buffer;
   password?: string;
   /** Further ones, for a submission with several locks. */
   passwords?: readonly string[];
@@ -197,12 +199,10 @@ export class AnalysisPool {
    * So is a scan that ran out of time on a machine too busy to run it.
    */
   async #analyse(
-    { path, password, passwords: further = [], names, namesOnly, signal }: FileJob,
+    { path, bytes, password, passwords: further = [], names, namesOnly, knownHashes, signal }: FileJob,
     { lane, requestFor, readable, services }: Task,
   ): Promise<Notebook> {
-    const status = await stat(path);
-    if (!status.isFile()) throw new Error("It is not a regular file.");
-    const { size } = status;
+    const size = bytes?.length ?? (await sizeOf(path));
     const limits = this.#limits;
     const passwords = password ? [password, ...further] : further;
     let best: Notebook | undefined;
@@ -210,8 +210,17 @@ export class AnalysisPool {
     for (let attempt = 1; ; attempt++) {
       const notebook = new Notebook(size);
       const skipStep = attempt === MAX_ATTEMPTS ? crashedStep : undefined;
-      const file: FileRequest = { size, passwords, names, namesOnly, limits, skipStep, isRetry: attempt > 1 };
-      const options = { sample: { path, size }, services };
+      const file: FileRequest = {
+        size,
+        passwords,
+        names,
+        namesOnly,
+        knownHashes,
+        limits,
+        skipStep,
+        isRetry: attempt > 1,
+      };
+      const options = { sample: { path, size, bytes }, services };
       const work = async (process: AnalysisProcess) => {
         const ending = await process.run(
           requestFor(file, process),
@@ -251,6 +260,12 @@ export class AnalysisPool {
     const engine = step?.role === "engine" || step?.role === "inspector" ? step.name : undefined;
     notebook.add({ kind: "unscanned", id: step?.id ?? 0, unscanned: { cause, reason, ...(engine && { engine }) } });
   }
+}
+
+async function sizeOf(path: string | Buffer): Promise<number> {
+  const status = await stat(path);
+  if (!status.isFile()) throw new Error("It is not a regular file.");
+  return status.size;
 }
 
 function faultOf({ kind }: Ending): string {

@@ -122,7 +122,7 @@ class Server {
     request: Exclude<Request, { kind: "check" }>,
     options: Pick<ScanOptions, "detectors" | "enginesOnly">,
   ): Promise<void> {
-    const { size, limits, passwords, names, namesOnly, skipStep, isRetry } = request;
+    const { size, limits, passwords, names, namesOnly, knownHashes, skipStep, isRetry } = request;
     const file = receiveSubmission(sampleReader(), size, limits.maxScanSize);
     const opener =
       request.kind === "scan"
@@ -139,7 +139,7 @@ class Server {
     };
     await runPipeline(
       file,
-      { ...options, limits, passwords, names, namesOnly, skipStep, formats: this.#tools.formats },
+      { ...options, limits, passwords, names, namesOnly, knownHashes, skipStep, formats: this.#tools.formats },
       send,
       opener,
     );

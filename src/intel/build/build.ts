@@ -26,6 +26,7 @@ export async function build(inputs: BuildInputs, yara: YaraBuild, options: Diges
     yara: runtime.build,
     ruleSets: [],
     namedRuleSets: [],
+    namedSources: [],
     lists: [],
     lures,
     sources: [],
@@ -43,6 +44,15 @@ export async function build(inputs: BuildInputs, yara: YaraBuild, options: Diges
     for (const problem of problems)
       built.problems.push({ ...problem, file: problem.file || source.name, source: source.id });
     if (digested || count > 0 || problems.length > 0) built.sources.push({ ...source, rules: count, digest: digested });
+  }
+
+  /** Returns the path of the compiled rules. */
+  async function compile(files: RuleFile[], content = fingerprintOf(files)): Promise<string> {
+    const name = `${cacheKey(content, runtime.build, installedYara())}.rules`;
+    const texts = files.map((file, number) => ({ namespace: `${number}:${file.name}`, source: file.source }));
+    if (!(await cache.keep([name]))) await cache.write(name, runtime.compile(texts).serialize());
+    built.files.push(name);
+    return cache.path(name);
   }
 
   async function addDigest(source: Source, sha256: string, bytes?: Buffer, author?: string): Promise<void> {
@@ -99,15 +109,14 @@ export async function build(inputs: BuildInputs, yara: YaraBuild, options: Diges
     const source: Source = { id, name, origin: "feed" };
     await addDigest(source, sha256, undefined, author).catch((error) => failed(source, error));
   }
+  const testingNames = [...ruleSets.local, ...ruleSets.feeds].filter(({ source }) => readsNames(source));
+  built.namedSources = [...new Set(testingNames.map(({ name }) => name))];
   for (const files of Object.values(ruleSets).filter((set) => set.length > 0)) {
     const content = fingerprintOf(files);
-    const name = `${cacheKey(content, runtime.build, installedYara())}.rules`;
-    const texts = files.map((file, number) => ({ namespace: `${number}:${file.name}`, source: file.source }));
-    if (!(await cache.keep([name]))) await cache.write(name, runtime.compile(texts).serialize());
     contents.push(content);
-    built.files.push(name);
-    built.ruleSets.push(cache.path(name));
-    if (files.some(({ source }) => readsNames(source))) built.namedRuleSets.push(cache.path(name));
+    built.ruleSets.push(await compile(files, content));
+    const named = files.filter(({ name }) => built.namedSources.includes(name));
+    if (named.length > 0) built.namedRuleSets.push(await compile(named));
   }
   const roots = [...new Set(built.sources.flatMap((source) => source.digest?.roots ?? []))].sort();
   if (roots.length > 0) {

@@ -39,6 +39,7 @@ export interface Built {
   yara: YaraBuild;
   ruleSets: string[];
   namedRuleSets: string[];
+  namedSources: string[];
   lists: ListFile[];
   /** The path of all trusted roots, if there are any. */
   trustedRoots?: string;

@@ -9,7 +9,7 @@ import { conflict, notFound, type Refusal } from "../refusal.ts";
 import { settle } from "../reports/settle.ts";
 import { Subject } from "../reports/subject.ts";
 import { fileKind, type StoredFile } from "./records.ts";
-import type { Spooled } from "./spool.ts";
+import { HELD_BYTES, type Spooled } from "./spool.ts";
 
 /** A stretch of a larger file is read on trust, unless the file is known to be damaged: its cost must not grow. */
 const ALWAYS_CHECKED = 1024 ** 2;
@@ -57,9 +57,15 @@ export async function storeBytes(file: StoredFile, upload: Spooled): Promise<voi
   file.head.damagedAt = undefined;
 }
 
-/** Undefined where the bytes are gone or in pieces. Whoever reads the copy checks its hash. */
-export const uncheckedCopy = (context: Context, sha256: string): Promise<LocalCopy | undefined> =>
-  ifWhole(context.store.contents.localCopy(sha256));
+/** A small file is read into memory, which costs less than a copy. Undefined where it is gone or in pieces. */
+export async function uncheckedSample(
+  { store }: Context,
+  { sha256, size }: Pick<FileEntry, "sha256" | "size">,
+): Promise<(LocalCopy & { bytes?: Buffer }) | undefined> {
+  if (size > HELD_BYTES) return ifWhole(store.contents.localCopy(sha256));
+  const bytes = await ifWhole(store.contents.readWhole(sha256));
+  return bytes?.length === size ? { path: sha256, bytes, release: async () => {} } : undefined;
+}
 
 /** Gives `use` a path that an analysis process can read. */
 export async function withCheckedCopy<T>(
@@ -67,7 +73,7 @@ export async function withCheckedCopy<T>(
   sha256: string,
   use: (path: string) => Promise<T>,
 ): Promise<T> {
-  const copy = await uncheckedCopy(context, sha256);
+  const copy = await ifWhole(context.store.contents.localCopy(sha256));
   try {
     if (copy && (await hasDigest(createReadStream(copy.path), sha256))) return await use(copy.path);
   } finally {

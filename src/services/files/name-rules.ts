@@ -9,9 +9,10 @@ export const namesOf = (entry: FileEntry): string[] => [entry.fileName, ...entry
 const keyOf = ({ source, name }: Finding): string => `${source} ${name}`;
 const isOwnMatch = ({ engine, path, node }: Finding): boolean => engine === "yara" && path === "" && !node;
 
-/** How `named` differs from the shared evidence, if it does. A scan that did not finish takes nothing back. */
-export function nameMatchesOf(named: FileEvidence, shared: FileEvidence): NameMatches | undefined {
-  const before = new Set(shared.findings.filter(isOwnMatch).map(keyOf));
+/** How `named`, a scan with the rule files `sources`, differs from the shared evidence. If unfinished, it takes nothing back. */
+export function nameMatchesOf(named: FileEvidence, shared: FileEvidence, sources: string[]): NameMatches | undefined {
+  const wasTried = (finding: Finding) => isOwnMatch(finding) && sources.includes(finding.source ?? "");
+  const before = new Set(shared.findings.filter(wasTried).map(keyOf));
   const after = new Set(named.findings.map(keyOf));
   const gaps = named.unscanned.filter((gap) => !shared.unscanned.some(({ reason }) => reason === gap.reason));
   const hasFailed = gaps.length > 0 || named.unscanned.some(({ cause }) => cause !== "limit");

@@ -7,7 +7,7 @@ import type { Feature } from "../feature.ts";
 import { needsScan } from "../reports/judge.ts";
 import { Subject } from "../reports/subject.ts";
 import { isPublic } from "../visibility.ts";
-import { uncheckedCopy } from "./bytes.ts";
+import { uncheckedSample } from "./bytes.ts";
 import { hasSameNames, nameMatchesOf, namesOf } from "./name-rules.ts";
 import { forgetAllIfOff, passwordRecords } from "./passwords.ts";
 import { type Plan, type Result, recordInterruption, recordScan } from "./record-scan.ts";
@@ -60,25 +60,27 @@ async function examine(
   { pool, signal, isAsked, entryId }: FileScan,
 ): Promise<Result | undefined> {
   const { context, id: sha256 } = file;
-  const copy = await uncheckedCopy(context, sha256);
+  const [first] = file.entries;
+  const copy = first && (await uncheckedSample(context, first));
   if (!copy) return undefined;
   try {
     const intel = context.intel.snapshot();
+    const knownHashes = { md5: first.md5, sha1: first.sha1, sha256 };
+    const job = { path: copy.path, bytes: copy.bytes, knownHashes, intel, signal };
     const readsNames = Boolean(intel.namedRuleSets?.length);
     // A new name alone changes nothing in a shared report that is up to date.
     const known = readsNames && !renewsAll && passwords.length === 0 ? await file.evidence(file.report()) : undefined;
-    const found = known ?? (await pool.gatherEvidence({ path: copy.path, intel, signal }));
+    const found = known ?? (await pool.gatherEvidence(job));
     // A process that died before it hashed the file has said so itself.
     if (found.sha256 !== "" && found.sha256 !== sha256) return undefined;
     const entries = file.entries.filter(({ _id }) => renewsAll || _id === entryId);
-    const scanAs = (names: string[]) => pool.gatherEvidence({ path: copy.path, intel, signal, names, namesOnly: true });
-    const named = await matchNames(entries, found, readsNames ? scanAs : undefined);
+    const scanAs = (names: string[]) => pool.gatherEvidence({ ...job, names, namesOnly: true });
+    const named = await matchNames(entries, found, intel.namedSources ?? [], readsNames ? scanAs : undefined);
     if (!named) return undefined;
     // A sweep of re-checks would spend the upstream's quota for the day.
     const mayAsk = isAsked && renewsAll && file.entries.some(isPublic);
     const withUpstream = await (mayAsk ? askUpstream(context, sha256) : recallUpstream(file));
-    const scanWith = async (tried: string[]) =>
-      withUpstream(await pool.gatherEvidence({ path: copy.path, intel, signal, passwords: tried }));
+    const scanWith = async (tried: string[]) => withUpstream(await pool.gatherEvidence({ ...job, passwords: tried }));
     const plain = withUpstream(found);
     const unlocked = new Map<number, Unlocking>();
     for (const record of passwords) unlocked.set(record._id, await unlock(context, plain, record, scanWith));
@@ -92,6 +94,7 @@ async function examine(
 async function matchNames(
   entries: FileEntry[],
   shared: FileEvidence,
+  namedSources: string[],
   scanAs?: (names: string[]) => Promise<FileEvidence>,
 ): Promise<Result["named"] | undefined> {
   const named: Result["named"] = new Map();
@@ -99,7 +102,7 @@ async function matchNames(
     const twin = [...named.keys()].find((other) => hasSameNames(other, entry));
     const evidence = twin ? undefined : await scanAs?.(namesOf(entry));
     if (evidence?.sha256 && evidence.sha256 !== entry.sha256) return undefined;
-    named.set(entry, twin ? named.get(twin) : evidence && nameMatchesOf(evidence, shared));
+    named.set(entry, twin ? named.get(twin) : evidence && nameMatchesOf(evidence, shared, namedSources));
   }
   return named;
 }

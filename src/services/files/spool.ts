@@ -18,7 +18,7 @@ export interface Spooled extends Hashes {
 }
 
 /** An upload up to this size is written once, from memory. */
-const HELD_BYTES = 512 * 1024;
+export const HELD_BYTES = 512 * 1024;
 const THIS_HOST = sha256Of(hostname()).slice(0, 8);
 const spoolFolder = (context: Context): string => join(context.settings.dataDir, "tmp");
 
