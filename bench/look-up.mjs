@@ -1,13 +1,15 @@
 // A member's look-ups by hash in a large installation, beside a bare route.
 // Usage: node bench/look-up.mjs [SIZE] [sqlite] [mongodb]
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { eachAtOnce } from "../test/support/at-once.mjs";
 import { hashOf, isPrivate } from "../test/support/synthetic.mjs";
 import { median, scratchFolder, startScript, wrk } from "./serving.mjs";
 import { withInstallations } from "./two-sizes.mjs";
 
 const LOAD = { seconds: 3, connections: 32 };
-const WARM_UP_ROUNDS = 2;
+const WARM_UP_ROUNDS = 1;
 const ROUNDS = 5;
 const LOOKED_UP = 100_000;
 const SAMPLED = 81;
@@ -21,6 +23,8 @@ async function compareWithBareRoute([{ size, server }]) {
   const reports = await Promise.all(paths.slice(0, SAMPLED).map((path) => server.get(path)));
   const REPORT = reports.map((report) => JSON.stringify(report)).sort((a, b) => a.length - b.length)[SAMPLED >> 1];
   const bare = { ...(await startScript([join(import.meta.dirname, "bare-route.mjs")], { REPORT })), token: "none" };
+  // The rate is the server's, not the disk's: each report has been read once before. Lazaret itself keeps none.
+  await eachAtOnce(paths, LOAD.connections, (path) => server.get(path));
   const rates = [[], []];
   for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
     for (const [at, target] of [server, bare].entries()) rates[at].push((await wrk(target, pathsFile, LOAD)).rate);

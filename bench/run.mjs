@@ -15,6 +15,7 @@ const BENCHMARKS = {
   pictures: { command: ["pictures.mjs", BENCH_FILES], needs: ["BENCH_FILES"] },
   scale: { command: ["scale.mjs"], needs: ["wrk"] },
   "look-up": { command: ["look-up.mjs"], needs: ["wrk"] },
+  "large-reports": { command: ["large-reports.mjs"], needs: [] },
   indicators: { command: ["indicators.mjs"], needs: [] },
   "busy-queue": { command: ["busy-queue.mjs", BENCH_RULES], needs: ["BENCH_RULES", "wrk"] },
   "large-file": { command: ["large-file.mjs"], needs: [] },

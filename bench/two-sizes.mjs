@@ -24,12 +24,24 @@ function readArguments(usualSizes) {
   return { stores: stores.length > 0 ? stores : STORES, sizes: sizes.length > 0 ? sizes : usualSizes };
 }
 
+/** Prints the store's name, and says whether it can be run here. */
+function announce(store) {
+  const isMissing = store === "mongodb" && spawnSync("mongod", ["--version"]).error;
+  console.log(isMissing ? "mongodb: skipped, since it needs mongod on PATH" : store);
+  return !isMissing;
+}
+
 async function startMongod(folder) {
   mkdirSync(folder, { recursive: true });
   const quickIndexing = ["--setParameter", "maxIndexBuildMemoryUsageMegabytes=4000"];
   const mongod = await startMongoServer("mongod", await freePort(), ["--dbpath", folder, ...quickIndexing]);
   process.prependListener("exit", mongod.kill);
   return mongod;
+}
+
+async function openIn(folder, store) {
+  const mongod = store === "mongodb" ? await startMongod(join(folder, "mongod")) : undefined;
+  return { mongod, env: { DATA_DIR: folder, ...(mongod && { MONGODB_URL: `${mongod.url}/lazaret` }) } };
 }
 
 const markerOf = (folder) => join(folder, "filled");
@@ -46,8 +58,7 @@ async function install(store, size, hasCards) {
   const isFilled = existsSync(markerOf(folder));
   if (!isFilled) rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  const mongod = store === "mongodb" ? await startMongod(join(folder, "mongod")) : undefined;
-  const env = { DATA_DIR: folder, ...(mongod && { MONGODB_URL: `${mongod.url}/lazaret` }) };
+  const { mongod, env } = await openIn(folder, store);
   if (!isFilled) {
     const seconds = await secondsOf(() => fill(env, size, { hasCards }));
     writeFileSync(markerOf(folder), "");
@@ -60,11 +71,7 @@ async function install(store, size, hasCards) {
 export async function withInstallations({ usualSizes, hasCards = true }, measure) {
   const { stores, sizes } = readArguments(usualSizes);
   for (const store of stores) {
-    if (store === "mongodb" && spawnSync("mongod", ["--version"]).error) {
-      console.log("mongodb: skipped, since it needs mongod on PATH");
-      continue;
-    }
-    console.log(store);
+    if (!announce(store)) continue;
     const installations = [];
     for (const size of sizes) installations.push(await install(store, size, hasCards));
     // What the fill left in the page cache must not be written out during the measurement.
@@ -80,3 +87,14 @@ export async function withInstallations({ usualSizes, hasCards = true }, measure
 }
 
 export const withTwoSizes = (measure) => withInstallations({ usualSizes: [100_000, 1_000_000] }, measure);
+
+/** `measure` gets the settings of a new installation, and the size that was asked for. */
+export async function withEmptyStores(usualSize, measure) {
+  const { stores, sizes } = readArguments([usualSize]);
+  for (const store of stores) {
+    if (!announce(store)) continue;
+    const { mongod, env } = await openIn(scratchFolder(), store);
+    await measure(env, sizes[0]);
+    await mongod?.kill();
+  }
+}

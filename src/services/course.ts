@@ -1,26 +1,32 @@
 // Entries in the shape of the PCLP4 course's VirusTotal clone.
+
 import { buffer } from "node:stream/consumers";
 import type { Verdict } from "../analysis/report.ts";
-import { type FileEntry, files, type UrlEntry, urls } from "../store/records/submissions.ts";
+import { above, type Where } from "../store/query.ts";
+import type { Job } from "../store/records/coordination.ts";
+import type { AnyEntry, FileEntry } from "../store/records/submissions.ts";
+import type { Order } from "../store/store.ts";
 import { foldEmail } from "./accounts/credentials.ts";
 import type { Context } from "./context.ts";
 import { readHash } from "./digest.ts";
 import { readContent } from "./files/bytes.ts";
 import { findFile, noSuchFile } from "./files/find.ts";
-import { FILE_SCAN, fileKind } from "./files/records.ts";
+import { fileKind } from "./files/records.ts";
 import { viewOfFile } from "./files/view.ts";
 import { jobId, pendingJobs, type Status, statusOf } from "./jobs/queue.ts";
 import { Refusal } from "./refusal.ts";
+import type { SubjectKind, Types } from "./reports/kind.ts";
 import { withCallersVerdicts } from "./reports/rows.ts";
 import { reportId } from "./reports/subject.ts";
 import { aliasesOf, requireUrl } from "./urls/find.ts";
-import { URL_SCAN, urlIdOf, urlKind } from "./urls/records.ts";
+import { urlIdOf, urlKind } from "./urls/records.ts";
 import { viewOfUrl } from "./urls/view.ts";
 import { actsFor, type Caller, isMember, mayHaveBytes } from "./visibility.ts";
 
 /** As an array of numbers, a file takes four times its size. */
 const MAX_INLINE_BYTES = 1024 * 1024;
 const MAX_INLINE_BYTES_IN_LIST = 8 * MAX_INLINE_BYTES;
+const BATCH = 100;
 
 interface Standing {
   securityLevel: number;
@@ -44,10 +50,41 @@ export interface CourseUrl extends Standing {
   aliases?: string[];
 }
 
-async function standingOf(context: Context, entry: FileEntry | UrlEntry, jobIds: string[]): Promise<Standing> {
-  const status = statusOf(await pendingJobs(context, jobIds));
+function standingOf(entry: AnyEntry, pending: readonly Job[]): Standing {
+  const status = statusOf(pending);
   if (status === "done" && entry.verdict) return { status, verdict: entry.verdict, securityLevel: entry.securityLevel };
   return { status: status === "done" ? "running" : status, verdict: null, securityLevel: 0 };
+}
+
+/** An account's entries, oldest first and a batch at a time. None, where the caller may not see the list. */
+async function* batchesOf<T extends Types>(
+  context: Context,
+  caller: Caller,
+  kind: SubjectKind<T>,
+  email: string,
+): AsyncGenerator<[T["entry"], Standing][]> {
+  const userId = foldEmail(email);
+  if (!actsFor(caller, userId)) return;
+  const options = { order: ["_id"] as Order<T["entry"]>, limit: BATCH };
+  const scansOf = (entry: T["entry"]) =>
+    [null, ...(typeof entry._id === "number" ? [entry._id] : [])].map((entryId) =>
+      jobId(kind.scan, reportId(kind.idOf(entry), entryId)),
+    );
+  for (let onward = {}; ; ) {
+    const entries = await context.db(kind.entries).find({ userId, ...onward } as Where<T["entry"]>, options);
+    const judged = await withCallersVerdicts(context, caller, kind, entries);
+    const pending = new Map((await pendingJobs(context, entries.flatMap(scansOf))).map((job) => [job._id, job]));
+    yield judged.map((entry) => [
+      entry,
+      standingOf(
+        entry,
+        scansOf(entry).flatMap((id) => pending.get(id) ?? []),
+      ),
+    ]);
+    const last = entries[BATCH - 1];
+    if (!last) return;
+    onward = { _id: above(last._id) };
+  }
 }
 
 async function contentOf(
@@ -84,31 +121,21 @@ export async function courseFile(context: Context, caller: Caller, digest: strin
   };
 }
 
-export async function courseFilesOf(context: Context, caller: Caller, email: string): Promise<CourseFile[]> {
-  const userId = foldEmail(email);
-  if (!actsFor(caller, userId)) return [];
-  const list: CourseFile[] = [];
+export async function* courseFilesOf(context: Context, caller: Caller, email: string): AsyncGenerator<CourseFile[]> {
   let room = MAX_INLINE_BYTES_IN_LIST;
-  const entries = await context.db(files).find({ userId }, { order: ["_id"] });
-  for (const entry of await withCallersVerdicts(context, caller, fileKind, entries)) {
-    // A file that is deleted meanwhile must not fail the list.
-    const content = await contentOf(context, entry, room).catch(() => contentOf(context, entry, 0));
-    room -= content.binData?.length ?? 0;
-    const standing = await standingOf(
-      context,
-      entry,
-      [null, entry._id].map((entryId) => jobId(FILE_SCAN, reportId(entry.sha256, entryId))),
-    );
-    list.push({
-      _id: entry._id,
-      userId,
-      fileName: entry.fileName,
-      ...content,
-      digest: entry.sha512.toUpperCase(),
-      ...standing,
-    });
+  for await (const batch of batchesOf(context, caller, fileKind, email)) {
+    const list: CourseFile[] = [];
+    for (const [entry, standing] of batch) {
+      // A file that is deleted meanwhile must not fail the list.
+      const content = await contentOf(context, entry, room).catch(() => contentOf(context, entry, 0));
+      const { _id, userId, fileName, sha512 } = entry;
+      list.push({ _id, userId, fileName, ...content, digest: sha512.toUpperCase(), ...standing });
+      if (!content.binData) continue;
+      room -= content.binData.length;
+      yield list.splice(0);
+    }
+    yield list;
   }
-  return list;
 }
 
 export async function courseUrl(context: Context, caller: Caller, address: string): Promise<CourseUrl> {
@@ -122,20 +149,13 @@ export async function courseUrl(context: Context, caller: Caller, address: strin
   return { _id: entry._id, userId: isOwn ? entry.userId : undefined, addr, securityLevel, aliases, status, verdict };
 }
 
-export async function courseUrlsOf(context: Context, caller: Caller, email: string): Promise<CourseUrl[]> {
-  const userId = foldEmail(email);
-  if (!actsFor(caller, userId)) return [];
-  const list: CourseUrl[] = [];
-  const entries = await context.db(urls).find({ userId }, { order: ["_id"] });
-  for (const entry of await withCallersVerdicts(context, caller, urlKind, entries)) {
-    const standing = await standingOf(context, entry, [jobId(URL_SCAN, entry.urlId)]);
-    list.push({
-      _id: entry._id,
-      userId,
-      addr: entry.addr,
-      aliases: await aliasesOf(context, caller, [entry]),
-      ...standing,
-    });
+export async function* courseUrlsOf(context: Context, caller: Caller, email: string): AsyncGenerator<CourseUrl[]> {
+  for await (const batch of batchesOf(context, caller, urlKind, email)) {
+    const list: CourseUrl[] = [];
+    for (const [entry, standing] of batch) {
+      const { _id, userId, addr } = entry;
+      list.push({ _id, userId, addr, aliases: await aliasesOf(context, caller, [entry]), ...standing });
+    }
+    yield list;
   }
-  return list;
 }

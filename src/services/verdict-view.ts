@@ -185,8 +185,11 @@ export function provenanceView(caller: Caller, { entries, report }: Known): Prov
 }
 
 export function submissionView(caller: Caller, entry: Entry, person: Person): SubmissionView {
+  const { username, profileId, userId } = person;
   return {
-    ...person,
+    username,
+    profileId,
+    userId,
     submittedAt: isoTime(entry.submittedAt),
     private: entry.private,
     own: isOwn(caller, entry),

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { Compile } from "typebox/compile";
 import { expect } from "vitest";
 import { errorsOf, mayBePending } from "../../src/api/v1/openapi.ts";
@@ -31,12 +32,26 @@ export function faultsOf(route, status, payload) {
     : validator.Errors(answer).map((error) => `${error.instancePath} ${error.message}`);
 }
 
+async function* checkedAtEnd(stream, check) {
+  const chunks = [];
+  for await (const chunk of stream) {
+    chunks.push(chunk);
+    yield chunk;
+  }
+  check(Buffer.concat(chunks).toString());
+}
+
 /** Fails the test file if any answer of /api/v1 departs from its route's declaration. */
 export function checkAnswers(app) {
   app.addHook("onSend", (request, reply, payload, done) => {
     const name = `${request.method} ${request.routeOptions.url}`;
     const route = declared.get(name);
-    for (const fault of route ? faultsOf(route, reply.statusCode, payload) : []) faults.add(`${name}: ${fault}`);
+    const check = (text) => {
+      for (const fault of faultsOf(route, reply.statusCode, text)) faults.add(`${name}: ${fault}`);
+    };
+    if (route && route.response !== "bytes" && payload instanceof Readable)
+      return done(null, Readable.from(checkedAtEnd(payload, check), { objectMode: false }));
+    if (route) check(payload);
     done();
   });
 }

@@ -1,9 +1,12 @@
+import { text } from "node:stream/consumers";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { streamedIfLarge } from "../../src/http/json.ts";
 import { fileKind } from "../../src/services/files/records.ts";
 import { factsOf } from "../../src/services/reports/judge.ts";
 import { settle } from "../../src/services/reports/settle.ts";
 import { Subject } from "../../src/services/reports/subject.ts";
 import { fileCards, fileReports, termSlices } from "../../src/store/records/reports.ts";
+import { files } from "../../src/store/records/submissions.ts";
 import { itemsOf } from "../hunts/support.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
 import { startServer } from "../support/server.ts";
@@ -105,6 +108,28 @@ describe.each(storeKinds)("a large report on %s", (kind) => {
     await vi.waitFor(async () => expect(await found(member, `${sha256} verdict:undetected`)).toEqual([sha256]), 30_000);
   });
 
+  test("lists that are read in batches have every row once, in order", async () => {
+    const owner = await server.member();
+    const { sha256 } = (await owner.upload(uniqueText(), "batched")).body;
+    const { db } = server.context;
+    const [entry, card] = [await db(files).findOne({ sha256 }), await db(fileCards).findOne({ sha256 })];
+    const copies = Array.from({ length: 399 }, (_, n) => ({
+      ...entry,
+      _id: 1e6 + n,
+      sha256: hashOf(`${n}`),
+      size: 1e7,
+    }));
+    await db(files).putMany(copies);
+    await db(fileCards).putMany(copies.map(({ _id, sha256 }) => ({ ...card, _id, sha256, entryIds: [_id] })));
+    const all = [entry, ...copies];
+
+    const listed = (await owner.get(`/user_files?userEmail=${owner.email}`)).body;
+    expect(listed.map(({ _id, status }) => [_id, status])).toEqual(all.map(({ _id }) => [_id, "done"]));
+    const { body } = await owner.get("/search/export?q=name:batched&format=json");
+    expect(body.items.map((row) => row.sha256)).toEqual(all.map((each) => each.sha256).reverse());
+    expect(body.cursor).toBeNull();
+  });
+
   test("a reader who is overtaken gets the new report, and nothing of an old or deleted one is kept", async () => {
     const sha256 = await upload({ private: true });
     await enlarge(sha256, "first");
@@ -127,4 +152,18 @@ describe.each(storeKinds)("a large report on %s", (kind) => {
     await member.delete(`/files/${sha256}`);
     expect(await kept()).toEqual([0, 0]);
   });
+});
+
+test("a large answer is streamed as the JSON that it would have been", async () => {
+  const file = (name, children = []) => ({ name, source: undefined, facts: { text: 'a "quoted" é\n' }, children });
+  const many = Array.from({ length: 1500 }, (_, n) => file(`${n}`));
+  const answer = {
+    status: "done",
+    allowed: undefined,
+    findings: [],
+    visit: { body: file("a", [file("b", many), file("c")]) },
+  };
+  const reply = { type: vi.fn() };
+  expect(await text(streamedIfLarge(reply, answer))).toBe(JSON.stringify(answer));
+  expect(streamedIfLarge(reply, many[0])).toBe(many[0]);
 });

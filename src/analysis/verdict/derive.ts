@@ -1,9 +1,11 @@
 // Evidence is stored, and the verdict is derived: every surface gets its verdict from these pure functions.
+
 import { asServed, withStories } from "../lures/story.ts";
 import {
   type Evidence,
   type FileAnalysis,
   type FileEvidence,
+  type FileTree,
   type Finding,
   type InnerFile,
   joinPath,
@@ -11,30 +13,61 @@ import {
   type UrlAnalysis,
   type UrlEvidence,
 } from "../report.ts";
+import { hasManyRows } from "../rows.ts";
 import { judge } from "./levels.ts";
-import { allowedFile, allowedLink, type Overrides, stands } from "./overrides.ts";
+import { allowedFile, allowedLink, allowsAnyFile, type Overrides, stands } from "./overrides.ts";
 import { shownFindings, shownGaps } from "./shown.ts";
 import { type Node, nodesOf, outwardFrom } from "./tree.ts";
 
 export function deriveFile(evidence: FileEvidence, overrides: Overrides): FileAnalysis {
+  const { findings, unscanned, children } = weigh(evidence, overrides);
+  const { shown, leftOut } = shownFindings(findings);
+  const { verdict, securityLevel } = judge(findings, unscanned.length > 0);
+  // Field by field, which is several times quicker than a spread that leaves one out.
+  const { size, type, typeDescription, md5, sha1, sha256, ssdeep, tlsh, entropy, tags, facts, indicators } = evidence;
+  const analysis: FileAnalysis = {
+    size,
+    type,
+    typeDescription,
+    md5,
+    sha1,
+    sha256,
+    ssdeep,
+    tlsh,
+    entropy,
+    tags,
+    facts: leftOut > 0 ? { ...facts, report: { ...facts.report, findingsLeftOut: leftOut } } : facts,
+    indicators,
+    children,
+    entropyProfile: evidence.entropyProfile,
+    engines: [...new Set(evidence.engines.concat(findings.map((finding) => finding.engine)))],
+    findings: shown,
+    unscanned: shownGaps(unscanned),
+    verdict,
+    securityLevel,
+  };
+  if (evidence.source !== undefined) analysis.source = evidence.source;
+  const allowed = allowedFile(overrides, evidence);
+  if (allowed !== undefined) analysis.allowed = allowed;
+  return analysis;
+}
+
+/** What stands after the overrides, and what that makes of each inner file. */
+function weigh(
+  evidence: FileEvidence,
+  overrides: Overrides,
+): Pick<FileAnalysis, "findings" | "unscanned" | "children"> {
+  const plain = plainChildrenOf(evidence);
+  const mayBeAllowed = plain.length > 0 && allowsAnyFile(overrides);
+  if (evidence.findings.length + evidence.unscanned.length === 0 && !mayBeAllowed) {
+    return { findings: [], unscanned: [], children: plain };
+  }
   const nodes = nodesOf(evidence);
-  const { cleared, notes } = allowedParts(nodes, overrides);
+  const { cleared, notes } = allowedParts(allowsAnyFile(overrides) ? nodes : [], overrides);
   const standing = evidence.findings.filter((finding) => !cleared.has(finding.node ?? 0) && stands(overrides, finding));
   const unscanned = evidence.unscanned.filter((gap) => !(gap.isExcusable && cleared.has(gap.node ?? 0)));
   const findings = withStories([...standing, ...notes], nodes).filter((finding) => stands(overrides, finding));
-  const { shown, leftOut } = shownFindings(findings);
-  const allowed = allowedFile(overrides, evidence);
-  const { sha512: _sha512, ...details } = evidence;
-  return {
-    ...details,
-    ...(leftOut > 0 && { facts: { ...details.facts, report: { ...details.facts.report, findingsLeftOut: leftOut } } }),
-    ...judge(findings, unscanned.length > 0),
-    children: judgedChildren(nodes, { findings, unscanned }),
-    ...(allowed !== undefined && { allowed }),
-    engines: [...new Set([...evidence.engines, ...findings.map((finding) => finding.engine)])],
-    findings: shown,
-    unscanned: shownGaps(unscanned),
-  };
+  return { findings, unscanned, children: judgedChildren(nodes, plain, { findings, unscanned }) };
 }
 
 export function deriveUrl({ bodies = [], visit, ...evidence }: UrlEvidence, overrides: Overrides): UrlAnalysis {
@@ -88,17 +121,59 @@ function allowedNote(node: Node, evidence: string): Finding {
   return { engine: "allow-list", name: "Allowed", level: 0, reason, evidence, path: node.path, node: node.number };
 }
 
+/** An inner file in which nothing was found. */
+function plainFile(file: FileTree["children"][number]): InnerFile {
+  const { name, size, type, typeDescription, md5, sha1, sha256, ssdeep, tlsh, entropy, tags, facts, indicators } = file;
+  const plain: InnerFile = {
+    name,
+    size,
+    type,
+    typeDescription,
+    md5,
+    sha1,
+    sha256,
+    ssdeep,
+    tlsh,
+    entropy,
+    tags,
+    facts,
+    indicators,
+    verdict: "undetected",
+    securityLevel: 0,
+    children: file.children.map(plainFile),
+  };
+  if (file.source !== undefined) plain.source = file.source;
+  return plain;
+}
+
+const plainTrees = new WeakMap<FileTree["children"], InnerFile[]>();
+
+/** Those who are shown one large archive at the same time share all of it that has no finding. */
+function plainChildrenOf({ children }: FileTree): InnerFile[] {
+  if (!hasManyRows(children)) return children.map(plainFile);
+  const plain = plainTrees.get(children) ?? children.map(plainFile);
+  plainTrees.set(children, plain);
+  return plain;
+}
+
 /** A container is as bad as the worst that it holds. */
-function judgedChildren(nodes: [Node, ...Node[]], { findings, unscanned }: Omit<Evidence, "engines">): InnerFile[] {
+function judgedChildren(
+  nodes: [Node, ...Node[]],
+  plain: InnerFile[],
+  { findings, unscanned }: Omit<Evidence, "engines">,
+): InnerFile[] {
   const levels = new Map<Node, number>();
   for (const { node = 0, level } of findings) {
     for (const holder of outwardFrom(nodes[node])) levels.set(holder, Math.max(level, levels.get(holder) ?? 0));
   }
   const withGaps = new Set(unscanned.flatMap(({ node = 0 }) => [...outwardFrom(nodes[node])]));
-  function judged(node: Node): InnerFile {
-    const { sha512: _sha512, children: _children, ...details } = node.file;
-    const judgement = judge([{ level: levels.get(node) ?? 0 }], withGaps.has(node));
-    return { name: node.name, ...details, ...judgement, children: node.children.map(judged) };
+  function judged(holder: Node, files: InnerFile[]): InnerFile[] {
+    return files.map((file, at) => {
+      const node = holder.children[at];
+      if (!node || !(levels.has(node) || withGaps.has(node))) return file;
+      const { verdict, securityLevel } = judge([{ level: levels.get(node) ?? 0 }], withGaps.has(node));
+      return { ...file, verdict, securityLevel, children: judged(node, file.children) };
+    });
   }
-  return nodes[0].children.map(judged);
+  return judged(nodes[0], plain);
 }

@@ -16,15 +16,23 @@ export const NO_OVERRIDES: Overrides = { allowedHashes: {}, allowedDomains: {}, 
 export type KnownHashes = Partial<Record<"md5" | "sha1" | "sha256" | "sha512", string>>;
 
 export const hashesIn = ({ md5, sha1, sha256, sha512 }: KnownHashes): string[] =>
-  [md5, sha1, sha256, sha512].flatMap((hex) => hex || []);
+  [md5, sha1, sha256, sha512].filter((hex): hex is string => Boolean(hex));
 
 function reasonFor(reasons: Record<string, string>, keys: readonly string[]): string | undefined {
   const key = keys.find((each) => Object.hasOwn(reasons, each));
   return key === undefined ? undefined : reasons[key];
 }
 
-export function allowedFile({ allowedHashes }: Overrides, file: KnownHashes): string | undefined {
-  return reasonFor(allowedHashes, hashesIn(file));
+const hasAllowedHashes = new WeakMap<Overrides["allowedHashes"], boolean>();
+
+export function allowsAnyFile({ allowedHashes }: Overrides): boolean {
+  // Listing the keys takes as long as there are allowances.
+  if (!hasAllowedHashes.has(allowedHashes)) hasAllowedHashes.set(allowedHashes, Object.keys(allowedHashes).length > 0);
+  return hasAllowedHashes.get(allowedHashes) === true;
+}
+
+export function allowedFile(overrides: Overrides, file: KnownHashes): string | undefined {
+  return allowsAnyFile(overrides) ? reasonFor(overrides.allowedHashes, hashesIn(file)) : undefined;
 }
 
 /** The keys under which a URL or a host can be allowed. */

@@ -21,7 +21,8 @@ export function nodesOf(root: FileTree): [Node, ...Node[]] {
     node.children = file.children.map((child) => add(child, child.name, node));
     return node;
   }
-  return [add(root, "", undefined), ...nodes.slice(1)];
+  add(root, "", undefined);
+  return nodes as [Node, ...Node[]];
 }
 
 /** The node and each one around it, from the inside out. */

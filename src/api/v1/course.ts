@@ -154,7 +154,7 @@ export const courseRoutes = {
     summary: "An account's URL entries; empty unless it is your own or you are an administrator",
     query: Type.Object({ userEmail: anyText }),
     response: Type.Array(UrlEntry),
-    handle: ({ context, caller, query }) => courseUrlsOf(context, caller, asText(query.userEmail)),
+    handle: async ({ context, caller, query }) => courseUrlsOf(context, caller, asText(query.userEmail)),
   }),
 
   addFile: route({
@@ -213,6 +213,6 @@ export const courseRoutes = {
     summary: "An account's file entries; empty unless it is your own or you are an administrator",
     query: Type.Object({ userEmail: anyText }),
     response: Type.Array(FileEntry),
-    handle: ({ context, caller, query }) => courseFilesOf(context, caller, asText(query.userEmail)),
+    handle: async ({ context, caller, query }) => courseFilesOf(context, caller, asText(query.userEmail)),
   }),
 };

@@ -1,12 +1,17 @@
 // One declaration gives a route its access, its validation, its types and its description.
+
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Static, TObject, TSchema } from "typebox";
 import type { Access } from "../../http/access.ts";
+import { streamedIfLarge } from "../../http/json.ts";
 import type { Context } from "../../services/context.ts";
 import type { Caller, Member } from "../../services/visibility.ts";
 import type { KeyScope } from "../../store/records/accounts.ts";
 
 type Value<Schema> = Schema extends TSchema ? Static<Schema> : undefined;
+
+/** A list without a limit comes in batches, and is sent as they come. */
+type Answer<Json> = Json extends unknown[] ? Json | AsyncIterable<Json> : Json;
 
 export interface Call<Who extends Access, Params, Query, Body> {
   context: Context;
@@ -50,7 +55,9 @@ export interface Declaration<
   response: Response;
   /** Runs before validation. */
   authorise?(request: FastifyRequest): void;
-  handle(call: Call<Who, Params, Query, Body>): Promise<Response extends TSchema ? Static<Response> : FastifyReply>;
+  handle(
+    call: Call<Who, Params, Query, Body>,
+  ): Promise<Response extends TSchema ? Answer<Static<Response>> : FastifyReply>;
 }
 
 export function route<
@@ -83,6 +90,7 @@ function typeQuery(query: Record<string, unknown>, schema: TObject): void {
 
 export function mount(app: FastifyInstance, context: Context, declaration: AnyDeclaration): void {
   const { method, path, access, scope, beforeSecondFactor, params, query, body, bodyLimit, authorise } = declaration;
+  const isJson = declaration.response !== "bytes";
   app.route({
     method,
     url: path,
@@ -98,7 +106,8 @@ export function mount(app: FastifyInstance, context: Context, declaration: AnyDe
     },
     handler(request, reply) {
       const { caller, params, query, body } = request;
-      return declaration.handle({ context, caller, params, query, body, request, reply } as never);
+      const answering = declaration.handle({ context, caller, params, query, body, request, reply } as never);
+      return isJson ? answering.then((answer) => streamedIfLarge(reply, answer as object)) : answering;
     },
   });
 }

@@ -2,7 +2,9 @@
 import { Readable } from "node:stream";
 import type { Download } from "../files/find.ts";
 
-export interface TextFile extends Download {
+export interface TextFile extends Omit<Download, "size"> {
+  /** Unknown where the text is made while it is sent. */
+  size?: number;
   type: string;
 }
 
@@ -21,11 +23,13 @@ function cell(value: unknown): string {
   return `"${FORMULA.test(value) ? "'" : ""}${text}"`;
 }
 
-export function csvOf<Column extends string>(
-  columns: readonly Column[],
-  rows: readonly Partial<Record<NoInfer<Column>, unknown>>[],
-): string {
-  const lines = rows.map((row) => columns.map((column) => cell(row[column])));
+type Rows<Column extends string> = readonly Partial<Record<NoInfer<Column>, unknown>>[];
+
+export function csvLines<Column extends string>(columns: readonly Column[], rows: Rows<Column>): string {
+  return rows.map((row) => `${columns.map((column) => cell(row[column])).join(",")}\r\n`).join("");
+}
+
+export function csvOf<Column extends string>(columns: readonly Column[], rows: Rows<Column>): string {
   // Without the byte order mark, Excel reads UTF-8 as the local code page.
-  return `\ufeff${[columns, ...lines].map((line) => `${line.join(",")}\r\n`).join("")}`;
+  return `\ufeff${columns.join(",")}\r\n${csvLines(columns, rows)}`;
 }

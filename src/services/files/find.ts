@@ -35,7 +35,7 @@ export async function findFile(
   const hash = readHash(typedHash);
   const sha256 = hash?.kind === "sha256" ? hash.hex : (await visibleFileEntries(context, caller, typedHash))[0]?.sha256;
   const found = sha256 && (await findSubject(context, caller, fileKind, sha256, lookUp));
-  return found ? { sha256, ...found } : undefined;
+  return found ? Object.assign(found, { sha256 }) : undefined;
 }
 
 /** Waits up to `waitSeconds` for a pending scan. */

@@ -69,9 +69,11 @@ export const fileKind: SubjectKind<FileTypes> = {
   outline: outlineOfFile,
   combine: (a, b) => carryOver(a, b).evidence,
   asSeen(evidence, { entries: [entry], damagedAt }, sight) {
-    const unscanned = damagedAt ? [...evidence.unscanned, DAMAGE] : evidence.unscanned;
     const { md5, sha1, sha256, sha512 } = entry ?? evidence;
-    const named = withNameMatches({ ...evidence, md5, sha1, sha256, sha512, unscanned }, nameMatchesIn(sight));
+    const unscanned = damagedAt ? [...evidence.unscanned, DAMAGE] : evidence.unscanned;
+    const whole = Object.assign({}, evidence, { md5, sha1, sha256, sha512, unscanned });
+    const hasNameMatches = sight.visible.some(({ nameMatches }) => nameMatches);
+    const named = hasNameMatches ? withNameMatches(whole, nameMatchesIn(sight)) : whole;
     return withNamesInSight(named, sight);
   },
   keyOfSight(sight, evidence) {

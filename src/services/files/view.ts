@@ -103,12 +103,13 @@ export async function viewOfFile(context: Context, caller: Caller, found: FoundF
   }
   return Object.assign(view, provenanceView(caller, found), {
     passwords: passwordsView(context, caller, found),
-    names: [...new Set([entry, ...entries].flatMap(namesOf))],
-    submissions: entries.map((each) => ({
-      ...submissionView(caller, each, person(each.userId)),
-      fileName: latestNameOf(each),
-      shared: each.shared,
-    })),
+    names: [...new Set(namesOf(entry).concat(...entries.map(namesOf)))],
+    submissions: entries.map((each) =>
+      Object.assign(submissionView(caller, each, person(each.userId)), {
+        fileName: latestNameOf(each),
+        shared: each.shared,
+      }),
+    ),
     downloadable: mayHaveBytes(caller, entries),
     shared: entries.some((each) => each.shared),
   });

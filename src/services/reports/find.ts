@@ -5,7 +5,7 @@ import type { Job } from "../../store/records/coordination.ts";
 import type { Context } from "../context.ts";
 import { pendingJobs, waitUntilDone } from "../jobs/queue.ts";
 import { type Caller, isMember, ownEntry, type Sight, sightOf } from "../visibility.ts";
-import { factsOf, isOutOfDate, judgeInSight, storedEvidence } from "./judge.ts";
+import { factsOf, isOutOfDate, judgeInSight, reportOf, storedEvidence } from "./judge.ts";
 import type { Depth, Report, SubjectKind, Types } from "./kind.ts";
 import { settle } from "./settle.ts";
 import { Subject } from "./subject.ts";
@@ -30,24 +30,39 @@ export interface LookUp {
   depth?: Depth;
 }
 
+function inSightOf<T extends Types>(caller: Caller, subject: Subject<T> | undefined): Located<T> | undefined {
+  const { visible: entries } = sightOf(caller, subject?.entries ?? []);
+  const entry = ownEntry(caller, entries) ?? entries[0];
+  return subject && entry && { subject, entry, entries, pending: [] };
+}
+
 async function locate<T extends Types>(
   context: Context,
   caller: Caller,
   kind: SubjectKind<T>,
   id: string,
 ): Promise<Located<T> | undefined> {
-  const read = async () => {
-    const subject = await Subject.read(context, kind, id);
-    const { visible: entries } = sightOf(caller, subject?.entries ?? []);
-    const entry = ownEntry(caller, entries) ?? entries[0];
-    return subject && entry && { subject, entry, entries, pending: [] };
-  };
-  const located = await read();
+  const located = inSightOf(caller, await Subject.read(context, kind, id));
   const awaited = located?.subject.awaitedJobs(located.entries) ?? [];
   if (!located || awaited.length === 0) return located;
-  const pending = await pendingJobs(context, awaited);
+  located.pending = await pendingJobs(context, awaited);
   // A job that is gone has written its report, perhaps after the head was read.
-  return pending.length > 0 ? { ...located, pending } : read();
+  return located.pending.length > 0 ? located : inSightOf(caller, await Subject.read(context, kind, id));
+}
+
+/** Only the head is read while waiting, so that many can wait for a large report. */
+async function locateWhenDone<T extends Types>(
+  context: Context,
+  caller: Caller,
+  kind: SubjectKind<T>,
+  id: string,
+  waitSeconds: number,
+): Promise<Located<T> | undefined> {
+  const read = async () => {
+    const located = await locate(context, caller, kind, id);
+    return { located, pending: located?.pending ?? [] };
+  };
+  return (await waitUntilDone(context, waitSeconds, read, caller.hasLeft)).located;
 }
 
 export async function findSubject<T extends Types>(
@@ -57,19 +72,12 @@ export async function findSubject<T extends Types>(
   id: string,
   { waitSeconds = 0, depth = isMember(caller) ? "whole" : "outline" }: LookUp = {},
 ): Promise<Found<T> | undefined> {
-  // Only the head is read while waiting, so that many can wait for a large report.
-  const { located } = await waitUntilDone(
-    context,
-    waitSeconds,
-    async () => {
-      const located = await locate(context, caller, kind, id);
-      return { located, pending: located?.pending ?? [] };
-    },
-    caller.hasLeft,
-  );
-  return (
-    located && { ...located, report: await reportInSight(located.subject, sightOf(caller, located.entries), depth) }
-  );
+  const located = await (waitSeconds > 0
+    ? locateWhenDone(context, caller, kind, id, waitSeconds)
+    : locate(context, caller, kind, id));
+  if (!located) return undefined;
+  const { subject, entry, entries, pending } = located;
+  return { subject, entry, entries, pending, report: await reportInSight(subject, sightOf(caller, entries), depth) };
 }
 
 export async function reportInSight<T extends Types>(
@@ -84,7 +92,7 @@ export async function reportInSight<T extends Types>(
   if (!stored) return undefined;
   const analysis = isOutOfDate(context, stored) ? withListing(subject, stored.analysis) : stored.analysis;
   if (analysis !== stored.analysis) await recordListing(subject);
-  return judgeInSight(subject, { ...stored, analysis }, sight, context.intel.overrides());
+  return judgeInSight(subject, reportOf(stored, analysis), sight, context.intel.overrides());
 }
 
 /** A report from before a list named its file or address must not go on saying that nothing was found. */

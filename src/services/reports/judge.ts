@@ -20,7 +20,7 @@ export async function storedEvidence<T extends Types>(
   sight: Sight<T["entry"]>,
   depth: Depth,
 ): Promise<Report<T["evidence"]> | undefined> {
-  const [newest, ...older] = subject.reportsIn(sight).toSorted((a, b) => b.analysedAt - a.analysedAt);
+  const [newest, ...older] = subject.reportsIn(sight).sort((a, b) => b.analysedAt - a.analysedAt);
   let evidence = await subject.evidence(newest, older.length > 0 ? "whole" : depth);
   if (!newest || !evidence) return undefined;
   for (const report of older) {
@@ -29,8 +29,12 @@ export async function storedEvidence<T extends Types>(
   }
   // It is as out of date as its oldest part.
   const stalest = older.find((report) => isOutOfDate(subject.context, report)) ?? newest;
-  return { ...factsOf(stalest), analysedAt: newest.analysedAt, analysis: evidence };
+  return Object.assign(reportOf(stalest, evidence), { analysedAt: newest.analysedAt });
 }
+
+/** Every look-up comes this way, and adding a field to a spread takes V8 many times as long. */
+export const reportOf = <Analysis>(facts: ReportFacts, analysis: Analysis): Report<Analysis> =>
+  Object.assign(factsOf(facts), { analysis });
 
 export function judgeInSight<T extends Types>(
   { kind, head }: Subject<T>,
@@ -40,7 +44,7 @@ export function judgeInSight<T extends Types>(
 ): Report<T["analysis"]> {
   const analysis = kind.derive(kind.asSeen(stored.analysis, head, sight), overrides);
   const decision = decisionOn(head, sight.visible);
-  if (!decision) return { ...stored, analysis };
+  if (!decision) return reportOf(stored, analysis);
   const { id, verdict, reason, by, at } = decision;
   const isReopened = isOvertaken(decision, analysis);
   return {

@@ -17,6 +17,7 @@ import { withOutcomeTerms } from "./terms.ts";
 import { countMatches, type Match, nextMatches, positionOf, type Total, type Walk } from "./walk.ts";
 
 export const MAX_COUNTED = 1000;
+const ROWS_AT_ONCE = 200;
 
 export type ResultRow = FileRow | UrlRow;
 
@@ -80,12 +81,30 @@ export async function totalOf(
   return { count: Math.min(count, MAX_COUNTED), exact: files.exact && urls.exact && count < MAX_COUNTED };
 }
 
+/** A page whose cards are known, and whose rows are read a batch at a time. */
+export interface UnreadPage {
+  batches: AsyncIterable<ResultRow[]>;
+  cursor: string | null;
+}
+
 export async function resultsOf<Kind extends ResultKind>(
   context: Context,
   member: Member,
   criteria: Criteria,
-  { kind, order = DEFAULT_ORDER, limit = PAGE_SIZE, cursor }: ResultRequest<Kind>,
+  request: ResultRequest<Kind>,
 ): Promise<Page<RowOf<Kind>>> {
+  const { batches, cursor } = await findPage(context, member, criteria, request);
+  const items: ResultRow[] = [];
+  for await (const batch of batches) items.push(...batch);
+  return { items: items as RowOf<Kind>[], cursor };
+}
+
+export async function findPage(
+  context: Context,
+  member: Member,
+  criteria: Criteria,
+  { kind, order = DEFAULT_ORDER, limit = PAGE_SIZE, cursor }: ResultRequest,
+): Promise<UnreadPage> {
   const sorting = sortingOf(order);
   const urlSorting = urlSortingOf(sorting);
   const positions = readCursor(order, cursor);
@@ -108,25 +127,29 @@ export async function resultsOf<Kind extends ResultKind>(
       nextUrls.shift();
     } else break;
   }
-  const [fileRows, urlRows] = await Promise.all([
-    fileResults(
-      context,
-      member,
-      page.filter((card) => card.sha256),
-      criteria.file,
-    ),
-    urlResults(
-      context,
-      member,
-      page.filter((card) => card.urlId),
-    ),
-  ]);
-  const items = page.flatMap((card): ResultRow | [] => {
-    const row = fileRows.get(card._id) ?? urlRows.get(card._id);
-    return row ? { ...row, ...sortedAt(card, sorting) } : [];
-  });
   return {
-    items: items as RowOf<Kind>[],
+    batches: rowsInBatches(context, member, criteria, sorting, page),
     cursor: nextFiles.length + nextUrls.length > 0 ? writeCursor(order, positions) : null,
   };
+}
+
+async function* rowsInBatches(
+  context: Context,
+  member: Member,
+  criteria: Criteria,
+  sorting: Sorting,
+  page: readonly Match[],
+): AsyncGenerator<ResultRow[]> {
+  for (let start = 0; start < page.length; start += ROWS_AT_ONCE) {
+    const cards = page.slice(start, start + ROWS_AT_ONCE);
+    const [files, urls] = [cards.filter((card) => card.sha256), cards.filter((card) => card.urlId)];
+    const [fileRows, urlRows] = await Promise.all([
+      fileResults(context, member, files, criteria.file),
+      urlResults(context, member, urls),
+    ]);
+    yield cards.flatMap((card): ResultRow | [] => {
+      const row = fileRows.get(card._id) ?? urlRows.get(card._id);
+      return row ? { ...row, ...sortedAt(card, sorting) } : [];
+    });
+  }
 }

@@ -17,7 +17,16 @@ import { type Hint, hintsOn } from "./hints.ts";
 import { orderFor, type SearchOrder } from "./order.ts";
 import { QueryError } from "./query/error.ts";
 import type { Query } from "./query/parse.ts";
-import { type ResultKind, type ResultRequest, type ResultRow, type RowOf, resultsOf, totalOf } from "./results.ts";
+import {
+  findPage,
+  type ResultKind,
+  type ResultRequest,
+  type ResultRow,
+  type RowOf,
+  resultsOf,
+  totalOf,
+  type UnreadPage,
+} from "./results.ts";
 import type { Total } from "./walk.ts";
 
 /** That of a URL. The query language has a lower limit of its own. */
@@ -64,6 +73,17 @@ export async function search<Kind extends ResultKind>(
     ...request,
     order: request.order ?? orderFor(query),
   });
+}
+
+/** `search`, for more rows than should be held at once. */
+export async function searchInBatches(
+  context: Context,
+  member: Member,
+  typed: string,
+  request: ResultRequest,
+): Promise<UnreadPage> {
+  const { query, criteria } = await readSearch(context, member, typed);
+  return findPage(context, member, criteria, { ...request, order: request.order ?? orderFor(query) });
 }
 
 export interface Findings extends Page<ResultRow> {
