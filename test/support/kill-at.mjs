@@ -14,7 +14,12 @@ for (const { prototype } of [SqliteStore, MongoStore]) {
     const collection = open.call(this, spec);
     if (spec.name !== name) return collection;
     const write = collection[method].bind(collection);
-    collection[method] = (...values) => write(...values).then(die);
+    collection[method] = async (...values) => {
+      await write(...values);
+      // A write that is made together with others has not been committed yet.
+      await this.flush();
+      die();
+    };
     return collection;
   };
 }
