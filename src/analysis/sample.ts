@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { decodeText } from "./text.ts";
 
 export const HEAD_BYTES = 8192;
@@ -14,6 +14,12 @@ export interface FileType {
 }
 
 export type HashAlgorithm = "md5" | "sha1" | "sha256";
+
+/** Whether `magic`, read as Latin-1, stands at `offset`. */
+export function standsAt(bytes: Uint8Array, magic: string, offset: number): boolean {
+  for (let at = 0; at < magic.length; at++) if (bytes[offset + at] !== magic.charCodeAt(at)) return false;
+  return true;
+}
 
 /** One file under analysis. What several readers need from it is worked out once. */
 export class Sample {
@@ -34,11 +40,11 @@ export class Sample {
 
   /** `read(this)`, computed on first use, so that an unpacker and an inspector can share one parse. */
   once<T>(read: (file: Sample) => T): T {
-    return this.#remember(read, () => read(this));
+    return this.#remembered.has(read) ? (this.#remembered.get(read) as T) : this.#remember(read, () => read(this));
   }
 
   hash(algorithm: HashAlgorithm): string {
-    return this.#remember(algorithm, () => createHash(algorithm).update(this.bytes).digest("hex"));
+    return this.#remember(algorithm, () => hash(algorithm, this.bytes));
   }
 
   /** The whole file as text, from UTF-8, UTF-16 or a legacy code page, without a byte-order mark. */
@@ -50,9 +56,8 @@ export class Sample {
     return this.#remember("head", () => decodeText(this.bytes.subarray(0, HEAD_BYTES)));
   }
 
-  /** Whether `magic`, read as Latin-1, stands at `offset`. */
   has(magic: string, offset = 0): boolean {
-    return this.bytes.toString("latin1", offset, offset + magic.length) === magic;
+    return standsAt(this.bytes, magic, offset);
   }
 
   #remember<T>(key: unknown, compute: () => T): T {

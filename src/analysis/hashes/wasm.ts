@@ -29,6 +29,9 @@ export const i32 = {
   load8: access(0x2d),
   load16: access(0x2f),
   store: access(0x36),
+  store16: access(0x3b),
+  isZero: operator(0x45),
+  trailingZeros: operator(0x68),
   isAtLeast: operator(0x4f),
   add: operator(0x6a),
   mul: operator(0x6c),
@@ -52,12 +55,26 @@ export const i16x8 = {
   add: operator(...simd(0x8e)),
 };
 
+/** Sixteen 8-bit lanes. */
+export const i8x16 = {
+  load: access(...simd(0x00)),
+  /** For each lane of the second operand, the lane of the first that it names. */
+  swizzle: operator(...simd(0x0e)),
+  splat: operator(...simd(0x0f)),
+  equals: operator(...simd(0x23)),
+  not: operator(...simd(0x4d)),
+  and: operator(...simd(0x4e)),
+  /** The lanes' top bits, as an integer. */
+  topBits: operator(...simd(0x64)),
+  shiftPairsRight: operator(...simd(0x8d)),
+};
+
 export const set = (variable: Code, value: Operand): Code => [...push(value), 0x21, ...variable.slice(1)];
 
 /** Inside `loop`: leaves it. */
 export const breakIf = operator(0x0d, 1);
 
-const loop = (...body: Code[]): Code => [0x02, 0x40, 0x03, 0x40, ...body.flat(), 0x0c, 0, 0x0b, 0x0b];
+export const loop = (...body: Code[]): Code => [0x02, 0x40, 0x03, 0x40, ...body.flat(), 0x0c, 0, 0x0b, 0x0b];
 
 /** Runs `body` and advances `at` by `step`, until it reaches `end`. */
 export const forEach = (at: Code, end: Code, step: number, ...body: Code[]): Code =>

@@ -1,14 +1,16 @@
 // A file's own text, a piece at a time, so that searching takes the same memory at any size.
 import { isAscii, isUtf8 } from "node:buffer";
+import { Sieve } from "../hashes/sieve.ts";
 import { isCalendar, unescaped, unfolded } from "../identify/calendar.ts";
 import { isTextMail } from "../identify/mail.ts";
 import type { Sample } from "../sample.ts";
 import { utf16Order } from "../text.ts";
 import { INVISIBLE } from "../url/written.ts";
-import { type Finder, LONGEST_HOST, LONGEST_URL, search } from "./search.ts";
+import { CLUE_OPENINGS, type Finder, IN_LABEL, LONGEST_HOST, LONGEST_URL, search, searchAt } from "./search.ts";
 
 const PIECE = 1 << 20;
-const WIDE_CLUE = /[.:]\0[/-9a-z]\0[!-~]\0/gi;
+const WIDE_CLUE = /[.:]\0[/-9a-z]\0[!-~]\0/iy;
+const SIEVE = new Sieve([...CLUE_OPENINGS, [".:", "\0", `/${IN_LABEL}`, "\0"]]);
 const WIDE_LETTER = /[!-~\xc0-\xff]/;
 const WIDE_REST = new RegExp(String.raw`(?:[!-~\xc0-\xff]\0){0,${LONGEST_URL}}`, "y");
 
@@ -28,13 +30,15 @@ export function* searchInPieces(file: Sample, finder: Finder): Generator<void> {
       bytes.subarray(at, end),
       bytes.subarray(end, end + 2 * LONGEST_URL),
     ];
-    const raw = bytes.toString("latin1", at - before.length, end + after.length);
-    const [from, to] = [before.length, before.length + piece.length];
-    if (!order && raw.includes(".\0")) searchWide(raw, from, to, finder);
+    const whole = bytes.subarray(at - before.length, end + after.length);
+    const places = order ? [] : SIEVE.placesIn(whole, before.length, before.length + piece.length);
+    const raw = places.length > 0 ? whole.toString("latin1") : "";
+    const widePlaces = places.filter((place) => whole[place + 1] === 0);
+    if (widePlaces.length > 0 && raw.includes(".\0")) searchWide(widePlaces, raw, finder);
     if (!isText) {
-      search(raw, "bytes", finder, from, to);
-    } else if (!order && [before, piece, after].every(isAscii) && !(isMarkup && raw.includes("&#"))) {
-      search(raw, "text", finder, from, to);
+      searchAt(places, raw, "bytes", finder);
+    } else if (!order && isAscii(whole) && !(isMarkup && whole.includes("&#"))) {
+      searchAt(places, raw, "text", finder);
     } else {
       const decode = decoderFor(piece, order, isMarkup);
       const [head, middle] = [decode(before, true), decode(piece, true)];
@@ -63,17 +67,17 @@ function withoutNumericReferences(text: string): string {
 }
 
 /** UTF-16 among other bytes, in either order: apart from its first byte, one reads like the other. */
-function searchWide(text: string, from: number, to: number, finder: Finder): void {
-  const clue = new RegExp(WIDE_CLUE);
-  clue.lastIndex = from;
-  for (let match = clue.exec(text); match && match.index < to; match = clue.exec(text)) {
-    const earliest = match.index - 2 * LONGEST_HOST;
-    let start = match.index;
+function searchWide(places: number[], text: string, finder: Finder): void {
+  let end = 0;
+  for (const at of places) {
+    WIDE_CLUE.lastIndex = at;
+    if (at < end || !WIDE_CLUE.test(text)) continue;
+    const earliest = at - 2 * LONGEST_HOST;
+    let start = at;
     while (start > earliest && text[start - 1] === "\0" && WIDE_LETTER.test(text.charAt(start - 2))) start -= 2;
-    WIDE_REST.lastIndex = match.index;
-    const end = match.index + (WIDE_REST.exec(text)?.[0].length ?? 0);
+    WIDE_REST.lastIndex = at;
+    end = at + (WIDE_REST.exec(text)?.[0].length ?? 0);
     const lastOfBigEndian = end === text.length - 1 || text[end + 1] === "\0" ? text.charAt(end) : "";
     search(text.slice(start, end).replaceAll("\0", "") + lastOfBigEndian.replace(/[^!-~]/, ""), "text", finder);
-    clue.lastIndex = end;
   }
 }

@@ -1,6 +1,7 @@
 // Links and host names in running text, and among the bytes of any file.
 import { isIP } from "node:net";
 import { parse } from "tldts";
+import type { Pattern } from "../hashes/sieve.ts";
 import { beginsWithHost, hasKnownEnding } from "../url/written.ts";
 
 /** `prose` is what a person reads, where programs make a link of `www.shop.example` too. `bytes` are read as ASCII. */
@@ -30,6 +31,14 @@ const CLUES: Record<Medium, RegExp> = {
   text: new RegExp(`${CLUE}|${WWW_CLUE}`, "gi"),
   prose: new RegExp(String.raw`${CLUE}|${WWW_CLUE}|\.[a-z]{2,24}(?=\/\w)`, "gi"),
 };
+
+const CLUES_HERE = { bytes: new RegExp(CLUES.bytes, "iy"), text: new RegExp(CLUES.text, "iy") };
+export const IN_LABEL = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-";
+/** How every clue in ASCII text or among bytes begins. */
+export const CLUE_OPENINGS: Pattern[] = [
+  [":", "/\\", "/\\"],
+  [".", IN_LABEL, `${IN_LABEL}.`],
+];
 
 const SCHEME = /(?:https?|ftps?|wss?)$/i;
 const ASCII_PIECE = String.raw`[!#-&(-9;=?-\[\]_a-z~]|:(?!\\?\/\\?\/)|\\\/`;
@@ -71,6 +80,17 @@ export function search(text: string, medium: Medium, finder: Finder, from = 0, t
   for (let match = clue.exec(text); match && match.index < to; match = clue.exec(text)) {
     const read = match[0].startsWith(":") ? readLink : readHost;
     clue.lastIndex = read(text, match.index, clue.lastIndex, medium, finder);
+  }
+}
+
+/** The same for ASCII or bytes, where a sieve has found the places of `CLUE_OPENINGS`. */
+export function searchAt(places: number[], text: string, medium: "text" | "bytes", finder: Finder): void {
+  const clue = CLUES_HERE[medium];
+  let next = 0;
+  for (const at of places) {
+    clue.lastIndex = at;
+    if (at < next || !clue.test(text)) continue;
+    next = (text[at] === ":" ? readLink : readHost)(text, at, clue.lastIndex, medium, finder);
   }
 }
 

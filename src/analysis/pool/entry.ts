@@ -3,6 +3,9 @@ import { loadDetectors } from "../engines/index.ts";
 import { compileYara } from "../engines/yara.ts";
 import { askParent } from "./parent.ts";
 import { serve } from "./serve.ts";
+import { optimiseOnlyHotCode } from "./tuning.ts";
+
+optimiseOnlyHotCode();
 
 const askClamd = async (bytes: Buffer, milliseconds: number) => askParent("clamd", { milliseconds }, bytes);
 

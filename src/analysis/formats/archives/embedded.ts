@@ -1,6 +1,7 @@
 // Archives appended to, or kept whole inside, another file: a picture, a script, a self-extracting program.
 
 import { COMPOUND_MAGIC } from "../../containers/compound.ts";
+import { firstPlacesOf } from "../../hashes/sieve.ts";
 import { Problem, TooLarge } from "../../problems.ts";
 import type { UnpackContext, Unpacked } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
@@ -12,6 +13,7 @@ import { GZIP_MAGIC, gunzip } from "./gzip.ts";
 /** OLE, winmail.dat, OneNote and PDF: their own readers take out what is inside. */
 const HAS_OWN_READER = [COMPOUND_MAGIC, "\x78\x9f\x3e\x22", "\xe4\x52\x5c\x7b", "%PDF"];
 const MOST_FAILED_GZIPS = 256;
+const findMagics = firstPlacesOf([...FINDERS.map(({ magic }) => magic), GZIP_MAGIC]);
 
 /** Each archive found becomes an inner file, which its own format's reader then opens. */
 export async function* embeddedArchives(file: Sample, context: UnpackContext): AsyncGenerator<Unpacked> {
@@ -21,8 +23,9 @@ export async function* embeddedArchives(file: Sample, context: UnpackContext): A
   if (file.has(COMPOUND_MAGIC) && bytes.length % 512 === 0) return yield* appended?.items ?? [];
   const onlyAtEnd = HAS_OWN_READER.some((magic) => file.has(magic));
   const spans: (Span & { extension: string })[] = [];
+  const firsts = findMagics(bytes, 1);
   for (const { extension, magic, measure } of FINDERS) {
-    let at = bytes.indexOf(magic, 1, "latin1");
+    let at = firsts.get(magic) ?? -1;
     while (at >= 0) {
       const span = measure(bytes, at);
       if (span && span.start > 0 && (!onlyAtEnd || span.end === bytes.length)) spans.push({ ...span, extension });
@@ -31,7 +34,7 @@ export async function* embeddedArchives(file: Sample, context: UnpackContext): A
     }
   }
   try {
-    const last = await appendedGzip(bytes, context.maxBytes());
+    const last = firsts.has(GZIP_MAGIC) && (await appendedGzip(bytes, context.maxBytes()));
     if (last) spans.push({ ...last, extension: "gz" });
   } catch (error) {
     yield { name: "", error };

@@ -1,12 +1,15 @@
 // Base64 and hex: RFC 4648.
 import { type Chain, findChains, looksEncoded } from "./chains.ts";
 import { canBeOpened, type Payload, SMALLEST_UNANNOUNCED } from "./payload.ts";
+import { alphabetOf, longRuns } from "./runs.ts";
 
 const ENCODED_COMMAND = /(?:^|[\s"',])[-/–—]e(?:c|n[a-z]{0,12})?["']?[\s,]{1,9}["']?$/i;
 const DECODER_BEFORE = /(?:atob|base64\w{0,9}|b64decode|fromhex|unhexlify)\s?\(\s?b?["']$|base64,$|-----\s{1,4}$/i;
 const DECODER_AFTER = /^["']?\s?(?:\|\s?(?:base64|openssl|xxd)|,\s?["'](?:base64|hex)["'])/;
 const UUENCODE_HEADER = /^begin-base64 [0-7]{1,6} [^\r\n]+\r?\n(?![\s\S])/m;
-const URL_SAFE = /(?<![\w+/-])[\w-]{87}[\w-]*(?![\w+/-])/g;
+const SHORTEST_URL_SAFE = 87;
+const URL_SAFE_DIGITS = alphabetOf(/[\w-]/);
+const URL_SAFE = new RegExp(String.raw`(?<![\w+/-])[\w-]{${SHORTEST_URL_SAFE}}[\w-]*(?![\w+/-])`, "g");
 
 function decode(at: number, digits: string): Payload {
   const hex = digits.replace(/^0x/i, "");
@@ -43,9 +46,17 @@ function* decodeChain(text: string, { start, end, pieces, isDoubtful }: Chain): 
 
 export function* base64Payloads(text: string): Generator<Payload> {
   for (const chain of findChains(text)) yield* decodeChain(text, chain);
-  for (const { 0: digits, index } of text.matchAll(URL_SAFE)) {
+  for (const { start, end } of longRuns(text, URL_SAFE_DIGITS, SHORTEST_URL_SAFE)) {
+    const from = Math.max(0, start - 1);
+    const run = text.slice(from, end + 1);
+    if (run.includes("-") || run.includes("_")) yield* urlSafePayloads(run, from);
+  }
+}
+
+function* urlSafePayloads(run: string, offset: number): Generator<Payload> {
+  for (const { 0: digits, index } of run.matchAll(URL_SAFE)) {
     const isDigest = /^sha\d+-/.test(digits);
     if (!isDigest && /[-_]/.test(digits) && /[a-z]/.test(digits) && looksEncoded(digits))
-      yield { at: index, encoding: "base64", bytes: Buffer.from(digits, "base64url") };
+      yield { at: offset + index, encoding: "base64", bytes: Buffer.from(digits, "base64url") };
   }
 }

@@ -1,0 +1,12 @@
+import { setFlagsFromString } from "node:v8";
+
+/**
+ * A scan passes briefly through a great deal of code. V8's defaults would spend a third of an analysis process's CPU
+ * on optimising code that is about to go cold, so only what stays hot is optimised, and with less inlining.
+ */
+export function optimiseOnlyHotCode(): void {
+  const hasInterruptBudget = Number.parseInt(process.versions.v8, 10) < 12;
+  setFlagsFromString(hasInterruptBudget ? "--interrupt-budget=1000000" : "--invocation-count-for-turbofan=30000");
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
+  setFlagsFromString("--wasm-tiering-budget=100000000");
+}
