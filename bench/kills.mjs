@@ -1,4 +1,4 @@
-// SIGKILL at random moments under load. Usage: node bench/kills.mjs [--rounds 50] [--seed 1] [--mongodb URL]
+// SIGKILL at random moments under load. Usage: node bench/kills.mjs [--rounds 200] [--seed 1] [--mongodb URL]
 // The URL names an empty database, which the run leaves filled.
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -7,7 +7,7 @@ import { scratchFolder, startScript } from "./serving.mjs";
 
 const { values } = parseArgs({
   options: {
-    rounds: { type: "string", default: "50" },
+    rounds: { type: "string", default: "200" },
     seed: { type: "string", default: "1" },
     mongodb: { type: "string" },
   },

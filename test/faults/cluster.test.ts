@@ -83,8 +83,10 @@ describe.skipIf(!storeKinds.includes("mongodb"))("two web and two worker process
       [webs, web],
     ]) {
       for (const index of [0, 1]) {
+        traffic.isCalm = false;
         await moreVerdicts(traffic);
         await kill(group[index]);
+        traffic.isCalm = true;
         await moreVerdicts(traffic);
         group[index] = await start(machine());
         traffic.urls = urls();

@@ -21,6 +21,7 @@ export async function underTraffic(MONGODB_URL, fault) {
   onTestFinished(() => traffic.stop());
   traffic.start();
   await moreVerdicts(traffic);
+  traffic.isCalm = true;
   await fault(server, member);
   await until(async () => expect((await readiness(server)).status).toBe(200));
   await moreVerdicts(traffic);

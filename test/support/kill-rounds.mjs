@@ -47,7 +47,9 @@ export async function killRounds({ serve, store, rounds, seed, onRound = () => {
     const progress = () => (round % 2 === 1 ? traffic.verdicts : traffic.answered.uploads);
     const before = progress();
     faults.push(...(await whatRemains(() => (progress() > before ? [] : [`no progress in round ${round}`]))));
-    await sleep(random(1500));
+    traffic.isCalm = false;
+    await sleep(100 + random(1000));
+    traffic.isCalm = true;
     await restart("SIGKILL");
     onRound(round, traffic.answered);
   }

@@ -7,6 +7,7 @@ export const MARKER_RULE = `rule Traffic_Marker { strings: $a = "${MARKER}" cond
 const SIZES = [100, 100, 3000, 3000, 60_000, 600_000, 2_500_000];
 /** So few that members upload and delete the same bytes at the same moment. */
 const COMMON_FILES = 12;
+const REST = 400;
 
 /** Whole numbers below a limit, in an order that depends on the seed alone. */
 export function seeded(seed) {
@@ -41,6 +42,8 @@ export class Traffic {
   verdicts = 0;
   /** Requests that broke off, or were answered 503 or 507. */
   refused = { brokenOff: 0, 503: 0, 507: 0 };
+  /** Set while a test only waits, as for a lease or an election: members then rest between requests. */
+  isCalm = false;
   #members = [];
   #faults = [];
   #isRunning = false;
@@ -64,7 +67,10 @@ export class Traffic {
   start() {
     this.#isRunning = true;
     this.#loops = this.#members.map(async (member) => {
-      while (this.#isRunning) await this.#act(member);
+      while (this.#isRunning) {
+        await this.#act(member);
+        for (let rested = 0; this.isCalm && rested < REST; rested += 50) await sleep(50);
+      }
     });
   }
 
