@@ -11,6 +11,8 @@ export interface UnpackContext {
   maxFiles(): number;
   /** Whether a hash list holds these bytes. For parts that would otherwise be pooled or passed over. */
   isListed(bytes: Buffer): boolean;
+  /** Whether a list or a rule finds anything in these bytes alone, as one about size or offset would not in a pool. */
+  isDetected?(bytes: Buffer): Promise<boolean>;
   /** To try in order: the one given, candidates from enclosing mail, the usual ones. */
   passwords: readonly string[];
   /** The file that this one came out of. */

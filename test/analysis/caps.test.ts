@@ -3,6 +3,7 @@
 import { deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { hashEngine } from "../../src/analysis/engines/list-engines.ts";
+import { compileYara } from "../../src/analysis/engines/yara.ts";
 import { analyse, detectorsWith, innerFiles, payload } from "../support/analyse.ts";
 import { buildZip } from "../support/zip.ts";
 import { buildIso } from "./archives/builders.ts";
@@ -20,6 +21,7 @@ import {
   sized,
   wide,
 } from "./office/samples.ts";
+import { npm } from "./packages/build.ts";
 import { deflated, pdf, stream, withAttachment } from "./pdf/build.ts";
 import { pe } from "./programs/build.ts";
 
@@ -36,6 +38,12 @@ const field = (instruction) => doc({}, `\x13${instruction}\x15`);
 const launch = (target) => `<< /S /Launch /F ${target} >>`;
 const pdfScript = (code) => pdf("", ["<< /S /JavaScript /JS 6 0 R >>", deflated(code)]);
 const moniker = (url) => join(hex("e0c9ea79f9bace118c8200aa004ba90b"), sized(wide(`${url}\0`)));
+const inPieces = (gap) =>
+  payload
+    .toString("base64")
+    .match(/.{1,76}/g)
+    .join(gap);
+const HOOK = 'eval(atob("MQ=="))';
 const emptyBlocks = join("\x78\x01", "\0\0\0\xff\xff".repeat(300));
 
 describe("a finding past a cap", () => {
@@ -54,6 +62,24 @@ describe("a finding past a cap", () => {
       "a script after other markup",
       `${"<b>x</b>".repeat(2000)}<script>new ActiveXObject("a");${RUN}</script>`,
       EVALUATES,
+    ],
+    [
+      "a hook's file behind blanks",
+      npm({ install: "node a.js" }, { "a.js": `require(${blanks(50)}"./b")`, "b.js": HOOK }),
+      "Package.HookDecodesAndRuns",
+    ],
+    [
+      "a hook's value that is handed on many times",
+      npm(
+        { install: "node a.js" },
+        { "a.js": `${times(12, (n) => `v${n} = v${n + 1};`).join("")}v12 = atob(x);eval(v0)` },
+      ),
+      "Package.HookDecodesAndRuns",
+    ],
+    [
+      "an address at the end of a long list in a page",
+      `<script>a = []; a.push(${'"",'.repeat(1000)}"https://a.ex", "ample/"); location = a.join("")</script>`,
+      "Html.HiddenRedirect",
     ],
     ["a long field", field(`DDEAUTO ${"x ".repeat(9000)} cmd /c echo`), "Office.DdeCommand"],
     ["a switch far from cmd", field(`DDEAUTO cmd ${"x ".repeat(99)} /c echo`), "Office.DdeCommand"],
@@ -112,6 +138,9 @@ describe("a file past a cap", () => {
 
   it.each([
     ["base64 that opens in lower case", `x = "${lowerCase.toString("base64")}";`, lowerCase],
+    ["base64 with long runs of blanks", inPieces(`\n${blanks(5000)}`), payload],
+    ["base64 in strings that lie far apart", `x = "${inPieces(`";\n${FILLER}x += "`)}";`, payload],
+    ["base64 echoed between blank lines", `echo ${inPieces(`>>a${"\n".repeat(500)}echo `)}>>a`, payload],
     ["a widely spaced list of bytes", `x = [${codes(payload, `${blanks(5)},${blanks(90)}`)}]`, payload],
     [
       "a data URI with many parameters",
@@ -141,10 +170,21 @@ describe("a file past a cap", () => {
   });
 });
 
+it.each([
+  ["a shortcut", `${FILLER}[InternetShortcut]\nURL=https://a.example/\n`, "bookmark"],
+  [
+    "an invitation",
+    `${"\n".repeat(9000)}BEGIN:VCALENDAR\nBEGIN:VEVENT\nSUMMARY:a\nEND:VEVENT\nEND:VCALENDAR\n`,
+    "calendar",
+  ],
+])("%s is read behind filler", async (_, bytes, fact) => expect((await analyse(bytes)).facts).toHaveProperty(fact));
+
 describe("a listed part among many", () => {
   const listed = noise(100, "listed");
   const sign = { name: "Listed.Hash", level: 95, reason: "It is listed." };
   const hashes = hashEngine({ holds: () => false, checkHash: (hex) => (hex === sha256(listed) ? [sign] : []) });
+  const opening = listed.toString("hex", 0, 4);
+  const rule = () => compileYara(`rule Exact { condition: filesize == 100 and uint32be(0) == 0x${opening} }`);
   const script = (bytes) => `<< /S /JavaScript /JS <${Buffer.from(bytes).toString("hex")}> >>`;
 
   it.each([
@@ -154,6 +194,9 @@ describe("a listed part among many", () => {
     ["a program's resources", pe({ resources: [...times(39, (n) => [10, noise(40, n)]), [10, listed]] })],
   ])("%s", async (_, bytes) => {
     expect(names(await analyse(bytes, { detectors: detectorsWith(hashes) }))).toContain("Listed.Hash");
+    const { scan } = rule();
+    const yara = { name: "yara", bytesOnly: true, scan: (file, { deadline }) => scan(file, deadline) };
+    expect(names(await analyse(bytes, { detectors: detectorsWith(yara) }))).toContain("Exact");
   });
 });
 
@@ -163,6 +206,12 @@ describe("a cap that stays is reported", () => {
     ["a string that keeps doubling", macro(`a = "x"\n${"a = a & a\n".repeat(40)}`), "too long to be worked out"],
     ["a chain of references", pdf("", [launch("6 0 R"), ...times(40, (n) => `${n + 7} 0 R`), "(a.exe)"]), "chain"],
     ["broken gzip streams", join("GIF89a", "\x1f\x8b\x08\0\0\0\0\0\0\x03\xff\xff".repeat(260)), "broken gzip"],
+    ["a page's long script", `<p>${FILLER}</p><script>${"a();".repeat(30_000)}</script>`, "script is too long"],
+    [
+      "a mail that was forwarded very often",
+      "From: a@a.example\nSubject: Fwd: a\n\nSee below.\n".repeat(25),
+      "forwarded more than 20 times",
+    ],
     ["trees of a disc image", buildIso(...times(65, () => ({ a: "a" }))), "more than 64 trees"],
   ])("%s", async (_, bytes, words) => {
     const { verdict, unscanned } = await analyse(bytes);
@@ -170,6 +219,11 @@ describe("a cap that stays is reported", () => {
     expect(unscanned).toContainEqual(
       expect.objectContaining({ cause: "limit", reason: expect.stringContaining(words) }),
     );
+  });
+
+  it("a PGP message after other text and long headers", async () => {
+    const message = `-----BEGIN PGP MESSAGE-----\n${"Comment: a\n".repeat(99)}\n${noise(48).toString("base64")}\n`;
+    expect((await analyse(FILLER + message)).unscanned).toMatchObject([{ reason: expect.stringContaining("PGP") }]);
   });
 
   it.each([

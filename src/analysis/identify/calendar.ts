@@ -2,7 +2,7 @@ import type { Sample } from "../sample.ts";
 import { decodeText, utf16Order } from "../text.ts";
 
 export function isCalendar(file: Sample): boolean {
-  return /^\s*BEGIN:VCALENDAR[ \t]*[\r\n]/i.test(file.headText);
+  return /^\s*BEGIN:VCALENDAR[ \t]*[\r\n]/i.test(/^\s{1024}/.test(file.headText) ? file.text : file.headText);
 }
 
 /** Lines are folded by bytes, even inside a character, so they are joined before they are decoded. */

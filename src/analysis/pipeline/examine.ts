@@ -23,7 +23,10 @@ export type Examination = Result[];
 /** What readers saw that the engines go on to weigh. */
 export type Sighting = Pick<Inspection, "urls" | "links" | "shownText" | "letter">;
 
+type Seen = Pick<EngineContext, "indicators" | "links" | "shownText" | "letter">;
+
 const NO_INDICATORS: Indicators = { urls: [], domains: [], addresses: [] };
+export const NOTHING_SEEN: Seen = { indicators: NO_INDICATORS, links: [], shownText: "" };
 /** Results are kept for twins only while they are small, or the file is large enough to be worth it. */
 const MAX_KEPT_RESULTS = 16 * 1024;
 
@@ -69,11 +72,7 @@ class Examiner {
   readonly #scan: Scan;
   readonly #file: Sample;
   readonly #place: Place;
-  #seen: Pick<EngineContext, "indicators" | "links" | "shownText" | "letter"> = {
-    indicators: NO_INDICATORS,
-    links: [],
-    shownText: "",
-  };
+  #seen = NOTHING_SEEN;
 
   constructor(scan: Scan, file: Sample, place: Place) {
     this.#scan = scan;

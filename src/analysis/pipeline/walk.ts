@@ -3,7 +3,7 @@ import { sampleOf } from "../identify/index.ts";
 import { Problem, TooLarge } from "../problems.ts";
 import type { UnpackContext, Unpacked, Unpacker } from "../readers.ts";
 import type { Sample } from "../sample.ts";
-import { examine, examineLinks } from "./examine.ts";
+import { examine, examineLinks, NOTHING_SEEN } from "./examine.ts";
 import { inspectName, volumeProblem } from "./names.ts";
 import type { Place, Scan } from "./scan.ts";
 
@@ -78,6 +78,7 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
     maxBytes: () => budget.maxBytes(),
     maxFiles: () => budget.maxFiles(),
     isListed: (bytes) => options.detectors.engines.some((engine) => engine.knows?.(bytes)),
+    isDetected: (bytes) => isDetected(scan, bytes, place.depth + 1),
     passwords: scan.passwordsAt(place),
     container: place.outer.at(-1),
   };
@@ -93,6 +94,20 @@ async function* entriesOf(scan: Scan, unpacker: Unpacker, file: Sample, place: P
       if (urls?.length || links?.length || shownText) await examineLinks(scan, file, place, { urls, links, shownText });
     }
     if (!scan.begin(place.id, unpacker.name, "unpacker")) return;
+  }
+}
+
+async function isDetected({ options, budget }: Scan, bytes: Buffer, depth: number): Promise<boolean> {
+  const context = { ...NOTHING_SEEN, depth, deadline: budget.deadline };
+  try {
+    const part = await sampleOf(bytes);
+    for (const engine of options.detectors.engines) {
+      if (engine.bytesOnly && (await engine.scan(part, context)).length > 0) return true;
+    }
+    return false;
+  } catch {
+    // As a file of its own it meets the same failure, which is then reported.
+    return true;
   }
 }
 

@@ -12,6 +12,7 @@ import {
   type Finding,
   joinPath,
   type Sign,
+  type Unscanned,
   type UrlAnalysis,
   type UrlEvidence,
 } from "../report.ts";
@@ -154,6 +155,9 @@ function answerSigns({ url, answer }: Hop): Sign[] {
 const holdsOnTheWeb = ({ name, path }: Finding) =>
   path !== "" || !/^Html\.(?:Redirect|AsksForPassword|ScriptNotFollowed)$/.test(name);
 
+/** Nearly every site has more script than can be followed without running it. */
+const isSitesScript = ({ path, engine, cause }: Unscanned) => path === "" && engine === "html" && cause === "limit";
+
 async function addBody(
   path: string,
   bytes: Buffer,
@@ -162,7 +166,9 @@ async function addBody(
   gathered: Gathered,
 ): Promise<void> {
   const file = await scanned(path, () => context.scanBody(bytes, isVisited), context, gathered);
-  if (file) gathered.bodies.push({ path, file: { ...file, findings: file.findings.filter(holdsOnTheWeb) } });
+  if (!file) return;
+  const unscanned = file.unscanned.filter((gap) => !isSitesScript(gap));
+  gathered.bodies.push({ path, file: { ...file, findings: file.findings.filter(holdsOnTheWeb), unscanned } });
 }
 
 async function scanned(

@@ -100,7 +100,7 @@ describe("a page", () => {
     async (code) => {
       expect(await analyse(script(code))).toMatchObject({
         findings: [{ name: "Html.ScriptNotFollowed" }],
-        unscanned: [],
+        unscanned: [{ cause: "limit" }],
       });
     },
   );

@@ -1,10 +1,11 @@
 import { shorten } from "../../../format.ts";
 import { type Correspondent, display, type Letter, type MailFacts, type MailLink } from "../../lures/letter.ts";
+import { Problem } from "../../problems.ts";
 import type { Inspection, Inspector, Link } from "../../readers.ts";
 import { trailOf } from "../../url/trail.ts";
 import { messageReaders } from "./formats.ts";
 import { headerValue, mailboxes } from "./headers.ts";
-import { readLetter } from "./letter.ts";
+import { DEEPEST_FORWARD, readLetter } from "./letter.ts";
 import type { Message } from "./message.ts";
 
 /** Of each kind, in the facts. The checks see all of them. */
@@ -18,6 +19,8 @@ const brief = ({ name, address, domain }: Correspondent): Correspondent => ({
 });
 
 const innermost = (letter: Letter): Letter => (letter.forwarded ? innermost(letter.forwarded) : letter);
+
+const forwardsIn = (letter: Letter): number => (letter.forwarded ? 1 + forwardsIn(letter.forwarded) : 0);
 
 function listedLinks(links: Link[]): MailLink[] {
   const listed = new Map<string, MailLink>();
@@ -69,7 +72,16 @@ function factsOf({ headers, from }: Message, letter: Letter): MailFacts {
 
 function inspectMessage(message: Message): Inspection {
   const { letter, shownText, urls } = readLetter(message);
-  return { facts: { mail: factsOf(message, letter) }, letter, links: letter.links, urls, shownText };
+  const gaps =
+    forwardsIn(letter) > DEEPEST_FORWARD
+      ? [
+          new Problem(
+            "limit",
+            `It was forwarded more than ${DEEPEST_FORWARD} times, and earlier senders were not weighed.`,
+          ),
+        ]
+      : [];
+  return { facts: { mail: factsOf(message, letter) }, letter, links: letter.links, urls, shownText, gaps };
 }
 
 export const mailInspectors: Inspector[] = messageReaders.map(({ accepts, read }) => ({

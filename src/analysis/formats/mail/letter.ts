@@ -8,8 +8,8 @@ import { headerValue, mailboxes } from "./headers.ts";
 import type { Header, Message } from "./message.ts";
 import { readQuoting } from "./quoting.ts";
 
-/** A report of a report of a forwarded mail is as deep as people go. */
-const DEEPEST_FORWARD = 5;
+/** Only chain letters go deeper. */
+export const DEEPEST_FORWARD = 20;
 
 function audienceOf(headers: Header[]): Letter["audience"] {
   const has = (name: string) => headerValue(headers, name) !== "";
@@ -63,7 +63,7 @@ export function readLetter({ headers, from, subject, parts }: Message): {
 function splitQuoted(letter: Letter, depth: number): Letter {
   const { own, forwarded } = readQuoting(letter.text, letter.subject);
   const quotedHosts = [...letter.quotedHosts, ...hostsIn(own === letter.text ? "" : letter.text.replace(/\/\//g, ""))];
-  if (!forwarded || depth === DEEPEST_FORWARD) return { ...letter, text: own, quotedHosts };
+  if (!forwarded) return { ...letter, text: own, quotedHosts };
   const original: Letter = {
     ...letterFrom(correspondent(forwarded.from), forwarded.subject, forwarded.text, letter.links),
     recipients: letter.sender ? [letter.sender] : [],
@@ -72,5 +72,5 @@ function splitQuoted(letter: Letter, depth: number): Letter {
     splitWords: letter.splitWords,
     attachmentNames: letter.attachmentNames,
   };
-  return { ...letter, text: own, forwarded: splitQuoted(original, depth + 1) };
+  return { ...letter, text: own, forwarded: depth < DEEPEST_FORWARD ? splitQuoted(original, depth + 1) : original };
 }

@@ -5,13 +5,15 @@ import { isTextMail } from "../../identify/mail.ts";
 import { Problem } from "../../problems.ts";
 import type { Unpacked, Unpacker } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
+import { isSearchableText } from "../common/searchable.ts";
 
 const CONTENT_TYPE =
   /^30(?:[0-7].|80|81..|82.{4}|83.{6}|84.{8})06(?:092a864886f70d0107(0[23])|0b2a864886f70d0109100117)/;
 const DATA_TYPE = Buffer.from("06092a864886f70d010701", "hex");
 const OCTET_STRING = 0x04;
 const CONSTRUCTED = 0x20;
-const PGP_MESSAGE = /^-----BEGIN PGP MESSAGE-----\s[\s\S]{0,400}?^[A-Za-z0-9+/]{60}/m;
+const PGP_BEGIN = "-----BEGIN PGP MESSAGE-----";
+const PGP_MESSAGE = new RegExp(`^${PGP_BEGIN}\\s(?:(?!-----)[^])*?^[A-Za-z0-9+/]{60}`, "m");
 
 const contentType = (file: Sample) => CONTENT_TYPE.exec(file.bytes.toString("hex", 0, 20));
 
@@ -44,8 +46,13 @@ export const smime: Unpacker = {
   },
 };
 
+function holdsPgpMessage(file: Sample): boolean {
+  const text = file.once(isSearchableText) ? file.text : file.headText;
+  return text.includes(PGP_BEGIN) && PGP_MESSAGE.test(text);
+}
+
 export const pgp: Unpacker = {
   name: "PGP",
-  accepts: (file) => PGP_MESSAGE.test(file.headText) && !isTextMail(file),
+  accepts: (file) => holdsPgpMessage(file) && !isTextMail(file),
   unpack: () => encrypted("PGP"),
 };

@@ -47,12 +47,12 @@ function isOnlyPixels(document: PdfDocument, object: PdfObject, context: UnpackC
 }
 
 /** Yields streams that are files as such, and the decoded rest joined into a few inner files. */
-export function* otherStreams(
+export async function* otherStreams(
   document: PdfDocument,
   streams: PdfObject[],
   referenced: Set<number>,
   context: UnpackContext,
-): Generator<Unpacked> {
+): AsyncGenerator<Unpacked> {
   let bundle: Buffer[] = [];
   let [size, bundles, unreferenced] = [0, 0, 0];
   function* flush(): Generator<Unpacked> {
@@ -67,7 +67,10 @@ export function* otherStreams(
     if (bytes.length === 0) continue;
     // Nothing refers to object streams or to a linearized file's hints, which have an S.
     const isStray = !referenced.has(object.number) && entry("First") === null && entry("S") === null;
-    if (startsLikeFile(bytes) || (isStray && (unreferenced++ < MAX_UNREFERENCED_FILES || context.isListed(bytes)))) {
+    if (
+      startsLikeFile(bytes) ||
+      (isStray && (unreferenced++ < MAX_UNREFERENCED_FILES || (await context.isDetected?.(bytes))))
+    ) {
       yield { name: `object ${object.number}`, bytes };
     } else if (document.security || document.filtersOf(object).length > 0) {
       const heading = Buffer.from(`% object ${object.number}\n`);

@@ -10,13 +10,13 @@ import { otherStreams, readStream } from "./streams.ts";
 import { type Survey, surveyOf } from "./survey.ts";
 import { scriptsOfForm } from "./xfa.ts";
 
-/** A form can have a script for each of thousands of fields. Those past this number share one inner file, unless listed. */
+/** A form can have a script for each of thousands of fields. Those past this number share one inner file, unless detected. */
 const MAX_SCRIPT_FILES = 100;
 
 export const pdfUnpacker: Unpacker = {
   name: "pdf",
   accepts: isPdf,
-  *unpack(file, context) {
+  async *unpack(file, context) {
     let document = file.once(openPdf);
     if (document.security?.isLocked) {
       document = new PdfDocument(file.bytes, context.passwords);
@@ -66,7 +66,7 @@ function* script(name: string, bytes: Buffer): Generator<Unpacked> {
   yield { name, bytes, type: "javascript" };
 }
 
-function* scripts(document: PdfDocument, survey: Survey, context: UnpackContext): Generator<Unpacked> {
+async function* scripts(document: PdfDocument, survey: Survey, context: UnpackContext): AsyncGenerator<Unpacked> {
   const seen = new Set([""]);
   const overflow: string[] = [];
   let overflowSize = 0;
@@ -75,7 +75,7 @@ function* scripts(document: PdfDocument, survey: Survey, context: UnpackContext)
     const bytes = Buffer.isBuffer(source) ? source : yield* readStream(document, source, context, { name });
     const text = decodeText(bytes);
     if (seen.has(text)) continue;
-    if (seen.size <= MAX_SCRIPT_FILES || context.isListed(bytes)) {
+    if (seen.size <= MAX_SCRIPT_FILES || (await context.isDetected?.(bytes))) {
       yield* script(name, bytes);
     } else {
       overflow.push(text);

@@ -52,7 +52,7 @@ function archiveOf({ bytes }: Sample): Archive | "damaged" | undefined {
     isDamaged ||= /python/i.test(fields.text(at + 24, 64));
     at = bytes.lastIndexOf(COOKIE, at - 1, "latin1");
   }
-  return isDamaged ? "damaged" : undefined;
+  return isDamaged || at > 0 ? "damaged" : undefined;
 }
 
 function listEntries({ bytes, table }: Archive): { entries: Entry[]; isWhole: boolean } {

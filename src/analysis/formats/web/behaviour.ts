@@ -51,10 +51,10 @@ export function behaviourOf(first: Page): Behaviour {
       found.requests = found.requests.concat(web(trace.requests));
       found.addresses = found.addresses.concat(web(trace.addresses));
       found.copied = found.copied.concat(trace.copied);
-      const markup = trace.written.join("").slice(0, LONGEST_CODE);
+      const markup = trace.written.join("");
       const isTooDeep = found.pages.length > MOST_LAYERS;
-      if (markup && !isTooDeep) found.pages.push(parsePage(markup));
-      found.isWhole &&= trace.isWhole && !isTooDeep;
+      if (markup && !isTooDeep) found.pages.push(parsePage(markup.slice(0, LONGEST_CODE)));
+      found.isWhole &&= trace.isWhole && !isTooDeep && markup.length <= LONGEST_CODE;
     }
   }
   return found;

@@ -3,8 +3,13 @@ import { shorten } from "../../../format.ts";
 import type { Inspector } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
 
+const SECTION = /\[(?:InternetShortcut|Desktop Entry\])/i;
+
+/** Any amount of filler may stand before the section, but only few texts hold one. */
+const settingsOf = ({ text }: Sample): string => (SECTION.test(text) ? text : "");
+
 function targetsOf(file: Sample): string[] {
-  const isList = /^\s*(?:\[InternetShortcut|\[Desktop Entry\])/im.test(file.headText);
+  const isList = /^[ \t]*(?:\[InternetShortcut|\[Desktop Entry\])/im.test(settingsOf(file));
   const isPropertyList = file.headText.includes("<key>URL</key>") && file.headText.split("<key>").length <= 3;
   if (!isList && !isPropertyList) return [];
   const pattern = isList ? /^[ \t]*URL(?:\[\$e\])?[ \t]*=(.+)/gim : /<key>URL<\/key>\s*<string>([^<]+)/g;

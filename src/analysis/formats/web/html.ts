@@ -1,10 +1,11 @@
 import { shorten } from "../../../format.ts";
 import { isPage } from "../../identify/page.ts";
 import { linksIn } from "../../links/indicators.ts";
+import { Problem } from "../../problems.ts";
 import type { Inspector } from "../../readers.ts";
 import type { Sign } from "../../report.ts";
 import { usesScriptHost, windowsScriptSigns } from "../scripts/script.ts";
-import { behaviourOf, isBare, linksOf } from "./behaviour.ts";
+import { behaviourOf, isAmongSources, isBare, linksOf } from "./behaviour.ts";
 import { readPage } from "./page.ts";
 import { passwordSigns } from "./signs/passwords.ts";
 import { pasteSigns } from "./signs/paste.ts";
@@ -26,6 +27,8 @@ export const html: Inspector = {
     const { pages, requests, addresses, copied, isWhole } = behaviour;
     const code = page.scripts.join("\n").trim();
     const passwordForms = pages.flatMap((each) => each.passwordForms);
+    // A site's or a manual's page is no attachment, and has libraries that are too large to follow.
+    const isCut = !isWhole && !page.isPartOfSite;
     const facts = {
       title: shorten(page.title.trim(), 300) || undefined,
       scripts: page.scripts.length,
@@ -43,8 +46,9 @@ export const html: Inspector = {
         ...redirectSigns(file, page, behaviour, code),
         ...pasteSigns(behaviour, code),
         ...(page.isApplication || usesScriptHost(code) ? windowsScriptSigns(code) : []),
-        ...(!isWhole && (isBare(page) || passwordForms.length > 0) && !page.isPartOfSite ? [NOT_FOLLOWED] : []),
+        ...(isCut && (isBare(page) || passwordForms.length > 0) ? [NOT_FOLLOWED] : []),
       ],
+      gaps: isCut && !isAmongSources(file) ? [new Problem("limit", NOT_FOLLOWED.reason)] : [],
       urls: [
         ...pages.flatMap((each) => each.urls),
         ...passwordForms.filter((action) => action.includes("//")),

@@ -12,6 +12,8 @@ export interface HookCode {
 }
 
 const MAX_CODE = 64 * 1024 ** 2;
+/** No system installs a file under a longer one. */
+const LONGEST_PATH = 4096;
 const ENDINGS = ["", ".js", ".cjs", ".mjs", ".py", "/index.js", "/__init__.py"];
 const CODE_FILE = /\.(?:[cm]?[jt]s|py|sh|bash|ps1|bat|cmd|rb|pl|html?)$/i;
 const WORD = /[^\s"'`;&|()<>\\]+/g;
@@ -60,7 +62,8 @@ function resolve(files: Files, folder: string, name: string): string[] {
   return path === undefined ? [] : [path];
 }
 
-function loadedBy(text: string, path: string, files: Files): Set<string> {
+function loadedBy(code: string, path: string, files: Files): Set<string> {
+  const text = code.replace(/\s{2,}/g, (blanks) => (blanks.includes("\n") ? "\n" : " "));
   const folder = posix.dirname(path);
   const nearby = (name: string) => [...resolve(files, folder, name), ...resolve(files, "", name)];
   const required = [...text.matchAll(JS_LOAD)].flatMap(([, name = ""]) => resolve(files, folder, name));
@@ -74,7 +77,7 @@ function pythonModules(text: string): string[] {
   return [...text.matchAll(PYTHON_LOAD)].flatMap(([, from, members, modules]) => {
     const names = (members ?? modules ?? "").split(",").map((name) => name.trim().split(" ", 1)[0]);
     return names.flatMap((name) => {
-      const parts = `${from ?? ""}.${name}`.split(".").filter(Boolean).slice(0, 8);
+      const parts = `${from ?? ""}.${name}`.slice(0, LONGEST_PATH).split(".").filter(Boolean);
       return parts.map((_, index) => parts.slice(0, index + 1).join("/"));
     });
   });

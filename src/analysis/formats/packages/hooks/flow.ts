@@ -15,7 +15,6 @@ const REACH = 3000;
 const MINIFIED_REACH = 200;
 const MINIFIED_LINE = 2000;
 const MAX_EXPRESSION = 600;
-const MAX_STEPS = 6;
 const NAME = /(?<!\w|[^.]\.)[A-Za-z_]\w*/g;
 /** Each names what receives the expression that follows the match. */
 const RECEIVERS = [
@@ -55,10 +54,9 @@ function useOf(code: string, source: RegExp, sink: RegExp): string | undefined {
   const carries = (text: string) =>
     text.search(source) >= 0 || (text.match(NAME) ?? []).some((name) => carriers.has(name));
   const handovers = [...handoversIn(code)];
-  for (let step = 0; step < MAX_STEPS; step++) {
-    const known = carriers.size;
+  for (let known = -1; known < carriers.size; ) {
+    known = carriers.size;
     for (const [name, expression] of handovers) if (!carriers.has(name) && carries(expression)) carriers.add(name);
-    if (carriers.size === known) break;
   }
   for (const { 0: text, index } of code.matchAll(sink)) {
     const isCall = text.endsWith("(");

@@ -21,30 +21,30 @@ const MIN_SIZE = 32;
 
 const head = (bytes: Buffer) => bytes.toString("latin1", 0, 8);
 const isCandidate = (bytes: Buffer) => bytes.length >= MIN_SIZE && !ARCHIVES.test(head(bytes));
-const mayBeFile = (bytes: Buffer) =>
-  bytes.length <= MAX_UNKNOWN_SIZE && !INTERFACE_PARTS.test(head(bytes)) && bytes.subarray(0, 512).some(Boolean);
+const mayBeFile = (bytes: Buffer) => !INTERFACE_PARTS.test(head(bytes)) && bytes.subarray(0, 512).some(Boolean);
 const isFreeForm = ({ type }: Resource) =>
   typeof type === "string" ? !TOOLKIT_TYPES.test(type) : type in FREE_FORM_TYPES;
 
 export const peUnpacker: Unpacker = {
   name: "pe",
   accepts: isPe,
-  *unpack(file, context) {
+  async *unpack(file, context) {
     const image = file.once(imageOf);
     const { resources, isWhole } = resourcesOf(image);
-    // Only as a file of its own is a text read as a script, and a listed file known by its hash.
-    const mayMatter = (bytes: Buffer) => isText(decodeText(bytes.subarray(0, HEAD_BYTES))) || context.isListed(bytes);
-    let unknown = 0;
+    let room = MAX_UNKNOWN_RESOURCES;
+    // Only as a file of its own is a text read as a script, and other data known by its hash, size or first bytes.
+    async function mayMatter(bytes: Buffer, hasRoom: () => boolean): Promise<boolean | undefined> {
+      if (mayBeFile(bytes) && bytes.length <= MAX_UNKNOWN_SIZE && hasRoom()) return true;
+      if (isText(decodeText(bytes.subarray(0, HEAD_BYTES)))) return true;
+      return mayBeFile(bytes) ? context.isDetected?.(bytes) : context.isListed(bytes);
+    }
     for (const resource of resources.filter(({ bytes }) => isCandidate(bytes))) {
       const { type, name, bytes } = resource;
-      if (
-        startsLikeFile(bytes) ||
-        (isFreeForm(resource) && ((mayBeFile(bytes) && unknown++ < MAX_UNKNOWN_RESOURCES) || mayMatter(bytes)))
-      )
+      if (startsLikeFile(bytes) || (isFreeForm(resource) && (await mayMatter(bytes, () => room-- > 0))))
         yield { name: `resource ${(typeof type === "number" && FREE_FORM_TYPES[type]) || type}/${name}`, bytes };
     }
     const { bytes } = image.overlay;
-    if (isCandidate(bytes) && (startsLikeFile(bytes) || mayBeFile(bytes) || mayMatter(bytes)))
+    if (isCandidate(bytes) && (startsLikeFile(bytes) || (await mayMatter(bytes, () => true))))
       yield { name: "overlay", bytes };
     if (!isWhole) throw new Problem("limit", "The program has too many resources to list.");
     if (image.isCut) throw new Problem("unreadable", "The program is cut short: some of its sections are missing.");

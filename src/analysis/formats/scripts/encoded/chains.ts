@@ -13,10 +13,23 @@ const SHORTEST_PIECE = 16;
 const LONGEST_LINE = 128;
 const STRETCH = 400;
 const PIECE = /[A-Za-z0-9+/]+={0,2}/y;
-/** A line break or spaces: plain, escaped, or behind a comment mark. */
-const WRAP = /(?:[ \t\r\n]|\\\r?\n|\\[rn]|&#(?:1[03]|x0?[ad]);){1,200}(?:(?:#|::|'|\/\/|rem|>) )?/iy;
-/** The end of one string or `echo` and the start of the next, whatever statement lies between. */
-const NEXT_STRING = /(?:\\[rn]){0,2}["'`][^"'`]{0,160}["'`]|[^\r\n]{0,80}\r?\n[^\r\n]{0,80}?echo[ .(]/iy;
+
+/** What may stand between two pieces. */
+interface Gaps {
+  /** A line break or spaces: plain, escaped, or behind a comment mark. */
+  wrap: RegExp;
+  /** The end of one string or `echo` and the start of the next, whatever statement lies between. */
+  nextString: RegExp;
+}
+
+const USUAL_GAPS: Gaps = {
+  wrap: /(?:[ \t\r\n]|\\\r?\n|\\[rn]|&#(?:1[03]|x0?[ad]);){1,200}(?:(?:#|::|'|\/\/|rem|>) )?/iy,
+  nextString: /(?:\\[rn]){0,2}["'`][^"'`]{0,160}["'`]|[^\r\n]{0,80}\r?\n[^\r\n]{0,80}?echo[ .(]/iy,
+};
+const ANY_GAPS: Gaps = {
+  wrap: /(?:[ \t\r\n]+|\\\r?\n|\\[rn]|&#(?:1[03]|x0?[ad]);)+(?:(?:#|::|'|\/\/|rem|>) )?/iy,
+  nextString: /(?:\\[rn]){0,2}["'`][^"'`]*["'`]|[^\r\n]{0,80}\r?\n\s*(?:\S[^\r\n]{0,80}?)??echo[ .(]/iy,
+};
 
 const IS_DIGIT = new Uint8Array(128).map((_, code) => Number(/[A-Za-z0-9+/]/.test(String.fromCharCode(code))));
 
@@ -36,22 +49,35 @@ function nextPiece(text: string, from: number): number {
   return -1;
 }
 
+/** Pieces that lie far apart are more often separate values, so they are given both ways. */
 export function* findChains(text: string): Generator<Chain> {
+  let joinedUpTo = 0;
   for (let start = nextPiece(text, 0); start >= 0; ) {
-    const chain = follow(text, start);
+    const chain = follow(text, start, USUAL_GAPS);
     yield chain;
+    if (start >= joinedUpTo && endsAtLongGap(text, chain)) {
+      const joined = follow(text, start, ANY_GAPS);
+      if (joined.end > chain.end) yield { ...joined, isDoubtful: false };
+      joinedUpTo = joined.end;
+    }
     start = nextPiece(text, chain.end);
   }
 }
 
-function follow(text: string, start: number): Chain {
+function endsAtLongGap(text: string, { end, pieces }: Chain): boolean {
+  if (text[end - 1] === "=" || !looksEncoded(pieces[0] ?? "")) return false;
+  const gapOf = ({ wrap, nextString }: Gaps) => matchAt(nextString, text, end) || matchAt(wrap, text, end);
+  return gapOf(ANY_GAPS).length > gapOf(USUAL_GAPS).length;
+}
+
+function follow(text: string, start: number, gaps: Gaps): Chain {
   let last = matchAt(PIECE, text, start);
   const chain: Chain = { start, end: start + last.length, pieces: [last], isDoubtful: false };
   if (!looksEncoded(last)) return chain;
   let length = last.length;
   while (!last.endsWith("=")) {
-    const nextString = matchAt(NEXT_STRING, text, chain.end);
-    const gap = nextString || matchAt(WRAP, text, chain.end);
+    const nextString = matchAt(gaps.nextString, text, chain.end);
+    const gap = nextString || matchAt(gaps.wrap, text, chain.end);
     const next = chain.end + gap.length;
     const piece = gap && (matchAt(PIECE, text, next) || matchAt(/={1,2}(?!=)/y, text, next));
     if (!piece) break;

@@ -91,11 +91,11 @@ export const encodedPayloads: Unpacker = {
   },
 };
 
-/** Rules see pooled values. One that a list holds, or that another reader would act on, is a file of its own after all. */
+/** A value that an engine detects, or that another reader would act on, is a file of its own after all. */
 async function* pool(values: { name: string; bytes: Buffer }[], context: UnpackContext): AsyncGenerator<Unpacked> {
   const pooled: Buffer[] = [];
   for (const { name, bytes } of values) {
-    if (context.isListed(bytes) || (await isActive(await sampleOf(bytes)))) yield { name, bytes };
+    if ((await context.isDetected?.(bytes)) || (await isActive(await sampleOf(bytes)))) yield { name, bytes };
     else pooled.push(bytes);
   }
   if (pooled.length === 0) return;

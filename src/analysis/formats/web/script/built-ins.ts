@@ -145,12 +145,13 @@ export function callOnList(list: Value[], method: string, values: Value[], call:
       return list[method]();
     case "push":
     case "unshift":
-      return list[method](...values.slice(0, 1000));
+      requireRoom(list.length + values.length);
+      return list[method](...values);
     case "slice":
       return list.slice(numberOf(first), numberOf(second));
     case "concat":
       requireRoom(values.reduce((sum: number, value) => sum + (Array.isArray(value) ? value.length : 1), list.length));
-      return list.concat(...values.slice(0, 1000));
+      return list.concat(...values);
     case "indexOf":
       return list.indexOf(first);
     case "map":
