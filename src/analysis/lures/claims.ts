@@ -1,18 +1,23 @@
 // Whom a mail claims to speak for, by its sender's name or in its text, and whether its address bears that out.
 import type { Sign } from "../report.ts";
-import { type BrandMention, type Knowledge, labelOf, ownerOf } from "./knowledge.ts";
+import { labelOf, ownerOf } from "./knowledge.ts";
 import { display } from "./letter.ts";
 import { isTenant, type Reading, type Sender } from "./reading.ts";
+import type { Route } from "./routes.ts";
 import { type SignName, sign } from "./signs.ts";
 import { plainWords, wordCount } from "./text.ts";
 
 const ADDRESS_IN_NAME = /(?<![\w.+-])[\w.+-]+@([\w-]+(?:\.[\w-]+)+)/;
 const SIGNATURE_LINES = 4;
 const SIGNATURE_WORDS = 8;
+const NAME_WORDS = 2;
 
 const claim = (name: SignName, level: number, sender: Sender, brand?: string) => [
   sign(name, level, display(sender), { about: sender.domain, brand }),
 ];
+
+/** A firm that looks after others' products sends its customers to the real ones. */
+const linksToBrand = (routes: Route[]) => routes.some(({ owner }) => owner === "brand");
 
 export function claimsIn(reading: Reading): Sign[] {
   const { sender, letter } = reading;
@@ -40,19 +45,12 @@ function misleadingName({ sender, letter, otherReply }: Reading): Sign[] {
   return claim("Mail.MisleadingSenderName", isDoubtful && !isRelayed ? 50 : 35, sender);
 }
 
-/** What these words say beside a brand's names and such words as "support". */
-function besideBrand(words: string, { brand }: BrandMention, knowledge: Knowledge): string {
-  const own = knowledge.brandsIn(words).filter((mention) => mention.brand.name === brand.name);
-  const unbranded = own.reduce((left, mention) => left.replace(` ${mention.words} `, " "), ` ${words} `);
-  return knowledge.words.without(plainWords(unbranded.replace(/\d+/g, " ")), "department", "service", "filler");
-}
-
 function brandInName({ sender, knowledge }: Reading): Sign[] {
   const mentions = knowledge.brandsIn(sender.words);
   if (sender.isBrand && mentions.some(({ brand }) => knowledge.isBrands(sender.domain, brand))) return [];
   const label = labelOf(sender.domain);
   for (const mention of mentions) {
-    const rest = besideBrand(sender.words, mention, knowledge);
+    const rest = knowledge.besideBrand(sender.words, mention);
     // "Cobalt Microsoft Training", writing from Cobalt's domain, is Cobalt. "Chase Miller" is no bank.
     if (rest && (mention.isPlain || rest.split(" ").some((word) => word.length > 3 && label.includes(word)))) continue;
     // No list has every domain of a brand. Its bare name under a country's ending or .com is most likely one.
@@ -67,14 +65,15 @@ function brandInName({ sender, knowledge }: Reading): Sign[] {
 function brandInText({ sender, wording, knowledge, routes, strangers }: Reading): Sign[] {
   if (wording.isLong) return [];
   // A firm that speaks for itself and links to itself may well write about others' products.
-  const isCoherent = sender.namesItself && strangers.length === 0;
+  const isCoherent = sender.namesItself && (strangers.length === 0 || linksToBrand(routes));
   if (isCoherent && routes.length > 0) return [];
   for (const [line, sentence] of wording.sentences.entries()) {
     const spokenFor = knowledge.brandsIn(sentence).find((mention) => {
       const { words, isPlain } = mention;
-      const isAlone = !besideBrand(sentence, mention, knowledge) && (line <= 1 || sentence !== words);
-      const before = sentence.slice(0, sentence.indexOf(words)).trim().split(" ").at(-1) ?? "";
-      const isYours = !isCoherent && knowledge.words.find("your", before) !== undefined;
+      const isAlone = !knowledge.besideBrand(sentence, mention) && (line <= 1 || sentence !== words);
+      const before = sentence.slice(0, sentence.indexOf(words)).trim().split(" ");
+      // French and Spanish put the brand after the noun: "votre abonnement Avast".
+      const isYours = !isCoherent && knowledge.words.find("your", ...before.slice(isPlain ? -1 : -2)) !== undefined;
       return isAlone || (isPlain ? isYours && line <= 2 : isYours || line === 0);
     });
     if (spokenFor)
@@ -83,24 +82,47 @@ function brandInText({ sender, wording, knowledge, routes, strangers }: Reading)
   return [];
 }
 
-function organisationClaimed({ sender, knowledge }: Reading): Sign[] {
-  const names = knowledge.orgDomains.map((own) => plainWords(labelOf(own))).filter((name) => name.length > 2);
-  const name = names.find((each) =>
+/** A hosted service writes in its customer's name, but leads only to itself and is after no password. */
+function isHostedService({ letter, wording, strangers, linksHome }: Reading): boolean {
+  const isAfterLogin = wording.says("secret") ?? wording.says("mail-system");
+  return linksHome && strangers.length === 0 && letter.attachmentNames.length === 0 && !isAfterLogin;
+}
+
+/** A letterhead or a signature that is the organisation's name with a department or a title, and nothing else. */
+function signedAsOrganisation({ sender, letter, wording, knowledge }: Reading): Sign[] {
+  if (letter.audience !== "personal" || wording.isLong) return [];
+  const { words, orgNames } = knowledge;
+  const line = wording.sentences.find((sentence, at) => {
+    const rest = at > 0 && words.without(sentence, "department", "executive", "filler");
+    if (!rest || !orgNames.includes(rest)) return false;
+    // A supplier's letter has the bare name too, as its addressee. That stands at the top.
+    const isSignature = sender.isFreeMail && at === wording.sentences.length - 1;
+    return isSignature || words.find("department", sentence) || words.find("executive", sentence);
+  });
+  const evidence = `${display(sender)}, signed "${line}"`;
+  return line ? [sign("Mail.OrganisationClaimed", 25, evidence, { about: sender.domain })] : [];
+}
+
+function organisationClaimed(reading: Reading): Sign[] {
+  const { sender, knowledge } = reading;
+  if (isTenant(sender.domain, knowledge)) return [];
+  const name = knowledge.orgNames.find((each) =>
     each.length < 7
       ? ` ${sender.words} `.includes(` ${each} `)
       : sender.words.replaceAll(" ", "").includes(each.replaceAll(" ", "")),
   );
-  if (!name || isTenant(sender.domain, knowledge)) return [];
+  if (!name) return isHostedService(reading) ? [] : signedAsOrganisation(reading);
   // A service that writes on the organisation's behalf gives its own name too.
   const isService = sender.namesItself && !plainWords(labelOf(sender.domain)).includes(name);
-  return isService ? [] : claim("Mail.OrganisationClaimed", 30, sender);
+  return isService ? [] : claim("Mail.OrganisationClaimed", isHostedService(reading) ? 15 : 30, sender);
 }
 
 /** Honest mail hangs together: its name, its address and its links are one firm's or one person's. */
-function unrelatedName({ sender, knowledge, strangers, letter, isBrief }: Reading): Sign[] {
+function unrelatedName(reading: Reading): Sign[] {
+  const { sender, knowledge, strangers, letter, isBrief, linksHome } = reading;
   if (sender.namesItself || !sender.words) return [];
   const isDepartment = knowledge.words.find("department", sender.words) !== undefined || sender.words === "it";
-  if (isDepartment && !isTenant(sender.domain, knowledge)) {
+  if (isDepartment && !isTenant(sender.domain, knowledge) && !isHostedService(reading)) {
     return claim("Mail.DepartmentClaimed", sender.isFreeMail || strangers.length > 0 ? 35 : 25, sender);
   }
   const isService = isDepartment || knowledge.words.find("service", sender.words) !== undefined;
@@ -109,9 +131,12 @@ function unrelatedName({ sender, knowledge, strangers, letter, isBrief }: Readin
   const isUnnamed = (label: string) => !name.includes(plainWords(label).replaceAll(" ", ""));
   const hasThirdParty =
     isBrief &&
+    !linksHome &&
     (letter.audience === "bulk" ? strangers.length === 1 : strangers.length > 0) &&
     strangers.every(({ host }) => isUnnamed(labelOf(host)));
-  return claim("Mail.UnrelatedSenderName", sender.isFreeMail || hasThirdParty ? 25 : isService ? 15 : 10, sender);
+  // A small firm on free mail has its name in its mailbox.
+  const isThrowaway = sender.isFreeMail && !sender.isPersonal;
+  return claim("Mail.UnrelatedSenderName", isThrowaway || hasThirdParty ? 25 : isService ? 15 : 10, sender);
 }
 
 function executiveClaimed({ sender, letter, wording, knowledge }: Reading): Sign[] {
@@ -120,15 +145,23 @@ function executiveClaimed({ sender, letter, wording, knowledge }: Reading): Sign
   if (knowledge.words.find("executive", sender.words, mailbox)) {
     return claim("Mail.ExecutiveClaimed", sender.isFreeMail ? 35 : 25, sender);
   }
-  const signature = wording.sentences.slice(-SIGNATURE_LINES).filter((line) => wordCount(line) <= SIGNATURE_WORDS);
+  // Small print may follow a signature, so a line that is only a name and a title counts anywhere below the greeting.
+  const signature = wording.sentences.filter((line, at, all) =>
+    at >= all.length - SIGNATURE_LINES
+      ? wordCount(line) <= SIGNATURE_WORDS
+      : at > 1 && wordCount(knowledge.words.without(line, "executive")) <= NAME_WORDS,
+  );
   const title = knowledge.words.find("executive", ...signature);
   const evidence = `${display(sender)}, signed "${title}"`;
-  return title ? [sign("Mail.ExecutiveClaimed", sender.isFreeMail ? 25 : 15, evidence, { about: sender.domain })] : [];
+  // The head of a one-person firm writes from free mail too, but gives a number to call. An impostor wants no call.
+  const level = sender.isFreeMail && (!wording.phone || wording.says("secrecy")) ? 25 : 15;
+  return title ? [sign("Mail.ExecutiveClaimed", level, evidence, { about: sender.domain })] : [];
 }
 
-function mailSystemClaimed({ sender, letter, wording, routes, strangers }: Reading): Sign[] {
+function mailSystemClaimed({ sender, letter, knowledge, wording, routes, strangers, linksHome }: Reading): Sign[] {
   const phrase = !wording.isLong && wording.says("mail-system");
   const hasWayOut = routes.length + letter.attachmentNames.length > 0 || wording.says("sign-in");
-  if (!phrase || !hasWayOut || (sender.namesItself && strangers.length === 0)) return [];
+  const isOwnService = sender.namesItself || (linksHome && isTenant(sender.domain, knowledge));
+  if (!phrase || !hasWayOut || (isOwnService && (strangers.length === 0 || linksToBrand(routes)))) return [];
   return [sign("Mail.PosesAsMailSystem", 25, `${display(sender)}: ${phrase}`, { about: sender.domain })];
 }

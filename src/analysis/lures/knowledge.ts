@@ -4,6 +4,7 @@ import { parse } from "tldts";
 import { type Brand, type Brands, BUILT_IN_BRANDS, brandsFrom } from "../url/signs/brands.ts";
 import { skeleton } from "../url/signs/spelling.ts";
 import { builtInEntries, type Entry } from "./sections.ts";
+import { plainWords } from "./text.ts";
 import { Vocabulary } from "./vocabulary.ts";
 
 /** What an installation adds to the built-in words and brands. */
@@ -55,6 +56,8 @@ export class Knowledge {
   readonly words: Vocabulary;
   readonly brands: Brands;
   readonly orgDomains: string[];
+  /** What the organisation is called, going by its domains, as plain words. */
+  readonly orgNames: string[];
   readonly #own: RegExp;
   readonly #freeMail: RegExp;
   readonly #anyBrand: RegExp;
@@ -65,6 +68,7 @@ export class Knowledge {
     this.words = new Vocabulary([...builtInEntries(".words"), ...words]);
     this.brands = brandsWith(brands);
     this.orgDomains = orgDomains;
+    this.orgNames = orgDomains.map((own) => plainWords(labelOf(own))).filter((name) => name.length > 2);
     this.#own = hostPattern(orgDomains);
     this.#freeMail = hostPattern([...this.brands.freeMail, ...freeMailDomains]);
     this.#anyBrand = hostPattern(this.brands.all.flatMap(({ domains }) => domains));
@@ -106,5 +110,12 @@ export class Knowledge {
       }
     }
     return mentions;
+  }
+
+  /** What these words say beside a brand's names and such words as "support". */
+  besideBrand(words: string, { brand }: BrandMention): string {
+    const own = this.brandsIn(words).filter((mention) => mention.brand.name === brand.name);
+    const unbranded = own.reduce((left, mention) => left.replace(` ${mention.words} `, " "), ` ${words} `);
+    return this.words.without(plainWords(unbranded.replace(/\d+/g, " ")), "department", "service", "filler");
   }
 }

@@ -5,11 +5,20 @@ import { claimsIn } from "./claims.ts";
 import { type Knowledge, ownerOf } from "./knowledge.ts";
 import { display, type Letter } from "./letter.ts";
 import { type Reading, readingOf } from "./reading.ts";
-import { about, deviceCodeLinks, disguisedLinks, imitatingLinks, type Route } from "./routes.ts";
+import {
+  about,
+  consentLinks,
+  deviceCodeLinks,
+  disguisedLinks,
+  imitatingLinks,
+  personalLinks,
+  type Route,
+} from "./routes.ts";
 import { authenticationSigns, domainSigns } from "./sender.ts";
-import { isPosing, SENDERS_SITES, sign } from "./signs.ts";
+import { FROM_COLLEAGUE, isPosing, SENDERS_SITES, sign } from "./signs.ts";
 import { disguisedWords, plainWords, wordCount } from "./text.ts";
 import {
+  billWithPhone,
   isOnTrust,
   type Leads,
   moneyTalk,
@@ -17,6 +26,7 @@ import {
   READ_CHARACTERS,
   requestsIn,
   requestsOnTrust,
+  type Wording,
 } from "./wording.ts";
 
 /** A lure has one site to send people to. A mail with more than this is a reading list. */
@@ -28,16 +38,27 @@ const WEB_PAGE = /\.(?:[sx]?html?|svg|mht(?:ml)?)$/i;
 const SHOP_TALK = /^Lure\.(?:AsksForGiftCards|Windfall|AsksForFavour)$/;
 const FALSE_PERSON = /^Mail\.(?:Executive|Organisation|OwnDomain|Correspondent)/;
 
-const isFalsePerson = (identity: Sign[]) => identity.some(({ name }) => FALSE_PERSON.test(name));
+/** Many honest letters are signed by a director, so a weak claim counts only together with secrecy. */
+const isFalsePerson = (identity: Sign[], wording: Wording) =>
+  identity.some((each) => FALSE_PERSON.test(each.name) && (isPosing(each) || wording.says("secrecy")));
 
 export function mailSigns(letter: Letter, knowledge: Knowledge): Sign[] {
   const reading = readingOf(letter, knowledge);
-  const { sites, routes, isVouchedFor } = reading;
+  const { isVouchedFor } = reading;
   // A colleague who reports a mail is not judged. Anyone else may have made the quoted part up, and is judged too.
   if (letter.forwarded) return [...mailSigns(letter.forwarded, knowledge), ...(isVouchedFor ? [] : ownSigns(reading))];
-  const note = { name: SENDERS_SITES, level: 0, reason: "These sites are the sender's.", evidence: sites.join(" ") };
-  const hasParts = routes.length > 0 || letter.attachmentNames.length > 0;
-  return [...ownSigns(reading), ...(hasParts && sites.length > 0 ? [note] : [])];
+  return [...ownSigns(reading), ...notesForStory(reading)];
+}
+
+function notesForStory({ letter, knowledge, sender, wording, sites, routes, isVouchedFor }: Reading): Sign[] {
+  if (routes.length + letter.attachmentNames.length === 0 || sites.length === 0) return [];
+  const isColleague = isVouchedFor && sender.isInside && letter.authenticity.outcome === "passed";
+  // Departments announce payslips and voicemail. From a person's account, what is "waiting" is the usual bait.
+  const isBait = wording.says("pretext") && !knowledge.words.find("department", sender.words);
+  return [
+    { name: SENDERS_SITES, level: 0, reason: "These sites are the sender's.", evidence: sites.join(" ") },
+    ...(isColleague && !isBait ? [{ name: FROM_COLLEAGUE, level: 0, reason: "A colleague sent it." }] : []),
+  ];
 }
 
 function ownSigns(reading: Reading): Sign[] {
@@ -48,6 +69,8 @@ function ownSigns(reading: Reading): Sign[] {
   const poses = identity.some(isPosing);
   const leads = leadsOf(reading);
   const requests = [...requestsIn(wording, leads, sender.namesItself), ...personalRequests(reading, identity)];
+  if (poses && leads === "nowhere" && !isFalsePerson(identity, wording))
+    requests.push(...billWithPhone(wording, requests));
   const pretext = wording.says("pretext");
   // Where a picture carries the message, the request is found in the picture.
   const isWordless = wordCount(plainWords(letter.text)) < FEW_WORDS && letter.attachmentNames.length > 0;
@@ -56,7 +79,12 @@ function ownSigns(reading: Reading): Sign[] {
   const hasWayOut = waysOut.length > 0 || (poses && (leads === "sender" || letter.attachmentNames.length > 0));
   const posesByName = identity.some((each) => isPosing(each) && each.name !== "Mail.PosesAsMailSystem");
   // The words that gave a mail system's pose away must not count a second time.
-  const matter = posesByName && hasWayOut && reading.isBrief && !pretext && (wording.says("account") ?? wording.amount);
+  const matter =
+    posesByName &&
+    hasWayOut &&
+    reading.isBrief &&
+    !pretext &&
+    (wording.says("account") ?? wording.amount ?? wording.says("disown"));
   const isFreeToAsk = sender.isFreeMail && letter.audience !== "list" && (pretext || requests.length > 0);
   return [
     ...identity,
@@ -65,14 +93,16 @@ function ownSigns(reading: Reading): Sign[] {
     ...disguiseSigns(letter),
     ...(pretext && hasWayOut ? [sign("Lure.Pretext", 15, pretext)] : []),
     ...(matter && requests.length === 0 ? [sign("Lure.AboutYourAccount", 10, matter)] : requests),
-    ...(leads === "known" && requests.length === 0 ? [] : pressureIn(wording, requests, isFalsePerson(identity))),
+    ...(leads === "known" && requests.length === 0
+      ? []
+      : pressureIn(wording, requests, isFalsePerson(identity, wording))),
     ...waysOut,
     ...disguisedLinks(routes, knowledge, letter.audience !== "personal" || isVouchedFor),
     ...imitatingLinks(
       routes.filter(({ host }) => ownerOf(host) !== ownerOf(sender.domain)),
       knowledge,
     ),
-    ...(isVouchedFor || letter.audience !== "personal" ? [] : deviceCodeLinks(routes)),
+    ...(isVouchedFor || letter.audience !== "personal" ? [] : [...deviceCodeLinks(routes), ...consentLinks(routes)]),
   ];
 }
 
@@ -91,19 +121,22 @@ function personalRequests(reading: Reading, identity: Sign[]): Sign[] {
   const isShop = sender.namesItself && routes.some(({ owner }) => owner === "sender");
   const requests = requestsOnTrust(wording, !sender.namesItself).filter(({ name }) => !isShop || !SHOP_TALK.test(name));
   // From someone who may not be who they say, any talk of money is the request, however it is put.
-  const isDoubted = sender.isInside || isFalsePerson(identity);
+  const isDoubted = sender.isInside || isFalsePerson(identity, wording);
   const isPrivate = sender.isFreeMail || (routes.length === 0 && knowledge.isFreeMail(otherReply?.domain ?? ""));
   const isBareNote = isPrivate && reading.isBrief && letter.attachmentNames.length === 0 && !wording.says("payment");
-  return isDoubted || isBareNote ? [...requests, ...moneyTalk(wording)] : requests;
+  return isDoubted || isBareNote ? [...requests, ...moneyTalk(wording, isDoubted)] : requests;
 }
 
-function strangeWaysOut({ strangers, letter, wording, isVouchedFor }: Reading): Sign[] {
+function strangeWaysOut({ strangers, letter, knowledge, sender, wording, isVouchedFor, linksHome }: Reading): Sign[] {
   const links = strangers.length > FEW_SITES || letter.audience === "list" ? [] : strangers;
   const page = letter.attachmentNames.find((name) => WEB_PAGE.test(name));
-  // Colleagues point to outside services all day. A stolen account mostly sends "shared documents".
-  const isUsual = isVouchedFor && letter.authenticity.outcome === "passed" && !wording.says("pretext");
+  // Colleagues point to outside services all day, and firms to those that take their payments or ship their goods.
+  const isKnown = isVouchedFor || linksHome || (sender.namesItself && !wording.says("sign-in"));
+  // A stolen account mostly sends "shared documents".
+  const isUsual = isKnown && letter.authenticity.outcome === "passed" && !wording.says("pretext");
   return [
     ...links.map((route) => sign("Lure.LinkLeadsAway", isUsual ? 10 : 15, route.host, about(route))),
+    ...(isUsual || letter.audience !== "personal" ? [] : personalLinks(links, knowledge)),
     ...(page && !isVouchedFor ? [sign("Lure.PageAttached", 15, page)] : []),
   ];
 }

@@ -1,7 +1,7 @@
 // What every check of a mail needs, worked out once.
 import { type Knowledge, labelOf, ownerOf } from "./knowledge.ts";
 import type { Correspondent, Letter } from "./letter.ts";
-import { oneForEachSite, type Route, routesOf } from "./routes.ts";
+import { oneForEachSite, type Route, routesOf, shownBy } from "./routes.ts";
 import { plainWords } from "./text.ts";
 import { Wording } from "./wording.ts";
 
@@ -34,6 +34,8 @@ export interface Reading {
   otherReply?: Correspondent;
   /** A colleague or a brand, and the receiving side has no doubt of it. */
   isVouchedFor: boolean;
+  /** The receiving side confirmed its domain, and it links to that domain. */
+  linksHome: boolean;
 }
 
 const BRIEF_TEXT = 1200;
@@ -49,7 +51,10 @@ export function readingOf(letter: Letter, knowledge: Knowledge): Reading {
   const otherReply = replies.find(({ domain }) => ownerOf(domain) !== ownerOf(sender.domain));
   const isBelieved = letter.authenticity.outcome === "passed" || letter.authenticity.outcome === "unknown";
   const isVouchedFor = isBelieved && (sender.isBrand || (sender.isInside && !otherReply));
-  const routes = routesOf(letter.links, knowledge, sites);
+  const isHome = (host: string) =>
+    letter.authenticity.outcome === "passed" && !sender.isFreeMail && ownerOf(host) === ownerOf(sender.domain);
+  const routes = withCounters(routesOf(letter.links, knowledge, sites), isHome);
+  const linksHome = routes.some(({ host }) => isHome(host));
   const isAccountedFor = ({ host, isOpenToAll }: Route) => {
     if (isOpenToAll || !(isVouchedFor || sender.namesItself)) return false;
     return subdomainsOf(host).includes(labelOf(sender.domain)) || wording.names(labelOf(host));
@@ -58,7 +63,17 @@ export function readingOf(letter: Letter, knowledge: Knowledge): Reading {
     (route) => !isAccountedFor(route),
   );
   const isBrief = wording.text.length <= BRIEF_TEXT && new Set(routes.map(({ url }) => url.href)).size <= BRIEF_LINKS;
-  return { letter, knowledge, wording, sender, sites, routes, strangers, isBrief, otherReply, isVouchedFor };
+  return { letter, knowledge, wording, sender, sites, routes, strangers, isBrief, otherReply, isVouchedFor, linksHome };
+}
+
+/** A firm gains nothing by faking its own address, so a link that shows it and goes elsewhere is counting clicks. */
+function withCounters(routes: Route[], isHome: (host: string) => boolean): Route[] {
+  const counting = new Set(routes.filter((route) => isHome(shownBy(route))).map(({ host }) => host));
+  return routes.map((route) =>
+    route.owner === "stranger" && !route.isOpenToAll && counting.has(route.host)
+      ? { ...route, owner: "counter" }
+      : route,
+  );
 }
 
 const subdomainsOf = (host: string): string[] => host.slice(0, -ownerOf(host).length).split(".").filter(Boolean);

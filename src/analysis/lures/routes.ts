@@ -5,7 +5,7 @@ import type { Link } from "../readers.ts";
 import type { Sign } from "../report.ts";
 import { hostOf } from "../url/parse.ts";
 import { hostingOf } from "../url/signs/hosting.ts";
-import { destinationsOf } from "../url/trail.ts";
+import { destinationsOf, trailOf } from "../url/trail.ts";
 import { imitationOfOwn } from "./imitation.ts";
 import { type Knowledge, ownerOf } from "./knowledge.ts";
 import { sign } from "./signs.ts";
@@ -28,6 +28,10 @@ const COUNTER_HOST =
 const COUNTER_PATH = /^\/(?:(?:ls|wf|track|tr)\/(?:click|cl)|c|click|e3t|ss\/c)\b/;
 const DEVICE_SIGN_IN =
   /^(?:(?:www\.)?microsoft\.com|aka\.ms)\/devicelogin|^login\.microsoftonline\.com\/.*\/deviceauth/;
+const CONSENT_PAGE = /^https:\/\/(?:login\.microsoftonline\.com|accounts\.google\.com)\/[^?]*oauth2/i;
+const WIDE_SCOPE = /\b(?:mail|files|contacts)\.(?:read|send)|mail\.google\.com|\/auth\/(?:gmail|drive)/i;
+const MAIL_DOMAIN = /(?<=\w(?:@|%40))[a-z\d.-]+/gi;
+const BASE64_WORD = /[A-Za-z\d+]{16,200}/g;
 const SHOWN_SITE = /^(?:https?:\/\/)?((?:[\p{L}\d-]{1,63}\.){1,9}[a-z]{2,24})(?:[/?#]\S*)?$/iu;
 
 export function routesOf(links: Link[], knowledge: Knowledge, sendersSites: string[] = []): Route[] {
@@ -68,11 +72,31 @@ export function deviceCodeLinks(routes: Route[]): Sign[] {
   return route ? [sign("Mail.DeviceCodeLink", 45, route.url.href, about(route))] : [];
 }
 
+/** The page is the provider's own, but the app that it lets in is its sender's. */
+export function consentLinks(routes: Route[]): Sign[] {
+  const asksForMuch = (url: URL) => CONSENT_PAGE.test(url.href) && WIDE_SCOPE.test(url.searchParams.get("scope") ?? "");
+  const route = routes.find(({ link }) => trailOf(link.url).some(({ url }) => asksForMuch(url)));
+  return route ? [sign("Mail.ConsentLink", 35, route.link.url, about(route))] : [];
+}
+
+/** A false sign-in page fills in its victim's address, which the link brings along, plain or in base64. */
+export function personalLinks(strangers: Route[], knowledge: Knowledge): Sign[] {
+  const route = strangers.find(({ url }) => {
+    const carried = url.pathname + url.search + url.hash;
+    const decoded = (carried.match(BASE64_WORD) ?? []).map((word) => Buffer.from(word, "base64").toString("latin1"));
+    const domains = [carried, ...decoded].join(" ").match(MAIL_DOMAIN) ?? [];
+    return domains.some((domain) => knowledge.isOwn(domain.toLowerCase()));
+  });
+  return route ? [sign("Lure.LinkNamesYou", 15, route.host, about(route))] : [];
+}
+
+/** The site that a link's text spells out, if that is all it says. */
+export const shownBy = ({ link }: Route): string => SHOWN_SITE.exec(link.text?.trim() ?? "")?.[1]?.toLowerCase() ?? "";
+
 /** Newsletters count clicks in just this way, so it weighs only where the site shown is one that people trust. */
 export function disguisedLinks(routes: Route[], knowledge: Knowledge, isBulk: boolean): Sign[] {
   const reached = new Map<Link, Set<string>>();
   for (const { link, host } of routes) reached.set(link, (reached.get(link) ?? new Set<string>()).add(ownerOf(host)));
-  const shownBy = ({ link }: Route) => SHOWN_SITE.exec(link.text?.trim() ?? "")?.[1]?.toLowerCase() ?? "";
   const disguised = routes.filter((route) => {
     const shown = shownBy(route);
     if (!shown || route.owner === "organisation" || route.owner === "brand") return false;

@@ -104,6 +104,12 @@ const SIGNS = {
     "It has you enter a code that signs someone else's device in to your account.",
     "T1528",
   ],
+  "Mail.ConsentLink": ["target", "It has you grant an outside app lasting access to your mail or files.", "T1528"],
+  "Lure.LinkNamesYou": [
+    "target",
+    "It hands your address to an unrelated site, as a false sign-in page needs it.",
+    LINK,
+  ],
   "Mail.LinkImitatesOwnDomain": ["target", "It links to a site that imitates your organisation's.", "T1583.001"],
 } satisfies Record<string, Row>;
 
@@ -135,3 +141,5 @@ export function sign(
 
 /** Not a sign, but how a mail tells the story which sites are its sender's. The story takes it out again. */
 export const SENDERS_SITES = "Lure.SendersSites";
+/** Likewise, that the receiving side confirmed a colleague as its sender. */
+export const FROM_COLLEAGUE = "Lure.FromColleague";

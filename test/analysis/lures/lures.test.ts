@@ -7,9 +7,13 @@ import { testIntel } from "../../support/intel.ts";
 import { attachment, eml, mbox, textPart } from "../content/build.ts";
 import { detectors, LURE, link, mail, namesIn, scan } from "./build.ts";
 
-const AWAY = link("https://go.klimb.example/a");
+const AWAY_URL = "https://go.klimb.example/a";
+const AWAY = link(AWAY_URL);
 const COLLEAGUE = "Ravi Holt <ravi@oakhollow.example>";
 const BULK = ["List-Unsubscribe: <https://u.pigeon.example/x>"];
+const IBAN = "GB29XMPL60161331926819";
+const CONSENT =
+  "https://login.microsoftonline.com/common/oauth2/v2.0/authorize?scope=Mail.Read&redirect_uri=https%3A%2F%2Fklimb.example";
 const quoted = (from, text) => `Odd?\n----- Forwarded message -----\nFrom: ${from}\nSubject: Notice\n${text}`;
 
 describe("a lure is suspicious, and its story names the sign", () => {
@@ -47,6 +51,13 @@ describe("a lure is suspicious, and its story names the sign", () => {
     ["Lure.AsksToCall", "Dora <dora@free.example>", "You paid $499. If you did not order it, call (888) 555-0171."],
     ["Lure.BorrowsBrand", "Ann <ann@tarvo.example>", `Renew the password of your Netflix account. ${AWAY}`],
     ["Lure.Pretext", COLLEAGUE, `Ravi shared a file with you. Sign in to open it. ${AWAY}`],
+    ["Mail.OrganisationClaimed", "Helen <helen@free.example>", "Can 8,400 euros leave today?\nHelen\nOakhollow Ltd"],
+    ["Mail.OrganisationClaimed", "Ann <ann@tarvo.example>", `Oakhollow Payroll\nCheck your benefits. ${AWAY}`],
+    ["Lure.AboutMoney", "Luc <luc@free.example>", "Il faut 96 000 € ce jour.\nLuc, directeur général"],
+    ["Lure.NewBankDetails", "Jo <jo@larch.example>", `Use ${IBAN} this time, today.`],
+    ["Lure.AsksToCall", "Orders <x81@free.example>", "Three years: $449.99\n+1 (888) 555-0142"],
+    ["Lure.LinkNamesYou", "Alerts <a@tarvo.example>", link(`https://klimb.example/#${btoa("kim@oakhollow.example")}`)],
+    ["Mail.ConsentLink", "Alerts <a@tarvo.example>", link(CONSENT)],
   ])("%s: %s", async (name, from, html, options) => {
     const { verdict, findings } = await scan(mail(from, html, options));
     expect(verdict).toBe("suspicious");
@@ -71,6 +82,13 @@ describe("a lure is suspicious, and its story names the sign", () => {
     expect(report.findings).toContainEqual(
       expect.objectContaining({ name: "Lure.OnlyAButton", path: "attached body.html" }),
     );
+  });
+
+  it("needs no request beside a brand's letterhead and a button", async () => {
+    const page = (heading) =>
+      `<html><p>${heading}</p><p>Two files, 14 MB.</p>${link("https://klimb.example/", "Here")}`;
+    expect((await scan(page("WeTransfer"))).verdict).toBe("suspicious");
+    expect((await scan(page("Lunch talk on WeTransfer"))).verdict).toBe("undetected");
   });
 
   it("judges an invitation by its organiser", async () => {
@@ -114,6 +132,11 @@ describe("ordinary mail that looks alike has no finding", () => {
       { dmarc: "fail", headers: ["List-Post: <mailto:o@lists.example>"] },
     ],
     [
+      "a newsletter, forwarded",
+      COLLEAGUE,
+      quoted("Olmo &lt;a@olmo.example&gt;", `Log in now to get a gift card. ${AWAY} ${link(AWAY_URL, "Unsubscribe")}`),
+    ],
+    [
       "a real notice, forwarded",
       COLLEAGUE,
       quoted("Quillbase &lt;a@quillbase.example&gt;", `Update your card. ${own}`),
@@ -121,6 +144,42 @@ describe("ordinary mail that looks alike has no finding", () => {
   ])("%s", async (_what, from, html, options) => {
     expect(namesIn(await scan(mail(from, html, options)))).toEqual([]);
   });
+});
+
+describe("ordinary business with several signs is no alarm", () => {
+  const [hosted, tenant] = [link("https://app.wagewell.example/"), link("https://oakhollow.desk.example/1")];
+  it.each([
+    ["a director's reminder", "Anna <anna@abk.example>", "The invoice is urgent.\nAnna, Managing Director"],
+    ["a trader", "Tom <tom@free.example>", "£480 by transfer, asap.\nTom, Managing Director\n07700 900456"],
+    ["a payment service", "Quillbase <a@quillbase.example>", `Update your card or you will be suspended. ${AWAY}`],
+    ["a department's portal", "HR <hr@oakhollow.example>", `Your payslip is ready. Sign in to view it. ${AWAY}`],
+    [
+      "a hosted service",
+      "Oakhollow Payroll <a@wagewell.example>",
+      `Your payslip is ready. Log in to read it. ${hosted}`,
+    ],
+    [
+      "a tenant's reminder",
+      "Oakhollow IT <it@oakhollow.desk.example>",
+      `Your password expires. Change your password or it will be locked. ${tenant}`,
+    ],
+    [
+      "a click counter without a newsletter's headers",
+      "Quillbase <a@quillbase.example>",
+      `Log in within 24 hours. ${link("https://r.pigeon.example/x", "www.quillbase.example")}`,
+    ],
+    [
+      "a legal footer",
+      "Jo <jo@larch.example>",
+      "Please arrange the bank transfer today.\nThis is confidential and intended for the addressee.",
+    ],
+    [
+      "a change of bank that asks to be checked",
+      "Jo <jo@larch.example>",
+      "We have new bank details. The old account will be closed. Check on your usual number.",
+    ],
+    ["an account in the footer", "Jo <jo@larch.example>", `Urgent: come on Monday instead.\n\n${IBAN}`],
+  ])("%s", async (_what, from, html) => expect((await scan(mail(from, html))).verdict).toBe("undetected"));
 });
 
 it("a page that is only a sign-in button is a lure as a file, but not as a site's own page", async () => {

@@ -1,6 +1,7 @@
 // From a parsed message to what its recipient meets.
 import { linksInProse } from "../../links/prose.ts";
 import { correspondent, type Letter, letterFrom } from "../../lures/letter.ts";
+import type { Link } from "../../readers.ts";
 import { parsePage } from "../web/page.ts";
 import { readAuthenticity } from "./authentication.ts";
 import { readDelivery } from "./delivery.ts";
@@ -10,6 +11,8 @@ import { readQuoting } from "./quoting.ts";
 
 /** Only chain letters go deeper. */
 export const DEEPEST_FORWARD = 20;
+const UNSUBSCRIBE = /unsubscribe|abmelden|abbestellen|désinscri|désabonn|de baja|afmelden|uitschrijven/i;
+const UNSUBSCRIBE_IN_TEXT = new RegExp(`(?:${UNSUBSCRIBE.source})[^]{0,30}?(https?://\\S+)`, "i");
 
 function audienceOf(headers: Header[]): Letter["audience"] {
   const has = (name: string) => headerValue(headers, name) !== "";
@@ -59,15 +62,22 @@ export function readLetter({ headers, from, subject, parts }: Message): {
   return { letter: splitQuoted(whole, 0), shownText, urls: pages.flatMap((page) => page.urls) };
 }
 
+/** A quoted newsletter has lost the headers that tell what it is, and who counts its clicks. */
+function unsubscribeLink(text: string, links: Link[]): string | undefined {
+  const labelled = links.find((link) => UNSUBSCRIBE.test(link.text ?? ""));
+  return labelled?.url ?? UNSUBSCRIBE_IN_TEXT.exec(text)?.[1];
+}
+
 /** Takes earlier mails out of the text. A forwarded one becomes a letter of its own, with the links and attachments. */
 function splitQuoted(letter: Letter, depth: number): Letter {
   const { own, forwarded } = readQuoting(letter.text, letter.subject);
   const quotedHosts = [...letter.quotedHosts, ...hostsIn(own === letter.text ? "" : letter.text.replace(/\/\//g, ""))];
   if (!forwarded) return { ...letter, text: own, quotedHosts };
+  const wayOut = unsubscribeLink(forwarded.text, letter.links);
   const original: Letter = {
     ...letterFrom(correspondent(forwarded.from), forwarded.subject, forwarded.text, letter.links),
     recipients: letter.sender ? [letter.sender] : [],
-    audience: letter.audience,
+    ...(wayOut ? { audience: "bulk", serviceHosts: hostsIn(wayOut) } : { audience: letter.audience }),
     hiddenText: letter.hiddenText,
     splitWords: letter.splitWords,
     attachmentNames: letter.attachmentNames,

@@ -43,14 +43,22 @@ export function pasteSigns({ pages, copied }: Behaviour, code: string): Sign[] {
   const isShort = shown.length < LONGEST_LURE_TEXT;
   const isLure =
     (HUMAN_TEST.test(words) && (isShort || concealed) && (command || (usesRunBox && copies))) ||
-    (concealed &&
-      (usesRunBox || (isShort && /\s#|https?:/.test(concealed) && /power|mshta|cmd|base64/i.test(concealed)))) ||
+    (concealed && (usesRunBox || (isShort && isUnderhand(concealed, shown)))) ||
     (usesRunBox && isShort && FETCHES_OR_HIDES.test(command ?? ""));
   if (!isLure) return [];
   const reason =
     "The page tells the reader to paste a command into the computer, which would let a stranger run anything.";
   const evidence = shorten(concealed ?? command ?? RUN_BOX.exec(words)?.[0] ?? "", 300);
   return [{ name: "Html.PasteCommand", level: 65, technique: "T1204.004", reason, evidence }];
+}
+
+/** A manual's button may copy a command in another layout than it shows, but not one for a site that it never names. */
+function isUnderhand(command: string, shown: string): boolean {
+  const host = /https?:\/\/([\w.-]+)/.exec(command)?.[1];
+  return (
+    (host !== undefined && !shown.includes(host)) ||
+    (/\s#|https?:/.test(command) && /power|mshta|cmd|base64/i.test(command))
+  );
 }
 
 function hiddenTexts({ hiddenText, elements }: Behaviour["pages"][number]): string[] {
