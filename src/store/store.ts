@@ -19,6 +19,8 @@ export interface CollectionSpec<T extends StoredRecord> {
   lists?: readonly Field<T>[];
   /** Its records are small, and nearly every request gets one, so a store may keep them in memory. */
   readOften?: boolean;
+  /** Many requests get one each, so a `get` may wait for the end of its turn and share a query with the others. */
+  readTogether?: boolean;
 }
 
 /** A CollectionSpec of any record type. */
@@ -28,6 +30,7 @@ export interface AnySpec {
   unique?: readonly (readonly string[])[];
   lists?: readonly string[];
   readOften?: boolean;
+  readTogether?: boolean;
 }
 
 export interface Change<T> {

@@ -1,5 +1,6 @@
 import type { Db, Document, Collection as DriverCollection } from "mongodb";
 import { toFilter } from "../filter.ts";
+import { JoinedReads } from "../joined-reads.ts";
 import { indexesOf, sortKeys } from "../order.ts";
 import type { Where } from "../query.ts";
 import {
@@ -21,6 +22,13 @@ const UPSERT_TRIES = 3;
 export class MongoCollection<T extends StoredRecord> implements Collection<T> {
   readonly #documents: DriverCollection<Document & { _id?: string | number }>;
   readonly #spec: AnySpec;
+  readonly #joined = new JoinedReads(async (ids) => {
+    const documents = await this.#documents
+      .find({ _id: { $in: ids } })
+      .toArray()
+      .catch(rethrow);
+    return new Map<StoredRecord["_id"], Document>(documents.map((document) => [document._id, document]));
+  });
 
   constructor(database: Db, spec: AnySpec) {
     this.#documents = database.collection(spec.name);
@@ -46,7 +54,11 @@ export class MongoCollection<T extends StoredRecord> implements Collection<T> {
   }
 
   async get(id: T["_id"]): Promise<T | undefined> {
-    const document = await this.#documents.findOne({ _id: checkId(id) }).catch(rethrow);
+    const _id = checkId(id);
+    const document =
+      this.#spec.readOften || this.#spec.readTogether
+        ? (await this.#joined.including(_id)).get(_id)
+        : await this.#documents.findOne({ _id }).catch(rethrow);
     return document ? fromDocument(document) : undefined;
   }
 

@@ -8,10 +8,19 @@ const SPECIAL_KEY = /^[$%]|\0|^_bsontype$|^__proto__$/;
 const escapeKey = (key: string): string => (SPECIAL_KEY.test(key) ? `%${encodeURIComponent(key)}` : key);
 const unescapeKey = (key: string): string => (key[0] === "%" ? decodeURIComponent(key.slice(1)) : key);
 
+const ORDINARY = { enumerable: true, writable: true, configurable: true };
+
 function renameKeys(value: unknown, rename: (key: string) => string): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) return value.map((item) => renameKeys(item, rename));
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [rename(key), renameKeys(item, rename)]));
+  const copy: Document = {};
+  for (const key in value) {
+    const [name, item] = [rename(key), renameKeys((value as Document)[key], rename)];
+    // Assigning to this one would change the copy's prototype.
+    if (name === "__proto__") Object.defineProperty(copy, name, { value: item, ...ORDINARY });
+    else copy[name] = item;
+  }
+  return copy;
 }
 
 export const toDocument = (json: string): Document => renameKeys(JSON.parse(json), escapeKey) as Document;

@@ -70,7 +70,7 @@ export interface Token {
 
 export const tokens: CollectionSpec<Token> = {
   name: "tokens",
-  readOften: true,
+  readTogether: true,
   indexes: [["userId", "kind"], ["expiresAt"]],
 };
 

@@ -53,8 +53,8 @@ export interface Head<Entry extends AnyEntry> {
   hasCase?: boolean;
 }
 
-export const fileHeads: CollectionSpec<Head<FileEntry>> = { name: "file_heads" };
-export const urlHeads: CollectionSpec<Head<UrlEntry>> = { name: "url_heads" };
+export const fileHeads: CollectionSpec<Head<FileEntry>> = { name: "file_heads", readTogether: true };
+export const urlHeads: CollectionSpec<Head<UrlEntry>> = { name: "url_heads", readTogether: true };
 
 export interface ReportBody {
   /** The subject, `subject.entry id`, or that of a part. */

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { conjuncts, toFilter } from "../filter.ts";
+import { JoinedReads } from "../joined-reads.ts";
 import { sortKeys } from "../order.ts";
 import type { Where } from "../query.ts";
 import type { AnySpec, Change, Collection, Field, FindOptions, Order, StoredRecord } from "../store.ts";
@@ -15,12 +16,16 @@ const BATCH = 200;
 
 const parse = <T>(json: string | undefined): T | undefined => (json === undefined ? undefined : JSON.parse(json));
 
+/** An id is read without its record, which may be large. */
+const columnOf = (field: string): string => (field === "_id" ? "json_quote(_id)" : `doc -> '$.${checkField(field)}'`);
+
 export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
   readonly #connection: Connection;
   readonly #spec: AnySpec;
   readonly #planner: Planner;
-  readonly #sql: Record<"get" | "insert" | "put" | "delete", string>;
+  readonly #sql: Record<"get" | "getMany" | "insert" | "put" | "delete", string>;
   readonly #sqlByField = new Map<string, string>();
+  readonly #joined = new JoinedReads((ids) => this.#connection.attempt(() => this.#jsonOfEach(ids)));
 
   constructor(connection: Connection, spec: AnySpec) {
     this.#connection = connection;
@@ -29,6 +34,8 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
     const insert = `INSERT INTO "${spec.name}" VALUES (?, ?) ON CONFLICT`;
     this.#sql = {
       get: `SELECT doc FROM "${spec.name}" WHERE _id = ?`,
+      // One value, since each row is a call into libsql. JSON holds no line break.
+      getMany: `SELECT group_concat(key || char(10) || doc, char(10)) FROM json_each(?) CROSS JOIN "${spec.name}" ON _id = value`,
       insert: `${insert} DO NOTHING`,
       put: `${insert} (_id) DO UPDATE SET doc = excluded.doc`,
       delete: `DELETE FROM "${spec.name}" WHERE _id = ?`,
@@ -36,6 +43,10 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
   }
 
   get(id: T["_id"]): Promise<T | undefined> {
+    return this.#spec.readTogether ? this.#getWithOthers(id) : this.getInThisTurn(id);
+  }
+
+  getInThisTurn(id: T["_id"]): Promise<T | undefined> {
     if (!this.#spec.readOften) return this.#connection.attempt(() => this.#get(id));
     const key = `${this.#spec.name} ${typeof id} ${id}`;
     return this.#connection.attempt(() => parse<T>(this.#connection.recentReads.get(key, () => this.#json(id))));
@@ -61,7 +72,7 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
     where: Where<T>,
     options?: FindOptions<T>,
   ): Promise<Pick<T, Name>[]> {
-    const columns = fields.map((field) => `doc -> '$.${checkField(field)}'`).join(", ") || "NULL";
+    const columns = fields.map(columnOf).join(", ") || "NULL";
     const rows = await this.#rows<(string | null)[]>(columns, this.#query(where, options));
     return rows.map((row) =>
       Object.fromEntries(fields.flatMap((field, at) => (row[at] ? [[field, JSON.parse(row[at])]] : []))),
@@ -129,6 +140,18 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
 
   #json(id: T["_id"]): string | undefined {
     return this.#connection.value<string>(this.#sql.get, [toParameter(checkId(id))]);
+  }
+
+  async #getWithOthers(given: T["_id"]): Promise<T | undefined> {
+    const id = checkId(given);
+    return parse((await this.#joined.including(id)).get(id));
+  }
+
+  #jsonOfEach(ids: StoredRecord["_id"][]): Map<StoredRecord["_id"], string> {
+    const lines = this.#connection.value<string | null>(this.#sql.getMany, [JSON.stringify(ids)])?.split("\n") ?? [];
+    const found = new Map<StoredRecord["_id"], string>();
+    for (let at = 0; at < lines.length; at += 2) found.set(ids[Number(lines[at])] ?? "", lines[at + 1] ?? "");
+    return found;
   }
 
   /** Every record with one text in a field, as in a look-up by hash: no planning, and one call into libsql. */

@@ -82,7 +82,7 @@ class GroupedCollection<T extends StoredRecord> implements Collection<T> {
   }
 
   get(id: T["_id"]): Promise<T | undefined> {
-    return this.#collection.get(id);
+    return this.#collection.getInThisTurn(id);
   }
 
   findOne(where: Where<T>, order?: Order<T>): Promise<T | undefined> {

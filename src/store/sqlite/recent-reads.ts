@@ -11,14 +11,14 @@ export function noteChange(): void {
 
 /**
  * Small records that nearly every request reads, kept until this process changes one or another process writes anything.
- * That is asked once in a turn of the event loop, which is after that turn's requests arrived.
+ * That is asked once for all that runs without returning to the event loop, and so after any request in it arrived.
  */
 export class RecentReads {
   readonly #connection: Connection;
   readonly #records = new Map<string, string | undefined>();
   #changes = -1;
   #dataVersion: number | undefined;
-  #hasAskedThisTurn = false;
+  #hasJustAsked = false;
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -31,14 +31,14 @@ export class RecentReads {
   }
 
   #isOutdated(): boolean {
-    if (this.#hasAskedThisTurn && this.#changes === changes) return false;
+    if (this.#hasJustAsked && this.#changes === changes) return false;
     const dataVersion = this.#connection.value<number>("PRAGMA data_version");
     const isOutdated = dataVersion !== this.#dataVersion || changes !== this.#changes;
     this.#dataVersion = dataVersion;
     this.#changes = changes;
-    this.#hasAskedThisTurn = true;
-    setImmediate(() => {
-      this.#hasAskedThisTurn = false;
+    this.#hasJustAsked = true;
+    process.nextTick(() => {
+      this.#hasJustAsked = false;
     });
     return isOutdated;
   }
