@@ -9,6 +9,7 @@ import { formTidying } from "./forms/feature.ts";
 import { housekeeping } from "./housekeeping.ts";
 import { hunting } from "./hunts/feature.ts";
 import { watching } from "./indicators/feature.ts";
+import { listChecking } from "./list-checks.ts";
 import { outgoingMail } from "./mail/outbox.ts";
 import { notifying } from "./notifications/feature.ts";
 import { peering } from "./peers/feature.ts";
@@ -29,6 +30,7 @@ export const allFeatures: readonly Feature[] = [
   hunting,
   watching,
   rechecking,
+  listChecking,
   overriding,
   upgrading,
   accountDeletion,

@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { checkListingsIfDue } from "../../src/services/list-checks.ts";
 import { jobs } from "../../src/store/records/coordination.ts";
 import { fileCards, fileHeads, fileReports, urlHeads } from "../../src/store/records/reports.ts";
-import { files } from "../../src/store/records/submissions.ts";
+import { files, urls } from "../../src/store/records/submissions.ts";
 import { itemsOf, newMarker } from "../hunts/support.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
 import { serve } from "../support/intel.ts";
@@ -223,4 +224,23 @@ describe.each(storeKinds)("visits on %s", (kind) => {
     expect((await curious.get(`/urls/${id}?wait=100`)).body.visit).toMatchObject({ status: 200 });
     expect(site.requests).toHaveLength(1);
   });
+});
+
+test.each(storeKinds)("on %s, searches learn unasked of an old file or URL that a list comes to name", async (kind) => {
+  const server = await startServer(kind);
+  const { context } = server;
+  const member = await server.member();
+  const [named, other] = [(await member.upload(uniqueText())).body, (await member.upload(uniqueText())).body];
+  const { id } = (await member.submitUrl("https://later.example.test/a")).body;
+  await quiet(server);
+  for (const spec of [files, urls]) await context.db(spec).updateMany({}, { set: { submittedAt: 1 } });
+  await loadRules(server, { "later.txt": `${named.md5}\nlater.example.test\n` });
+  await checkListingsIfDue(context);
+  await quiet(server);
+
+  const rows = await itemsOf(member, "/search?q=verdict:malicious");
+  expect(rows.map((row) => row.sha256 ?? row.id).sort()).toEqual([named.sha256, id].sort());
+  expect(await itemsOf(member, "/notifications")).toHaveLength(2);
+  await expectEverywhere(member, named.sha256, "malicious");
+  await expectEverywhere(member, other.sha256, "undetected");
 });

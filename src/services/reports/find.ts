@@ -1,13 +1,12 @@
 // A file or URL as far as one caller may know of it.
-import { withNews } from "../../analysis/verdict/listed-since.ts";
 import { messageOf } from "../../log.ts";
 import type { Job } from "../../store/records/coordination.ts";
 import type { Context } from "../context.ts";
 import { pendingJobs, waitUntilDone } from "../jobs/queue.ts";
 import { type Caller, isMember, ownEntry, type Sight, sightOf } from "../visibility.ts";
-import { factsOf, isOutOfDate, judgeInSight, reportOf, storedEvidence } from "./judge.ts";
+import { isOutOfDate, judgeInSight, reportOf, storedEvidence } from "./judge.ts";
 import type { Depth, Report, SubjectKind, Types } from "./kind.ts";
-import { settle } from "./settle.ts";
+import { recordListing, withListing } from "./listed.ts";
 import { Subject } from "./subject.ts";
 
 interface Located<T extends Types> {
@@ -91,33 +90,11 @@ export async function reportInSight<T extends Types>(
   const stored = await storedEvidence(subject, sight, depth);
   if (!stored) return undefined;
   const analysis = isOutOfDate(context, stored) ? withListing(subject, stored.analysis) : stored.analysis;
-  if (analysis !== stored.analysis) await recordListing(subject);
+  if (analysis !== stored.analysis) {
+    // A store that cannot write must not fail the look-up.
+    await recordListing(context, subject.kind, subject.id).catch((error: unknown) =>
+      context.log.warn({ subject: subject.id, error: messageOf(error) }, "A list's match could not be recorded"),
+    );
+  }
   return judgeInSight(subject, reportOf(stored, analysis), sight, context.intel.overrides());
-}
-
-/** A report from before a list named its file or address must not go on saying that nothing was found. */
-function withListing<T extends Types>(
-  { context, kind, entries: [entry] }: Subject<T>,
-  evidence: T["evidence"],
-): T["evidence"] {
-  if (!entry) return evidence;
-  const { engine, signs } = kind.listed(context.intel.lists(), entry);
-  return withNews(
-    evidence,
-    signs.map((sign) => ({ ...sign, engine, path: "" })),
-  );
-}
-
-/** Searches and submitters learn of it too. A store that cannot write must not fail the look-up. */
-async function recordListing<T extends Types>({ context, kind, id }: Subject<T>): Promise<void> {
-  const record = async (subject: Subject<T>): Promise<void> => {
-    for (const report of subject.head.reports) {
-      const evidence = await subject.evidence(report);
-      if (evidence) await subject.putReport(report.entryId, withListing(subject, evidence), factsOf(report));
-    }
-    if (subject.entries.length > 0) await settle(subject);
-  };
-  await Subject.change(context, kind, id, record).catch((error: unknown) =>
-    context.log.warn({ subject: id, error: messageOf(error) }, "A list's match could not be recorded"),
-  );
 }
