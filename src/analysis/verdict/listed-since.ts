@@ -10,7 +10,9 @@ export type LookUps = Pick<Lists, "checkUrl" | "checkHost" | "checkHash">;
 const MENTION_LEVEL = 50;
 
 export function listedHashes(lists: LookUps, file: KnownHashes & { size?: number }): Sign[] {
-  return strongestOfEach(hashesIn(file).flatMap((hex) => lists.checkHash(hex, file.size)));
+  const signs: Sign[] = [];
+  for (const hex of hashesIn(file)) signs.push(...lists.checkHash(hex, file.size));
+  return signs.length > 1 ? strongestOfEach(signs) : signs;
 }
 
 /** The evidence itself, unless some of these findings are not in it yet. */

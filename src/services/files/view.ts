@@ -73,35 +73,17 @@ function passwordsView(context: Context, caller: Caller, { entries, subject }: F
   return { kept, hasOpened: own !== undefined, last: entry.lastPassword, neededAgain };
 }
 
-export async function viewOfFile(context: Context, caller: Caller, found: FoundFile): Promise<FileView> {
-  const { entry, entries, pending } = found;
-  const report = pending.length === 0 ? found.report : undefined;
-  const analysis = report?.analysis;
-  const { md5, sha1, sha256, sha512, size } = entry;
-  const view: FileView = Object.assign(standingView(context, caller, "file", found), {
-    submitted: true,
-    md5,
-    sha1,
-    sha256,
-    sha512,
-    size,
-    type: analysis?.type,
-    typeDescription: analysis?.typeDescription,
-    needsPassword: report?.isCarried,
-    damaged: found.subject.head.damagedAt ? true : undefined,
-  });
-  if (report?.decision) view.decision = await decisionView(context, caller, report.decision);
-  if (!isMember(caller)) return view;
+type MembersPart = Partial<ProvenanceView> &
+  Pick<FileView, "passwords" | "names" | "submissions" | "downloadable" | "shared">;
+
+async function membersPartOf(context: Context, caller: Caller, found: FoundFile): Promise<MembersPart> {
+  const { entry, entries } = found;
   const person = await peopleById(
     context,
     caller,
     entries.map(({ userId }) => userId),
   );
-  if (analysis) {
-    const { ssdeep, tlsh, entropy, entropyProfile, tags, facts, indicators, source, children } = analysis;
-    Object.assign(view, { ssdeep, tlsh, entropy, entropyProfile, tags, facts, indicators, source, children });
-  }
-  return Object.assign(view, provenanceView(caller, found), {
+  return Object.assign(provenanceView(caller, found), {
     passwords: passwordsView(context, caller, found),
     names: [...new Set(namesOf(entry).concat(...entries.map(namesOf)))],
     submissions: entries.map((each) =>
@@ -113,6 +95,60 @@ export async function viewOfFile(context: Context, caller: Caller, found: FoundF
     downloadable: mayHaveBytes(caller, entries),
     shared: entries.some((each) => each.shared),
   });
+}
+
+export async function viewOfFile(context: Context, caller: Caller, found: FoundFile): Promise<FileView> {
+  const { entry, pending } = found;
+  const report = pending.length === 0 ? found.report : undefined;
+  const standing = standingView(context, caller, "file", found);
+  const decision = report?.decision && (await decisionView(context, caller, report.decision));
+  const details: Partial<Details> = (isMember(caller) && report?.analysis) || {};
+  const more: MembersPart = isMember(caller) ? await membersPartOf(context, caller, found) : {};
+  // One literal: V8 makes a hash table of an object to which this many fields are added, and is slow to turn that into JSON.
+  return {
+    status: standing.status,
+    verdict: standing.verdict,
+    securityLevel: standing.securityLevel,
+    advice: standing.advice,
+    engines: standing.engines,
+    findings: standing.findings,
+    unscanned: standing.unscanned,
+    allowed: standing.allowed,
+    analysedAt: standing.analysedAt,
+    rulesVersion: standing.rulesVersion,
+    rulesOutOfDate: standing.rulesOutOfDate,
+    protection: standing.protection,
+    previous: standing.previous,
+    submitted: true,
+    md5: entry.md5,
+    sha1: entry.sha1,
+    sha256: entry.sha256,
+    sha512: entry.sha512,
+    size: entry.size,
+    type: report?.analysis.type,
+    typeDescription: report?.analysis.typeDescription,
+    needsPassword: report?.isCarried,
+    damaged: found.subject.head.damagedAt ? true : undefined,
+    decision,
+    ssdeep: details.ssdeep,
+    tlsh: details.tlsh,
+    entropy: details.entropy,
+    entropyProfile: details.entropyProfile,
+    tags: details.tags,
+    facts: details.facts,
+    indicators: details.indicators,
+    source: details.source,
+    children: details.children,
+    firstSubmittedAt: more.firstSubmittedAt,
+    lastSubmittedAt: more.lastSubmittedAt,
+    timesSubmitted: more.timesSubmitted,
+    history: more.history,
+    passwords: more.passwords,
+    names: more.names,
+    submissions: more.submissions,
+    downloadable: more.downloadable,
+    shared: more.shared,
+  } satisfies Record<keyof FileView, unknown>;
 }
 
 /** What the lists say of a hash whose file is not here. */
