@@ -18,7 +18,7 @@ const { values: cap } = parseArgs({
   options: { megabytes: { type: "string", default: "1200" }, seconds: { type: "string", default: "150" } },
 });
 
-const env = { ...QUIET, DATA_DIR: scratchFolder() };
+const env = { ...QUIET, DATA_DIR: scratchFolder(), MAX_INNER_FILES: "10000" };
 const server = await startLazaret(env);
 const email = "bench@example.test";
 execFileSync(process.execPath, [join(import.meta.dirname, "../dist/cli/main.js"), "admin", email], { env });
@@ -75,7 +75,7 @@ const oversize = [
     /MAX_INNER_FILE_SIZE|MAX_EXPAN/,
   ],
   [
-    "a mailbox of 20,000 messages",
+    "a mailbox of 20,000 messages, with MAX_INNER_FILES at 10,000",
     scan(() => Array.from({ length: 20_000 }, (_, index) => message(index)).join("")),
     "incomplete",
     /MAX_INNER_FILES/,

@@ -3,7 +3,7 @@ import { byteSize, choice, integer } from "./kinds.ts";
 
 export const analysisSettings = {
   maxDepth: integer("MAX_DEPTH", 16, "Levels of containers inside containers."),
-  maxInnerFiles: integer("MAX_INNER_FILES", 10_000, "Inner files examined for one submission."),
+  maxInnerFiles: integer("MAX_INNER_FILES", 100_000, "Inner files examined for one submission."),
   maxInnerFileSize: byteSize("MAX_INNER_FILE_SIZE", "256MB", "Largest inner file that is unpacked."),
   maxExpandedBytes: byteSize("MAX_EXPANDED_SIZE", "1GB", "Bytes unpacked for one submission, at all levels together."),
   maxExpansionRatio: integer(

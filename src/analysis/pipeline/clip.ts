@@ -4,8 +4,11 @@ import type { Fact, Facts, Sign } from "../report.ts";
 const MAX_FACT_TEXT = 4000;
 const MAX_FACT_DEPTH = 8;
 const LEFT_OUT = "…";
+/** A character that takes more than one byte in JSON. */
+const NOT_ONE_BYTE = /[^ !#-[\]-~]/;
 
 export function jsonSize(value: unknown): number {
+  if (typeof value === "string" && !NOT_ONE_BYTE.test(value)) return value.length + 2;
   return Buffer.byteLength(JSON.stringify(value));
 }
 

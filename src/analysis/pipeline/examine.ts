@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { shorten } from "../../format.ts";
+import { entropyOf } from "../hashes/entropy.ts";
 import { fingerprint } from "../hashes/index.ts";
 import { sampleOf } from "../identify/index.ts";
 import { findIndicators } from "../links/indicators.ts";
@@ -8,7 +9,6 @@ import type { Step } from "../notes.ts";
 import type { Engine, EngineContext, Inspection } from "../readers.ts";
 import type { FileDetails, Indicators, Sign } from "../report.ts";
 import type { Sample } from "../sample.ts";
-import { jsonSize } from "./clip.ts";
 import { MAX_SOURCE } from "./recorder.ts";
 import type { Place, Scan } from "./scan.ts";
 
@@ -18,7 +18,11 @@ type Result =
   | { error: unknown; name: string; role: Step["role"] };
 
 /** Everything that was learned about one file, apart from what is inside it. */
-export type Examination = Result[];
+export interface Examination {
+  /** The results as JSON, since a string that was cut out of the file's text would keep all of that text in memory. */
+  json: string;
+  failures: Result[];
+}
 
 /** What readers saw that the engines go on to weigh. */
 export type Sighting = Pick<Inspection, "urls" | "links" | "shownText" | "letter">;
@@ -38,17 +42,15 @@ export async function examine(scan: Scan, file: Sample, place: Place, isWhole = 
   const key = `${file.hash("sha256")} ${file.type.tag} ${name ?? ""}`;
   const known = scan.examined.get(key);
   if (known) {
-    for (const result of known) report(scan, place, result);
+    for (const result of [...(JSON.parse(known.json) as Result[]), ...known.failures]) report(scan, place, result);
     return;
   }
   const examiner = new Examiner(scan, file, place);
   await examiner.run(isWhole);
   if (place.depth === 0) return;
-  const size = jsonSize(examiner.results.filter((result) => !("error" in result)));
-  if (size > Math.max(MAX_KEPT_RESULTS, file.bytes.length / 8)) return;
-  // A string that was cut out of the file's text would keep all of that text in memory.
-  const copies = examiner.results.map((result) => ("error" in result ? result : structuredClone(result)));
-  scan.examined.set(key, copies);
+  const json = JSON.stringify(examiner.results.filter((result) => !("error" in result)));
+  if (json.length > Math.max(MAX_KEPT_RESULTS, file.bytes.length / 8)) return;
+  scan.examined.set(key, { json, failures: examiner.results.filter((result) => "error" in result) });
 }
 
 /** Checks links that turned up only while unpacking, such as those in a document that had to be unlocked. */
@@ -68,7 +70,7 @@ function report(scan: Scan, place: Place, result: Result): void {
 }
 
 class Examiner {
-  readonly results: Examination = [];
+  readonly results: Result[] = [];
   readonly #scan: Scan;
   readonly #file: Sample;
   readonly #place: Place;
@@ -87,7 +89,10 @@ class Examiner {
     await this.weigh(enginesOnly ? [] : await this.#inspect());
     if (enginesOnly || !isWhole) return;
     await this.#step("fuzzy hash", "step", () => {
-      const { entropyProfile, ...details } = fingerprint(this.#file.bytes);
+      const { bytes } = this.#file;
+      if (!this.#scan.record.hasRoomForFuzzyHashes)
+        return this.#add({ details: { entropy: bytes.length > 0 ? entropyOf(bytes) : null } });
+      const { entropyProfile, ...details } = fingerprint(bytes);
       if (this.#place.depth === 0) this.#scan.send({ kind: "summary", summary: { entropyProfile } });
       this.#add({ details });
     });
@@ -152,6 +157,7 @@ class Examiner {
   }
 
   #add(result: Result): void {
+    if ("signs" in result && result.signs.length === 0) return;
     report(this.#scan, this.#place, result);
     this.results.push(result);
   }

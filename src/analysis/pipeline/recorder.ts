@@ -8,6 +8,8 @@ import { clipFacts, clipSign, jsonSize, leadingItems } from "./clip.ts";
 const KB = 1024;
 const MAX_NAME = 255;
 const SHORT_NAME = 16;
+/** Each file adds this to the allowance for names, so that ordinary paths stay whole in an archive of any size. */
+const NAME_BYTES_A_FILE = 100;
 export const MAX_SOURCE = 64 * KB;
 const MAX_FACTS = 64 * KB;
 const MAX_INDICATORS = 32 * KB;
@@ -34,14 +36,20 @@ export class Recorder {
   /** Details of the file at hand that found no room, in case it turns out to be a culprit. */
   #withheld: { id: number; details: Details[] } = { id: 0, details: [] };
   #culprit = 0;
+  #isTrimmed = false;
   readonly #summarised = new Set<string>();
 
   constructor(send: (note: Note) => void) {
     this.#send = send;
   }
 
+  get hasRoomForFuzzyHashes(): boolean {
+    return this.#left.fuzzyHashes > 0;
+  }
+
   file(id: number, parent: number, fullName: string, size: number): void {
     const name = clipName(fullName, MAX_NAME);
+    this.#left.names += NAME_BYTES_A_FILE;
     const fits = this.#spend("names", name);
     this.#send({ kind: "file", id, parent, name: fits ? name : clipName(name, SHORT_NAME), size });
   }
@@ -51,8 +59,9 @@ export class Recorder {
       ...basics,
       ...(tags && { tags: tags.slice(0, MAX_TAGS).map((tag) => shorten(tag, 40)) }),
     };
-    if ((ssdeep || tlsh) && (id === 0 || this.#spend("fuzzyHashes", [ssdeep, tlsh]))) {
-      Object.assign(details, { ssdeep, tlsh });
+    if (ssdeep || tlsh) {
+      if (id === 0 || this.#spend("fuzzyHashes", [ssdeep, tlsh])) Object.assign(details, { ssdeep, tlsh });
+      else this.#left.fuzzyHashes = 0;
     }
     const extras: Details = {};
     if (facts) extras.facts = clipFacts(facts, MAX_FACTS);
@@ -104,7 +113,8 @@ export class Recorder {
     if ((id === 0 || id === this.#culprit) && this.#spend("culprits", extras)) return extras;
     if (this.#withheld.id !== id) this.#withheld = { id, details: [] };
     if (this.#withheld.details.length < MAX_WITHHELD) this.#withheld.details.push(extras);
-    this.#send({ kind: "details", id: 0, details: { facts: TRIMMED } });
+    if (!this.#isTrimmed) this.#send({ kind: "details", id: 0, details: { facts: TRIMMED } });
+    this.#isTrimmed = true;
     return {};
   }
 
