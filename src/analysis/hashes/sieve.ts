@@ -1,6 +1,5 @@
 // Finds the places where any of several short patterns may begin, 16 bytes at a time. Each half of a byte looks up which
 // patterns allow it, so the sieve lets some other places through as well, and its caller checks each one.
-import { standsAt } from "../sample.ts";
 import { breakIf, CHUNK, forEach, i8x16, i32, kernel, loop, set } from "./wasm.ts";
 
 /** The characters that may stand in each of its first places, as Latin-1. Only the first four places count. */
@@ -80,21 +79,4 @@ export class Sieve {
     }
     return places;
   }
-}
-
-/** Makes a search for all of these Latin-1 marks in one pass. It gives the first place of each one that is there. */
-export function firstPlacesOf(marks: readonly string[]): (bytes: Buffer, from: number) => Map<string, number> {
-  const sieve = new Sieve(marks.map((mark) => [...mark]));
-  const beginningWith = Array.from({ length: 256 }, (_, byte) => marks.filter((mark) => mark.charCodeAt(0) === byte));
-  return (bytes, from) => {
-    const firsts = new Map<string, number>();
-    for (let start = from; start < bytes.length; start += CHUNK) {
-      for (const at of sieve.placesIn(bytes, start, Math.min(bytes.length, start + CHUNK))) {
-        for (const mark of beginningWith[bytes[at] as number] as string[]) {
-          if (standsAt(bytes, mark, at) && !firsts.has(mark)) firsts.set(mark, at);
-        }
-      }
-    }
-    return firsts;
-  };
 }

@@ -22,6 +22,7 @@ export function headerBlock(file: Sample): string {
 export function isMime(file: Sample): boolean {
   if (file.once(isMailbox)) return false;
   const block = file.once(headerBlock);
+  if (block === "") return false;
   const names = new Set(Array.from(block.matchAll(KNOWN_FIELD), (match) => match[1]?.toLowerCase()));
   return names.size >= 2 || /^content-type[ \t]*:\s*(?:multipart|message)\//im.test(block);
 }

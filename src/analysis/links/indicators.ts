@@ -37,14 +37,19 @@ class Collector {
 
   link(written: string): void {
     if (this.#seen.has(written)) return;
-    if (this.#seen.size < MOST) keep(this.#seen, written);
+    if (this.#seen.size < MOST) this.#seen.add(written);
     for (const { url, service } of trailOf(written)) {
-      if (!BOILERPLATE.test(url.href) && this.host(url.hostname)) keep(service ? this.#wrappers : this.#urls, url.href);
+      if (!BOILERPLATE.test(url.href) && this.host(url.hostname)) (service ? this.#wrappers : this.#urls).add(url.href);
     }
+  }
+
+  hasHost(name: string): boolean {
+    return this.#domains.has(name) || this.#addresses.has(name);
   }
 
   /** Returns whether it is one. */
   host(written: string): boolean {
+    if (this.hasHost(written)) return true;
     const host = (/[^\0-~]/.test(written) ? domainToASCII(written) : written).replace(/^\[|\]$|\.$/g, "");
     if (isIP(host)) keep(this.#addresses, host);
     else if (/^(?:[\w-]+\.)+[a-z][a-z\d-]+$/.test(host)) keep(this.#domains, host);

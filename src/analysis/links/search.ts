@@ -12,6 +12,8 @@ export interface Finder {
   link(written: string, at: number): void;
   /** A host name or an IP address that is no part of a link. */
   host(name: string): void;
+  /** True if it need not hear of this one again. */
+  hasHost?(name: string): boolean;
 }
 
 export const LONGEST_URL = 16_384;
@@ -54,6 +56,9 @@ const RESTS: Record<Medium, RegExp> = {
   // In code these marks end a string or a command. In prose they belong to a link that goes on after them.
   prose: restOfLink(String.raw`${ASCII_PIECE}|${LETTER}|['|](?=[\w%&=/|])`),
 };
+/** Most links are plain ASCII up to a space or a quotation mark, which is far quicker to match. */
+const PLAIN_REST = /[!#-&(-9;=?-[\]_a-z~]*/y;
+const PLAIN_ENDS = ' \t\r\n\0"<>';
 /** An apostrophe before the path, or a bar before the query, is the text's own. */
 const BEFORE_STRAY_MARK = /^[^/?'|]*(?=')|^[^?|]*(?=\|)/;
 const IS_LETTER = new RegExp(LETTER, "u");
@@ -95,6 +100,9 @@ export function searchAt(places: number[], text: string, medium: "text" | "bytes
 }
 
 function restAt(text: string, at: number, medium: Medium): string {
+  PLAIN_REST.lastIndex = at;
+  const end = PLAIN_REST.test(text) ? PLAIN_REST.lastIndex : at;
+  if (end - at <= LONGEST_URL && PLAIN_ENDS.includes(text.charAt(end))) return text.slice(at, end);
   const pattern = RESTS[medium];
   pattern.lastIndex = at;
   const whole = pattern.exec(text)?.[0] ?? "";
@@ -113,7 +121,8 @@ function readLink(text: string, colon: number, afterSlashes: number, medium: Med
   if (!rest) return afterSlashes;
   const end = afterSlashes + rest.length;
   const isCutInHost = !rest.includes("/") && NAME_GOES_ON.test(text.slice(end, end + 3));
-  if (!isCutInHost && !NAMESPACE_ATTRIBUTE.test(before)) finder.link(`${scheme}://${tidy(rest)}`, start);
+  const isNamespace = before.includes("xmlns") && NAMESPACE_ATTRIBUTE.test(before);
+  if (!isCutInHost && !isNamespace) finder.link(`${scheme}://${tidy(rest)}`, start);
   const inner = rest.search(/:\\?\/\\?\//);
   return inner < 0 ? end : afterSlashes + inner;
 }
@@ -126,12 +135,11 @@ function derLength(before: string): number {
 }
 
 function startOfHost(text: string, dot: number, medium: Medium): number {
-  const belongs = (character: string) =>
-    character < "\x80"
-      ? IS_HOST_CHARACTER[character.charCodeAt(0)]
-      : medium !== "bytes" && IS_LETTER.test(character) && !IS_UNSPACED.test(character);
+  const belongs = (at: number) =>
+    IS_HOST_CHARACTER[text.charCodeAt(at)] ??
+    (medium !== "bytes" && IS_LETTER.test(text.charAt(at)) && !IS_UNSPACED.test(text.charAt(at)));
   let start = dot;
-  while (start > 0 && dot - start < LONGEST_HOST && belongs(text.charAt(start - 1))) start--;
+  while (start > 0 && dot - start < LONGEST_HOST && belongs(start - 1)) start--;
   if (text[start - 1] === "%" && /^[\da-f]{2}/i.test(text.slice(start, start + 2))) start += 2;
   return start + (/^(?:.*\.\.)?\.*/.exec(text.slice(start, dot))?.[0].length ?? 0);
 }
@@ -139,6 +147,7 @@ function startOfHost(text: string, dot: number, medium: Medium): number {
 function readHost(text: string, dot: number, end: number, medium: Medium, finder: Finder): number {
   const start = startOfHost(text, dot, medium);
   const written = text.slice(start, end);
+  if (medium !== "prose" && finder.hasHost?.(written)) return end;
   const before = text.slice(Math.max(0, start - 12), start);
   if (/\d/.test(text.charAt(end - 1))) {
     const isVersion = /\.0$|^\d\.\d\d?\./.test(written) || /vers\w{0,4}\W{0,4}$/i.test(before);
@@ -180,6 +189,7 @@ function mayHaveCapitals(written: string, ending: string, medium: Medium): boole
 
 /** Undoes escapes, and drops the sentence's punctuation and a bracket that the link did not open. */
 function tidy(written: string): string {
+  if (!/[\\;()[\]]/.test(written) && !".,:!?*".includes(written.slice(-1))) return written;
   const rest = written.replaceAll("\\/", "/").replaceAll("&amp;", "&");
   let depth = 0;
   const end = [...rest.matchAll(/[()[\]]/g)].find(([bracket]) => {

@@ -6,6 +6,8 @@ const MAX_WRITE = 1024 ** 3;
 const HEADER_SIZE = 8;
 const LOCK = 0;
 const LENGTH = 1;
+/** The threads seldom meet, so looking again costs less than a notice after every reply. */
+const RETRY_MS = 0.5;
 
 /**
  * Replies on their way to the parent. A write for each would cost more than scanning a small file does, so they
@@ -50,10 +52,9 @@ export class Outbox<Message = Reply> {
   }
 
   #locked(work: () => void): void {
-    while (Atomics.compareExchange(this.#header, LOCK, 0, 1) !== 0) Atomics.wait(this.#header, LOCK, 1);
+    while (Atomics.compareExchange(this.#header, LOCK, 0, 1) !== 0) Atomics.wait(this.#header, LOCK, 1, RETRY_MS);
     work();
     Atomics.store(this.#header, LOCK, 0);
-    Atomics.notify(this.#header, LOCK);
   }
 }
 

@@ -1,6 +1,8 @@
 // Where a link leads, as far as its text tells: through mail filters, redirectors and the addresses that it carries.
+
+import { toUrl } from "./standard.ts";
 import { percentDecode, unwrap } from "./unwrap.ts";
-import { absolute, beginsWithHost, opened } from "./written.ts";
+import { absolute, beginsWithHost, INVISIBLE } from "./written.ts";
 
 export interface Stop {
   url: URL;
@@ -42,10 +44,11 @@ const MAY_CARRY = /http|%|aHR0c|SFRUU|eyJ|68747470|=[^&.=]*\.|=[\w+/-]{12}/i;
 export function trailOf(written: string): Stop[] {
   const stops = new Map<string, Stop>();
   const visit = (text: string, depth: number): boolean => {
-    const url = opened(text);
+    const spelling = absolute(text);
+    const url = spelling && toUrl(spelling.replace(INVISIBLE, ""));
     if (!url) return false;
     if (stops.has(url.href)) return true;
-    const stop: Stop = { url, spelling: absolute(text) ?? text };
+    const stop: Stop = { url, spelling };
     stops.set(url.href, stop);
     if (depth === DEEPEST) return true;
     const filter = unwrap(url);

@@ -1,7 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { firstPlacesOf, Sieve } from "../../../src/analysis/hashes/sieve.ts";
+import { Sieve } from "../../../src/analysis/hashes/sieve.ts";
 import { CHUNK } from "../../../src/analysis/hashes/wasm.ts";
+import { Marks } from "../../../src/analysis/marks.ts";
+import { Sample } from "../../../src/analysis/sample.ts";
 
 const few = fc.constantFrom("\0", "P", "K", "\x60", "\xea", "\xff");
 const marks = fc.uniqueArray(fc.string({ unit: few, minLength: 1, maxLength: 6 }), { minLength: 1, maxLength: 20 });
@@ -11,8 +13,9 @@ test("each mark is found where a search for it alone finds it, also across the e
   fc.assert(
     fc.property(marks, lead, fc.string({ unit: few, maxLength: 60 }), (wanted, spaces, text) => {
       const bytes = Buffer.from(" ".repeat(spaces) + text, "latin1");
-      const firsts = firstPlacesOf(wanted)(bytes, 1);
-      for (const mark of wanted) expect(firsts.get(mark) ?? -1).toBe(bytes.indexOf(mark, 1, "latin1"));
+      const [all, file] = [new Marks(), new Sample(bytes)];
+      const firsts = wanted.map((mark) => all.add(mark)).map((firstIn) => firstIn(file));
+      expect(firsts).toEqual(wanted.map((mark) => bytes.indexOf(mark, 0, "latin1")));
     }),
     { seed: 1, numRuns: 300 },
   );

@@ -1,7 +1,7 @@
 // Archives appended to, or kept whole inside, another file: a picture, a script, a self-extracting program.
 
 import { COMPOUND_MAGIC } from "../../containers/compound.ts";
-import { firstPlacesOf } from "../../hashes/sieve.ts";
+import { marks } from "../../marks.ts";
 import { Problem, TooLarge } from "../../problems.ts";
 import type { UnpackContext, Unpacked } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
@@ -13,7 +13,8 @@ import { GZIP_MAGIC, gunzip } from "./gzip.ts";
 /** OLE, winmail.dat, OneNote and PDF: their own readers take out what is inside. */
 const HAS_OWN_READER = [COMPOUND_MAGIC, "\x78\x9f\x3e\x22", "\xe4\x52\x5c\x7b", "%PDF"];
 const MOST_FAILED_GZIPS = 256;
-const findMagics = firstPlacesOf([...FINDERS.map(({ magic }) => magic), GZIP_MAGIC]);
+const MARKED_FINDERS = FINDERS.map((finder) => ({ ...finder, firstIn: marks.add(finder.magic) }));
+const firstGzipIn = marks.add(GZIP_MAGIC);
 
 /** Each archive found becomes an inner file, which its own format's reader then opens. */
 export async function* embeddedArchives(file: Sample, context: UnpackContext): AsyncGenerator<Unpacked> {
@@ -23,9 +24,9 @@ export async function* embeddedArchives(file: Sample, context: UnpackContext): A
   if (file.has(COMPOUND_MAGIC) && bytes.length % 512 === 0) return yield* appended?.items ?? [];
   const onlyAtEnd = HAS_OWN_READER.some((magic) => file.has(magic));
   const spans: (Span & { extension: string })[] = [];
-  const firsts = findMagics(bytes, 1);
-  for (const { extension, magic, measure } of FINDERS) {
-    let at = firsts.get(magic) ?? -1;
+  for (const { extension, magic, measure, firstIn } of MARKED_FINDERS) {
+    const first = firstIn(file);
+    let at = first === 0 ? bytes.indexOf(magic, 1, "latin1") : first;
     while (at >= 0) {
       const span = measure(bytes, at);
       if (span && span.start > 0 && (!onlyAtEnd || span.end === bytes.length)) spans.push({ ...span, extension });
@@ -34,7 +35,7 @@ export async function* embeddedArchives(file: Sample, context: UnpackContext): A
     }
   }
   try {
-    const last = firsts.has(GZIP_MAGIC) && (await appendedGzip(bytes, context.maxBytes()));
+    const last = firstGzipIn(file) >= 0 && (await appendedGzip(bytes, context.maxBytes()));
     if (last) spans.push({ ...last, extension: "gz" });
   } catch (error) {
     yield { name: "", error };

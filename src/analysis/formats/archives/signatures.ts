@@ -1,13 +1,17 @@
 // Structure checks for formats whose magic number alone is too short to go by.
 import { crc32 } from "node:zlib";
+import { marks } from "../../marks.ts";
 import type { Sample } from "../../sample.ts";
 
 export const ZSTD_MAGIC = "\x28\xb5\x2f\xfd";
 const SECTOR = 512;
+const NSIS_MAGIC = "\xef\xbe\xad\xdeNullsoftInst";
+const firstNsisMagicIn = marks.add(NSIS_MAGIC);
 const isPowerOfTwo = (value: number): boolean => value > 0 && (value & (value - 1)) === 0;
 
-export const opensWith = (file: Sample, pattern: RegExp): boolean =>
-  pattern.test(file.bytes.toString("latin1", 0, 128));
+const openingOf = (file: Sample): string => file.bytes.toString("latin1", 0, 128);
+
+export const opensWith = (file: Sample, pattern: RegExp): boolean => pattern.test(file.once(openingOf));
 
 /** ARJ's TECHNOTE.TXT: a header of at most 2,600 bytes, then its CRC. */
 export function isArjHeader(bytes: Buffer, at: number): boolean {
@@ -97,10 +101,9 @@ export function isUdf(file: Sample): boolean {
 
 /** NSIS's fileform.h: the installer's data begins on a 512-byte boundary of the program. */
 export function isNsis(file: Sample): boolean {
-  const magic = "\xef\xbe\xad\xdeNullsoftInst";
-  if (!file.has("MZ")) return file.has(magic, 4);
-  let at = file.bytes.indexOf(magic, 0, "latin1");
-  while (at >= 0 && at % SECTOR !== 4) at = file.bytes.indexOf(magic, at + 1, "latin1");
+  if (!file.has("MZ")) return file.has(NSIS_MAGIC, 4);
+  let at = firstNsisMagicIn(file);
+  while (at >= 0 && at % SECTOR !== 4) at = file.bytes.indexOf(NSIS_MAGIC, at + 1, "latin1");
   return at >= 0 && file.bytes.readUInt32LE(at - 4) < 16;
 }
 

@@ -1,4 +1,5 @@
 // Containers that are recognised but cannot be opened, so that they never pass as examined.
+import { marks } from "../../marks.ts";
 import { Problem } from "../../problems.ts";
 import type { Unpacker } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
@@ -45,16 +46,19 @@ const MAGIC: [description: string, magic: string, offset?: number][] = [
 ];
 
 function describe(file: Sample): string | undefined {
-  if (file.has("MZ") && isInnoSetup(file.bytes)) return "an Inno Setup installer";
+  if (file.has("MZ") && isInnoSetup(file)) return "an Inno Setup installer";
   if (isClassicHfs(file)) return "a classic HFS disk image";
   if (isJffs2(file)) return "a JFFS2 flash image";
   if (file.has("\x31\x18\x10\x06") && file.has("\x06\0\0\0", 20)) return "a UBIFS flash image";
   return MAGIC.find(([, magic, offset]) => file.has(magic, offset))?.[0];
 }
 
+const firstInnoTableIn = marks.add("rDlPtS");
+
 /** The loader's table of offsets, and a padded version line, which a program that only mentions Inno Setup lacks. */
-function isInnoSetup(bytes: Buffer): boolean {
-  if (!bytes.includes("rDlPtS")) return false;
+function isInnoSetup(file: Sample): boolean {
+  if (firstInnoTableIn(file) < 0) return false;
+  const { bytes } = file;
   const at = bytes.lastIndexOf("Inno Setup Setup Data (");
   return at >= 0 && /^[ -~]{24,44}\0{20}/.test(bytes.toString("latin1", at, at + 64));
 }

@@ -11,7 +11,7 @@ export interface UuencodedFile {
   isWhole: boolean;
 }
 
-export const hasUuencoded = (text: string): boolean => text.search(BEGIN) >= 0;
+export const hasUuencoded = (text: string): boolean => /begin(?:-base64)? /i.test(text) && text.search(BEGIN) >= 0;
 
 export function* uuencodedFiles(text: string): Generator<UuencodedFile> {
   const begin = new RegExp(BEGIN);

@@ -1,12 +1,14 @@
 // yEnc: "yEncode - A quick and dirty encoding for binaries", version 1.3.
 import { isTextMail } from "../../identify/mail.ts";
+import { marks } from "../../marks.ts";
 import type { Unpacker } from "../../readers.ts";
 
+const firstBeginIn = marks.add("=ybegin ");
 const BEGIN = /^=ybegin (?=[^\r\n]{0,99}size=\d)[^\r\n]{0,200}?name=([^\r\n]{1,255})\r?\n(?:=ypart [^\n]{0,99}\n)?/gm;
 
 export const yenc: Unpacker = {
   name: "yEnc",
-  accepts: (file) => file.bytes.includes("=ybegin ") && file.text.search(BEGIN) >= 0 && !isTextMail(file),
+  accepts: (file) => firstBeginIn(file) >= 0 && file.text.search(BEGIN) >= 0 && !isTextMail(file),
   *unpack(file) {
     const text = file.bytes.toString("latin1");
     for (const match of text.matchAll(BEGIN)) {

@@ -51,9 +51,10 @@ export function walkXml(source: string, visit: (element: XmlElement) => void): v
 
 /** Whether the file is XML whose root has one of these local names and mentions `namespace`. */
 export function hasRoot(file: Sample, names: RegExp, namespace: RegExp): boolean {
-  const tag = file.once(rootTag);
-  return names.test(localName(/^<([^\s/>]*)/.exec(tag)?.[1] ?? "")) && namespace.test(tag);
+  return names.test(file.once(rootName)) && namespace.test(file.once(rootTag));
 }
+
+const rootName = (file: Sample): string => localName(/^<([^\s/>]*)/.exec(file.once(rootTag))?.[1] ?? "");
 
 function rootTag(file: Sample): string {
   // Blanks and comments can push the root out of the head.

@@ -7,7 +7,7 @@ import { isPdf, versionOf } from "./header.ts";
 
 export const pdfInspector: Inspector = {
   name: "pdf",
-  accepts: isPdf,
+  accepts: (file) => file.once(isPdf),
   inspect(file) {
     const document = file.once(openPdf);
     const version = versionOf(file.bytes) ?? null;

@@ -25,7 +25,7 @@ const BLOCK_CHARACTER = /[█▀▄■]/;
 
 export const pdfPagesInspector: Inspector = {
   name: "pictures",
-  accepts: isPdf,
+  accepts: (file) => file.once(isPdf),
   inspect: (file, context) =>
     lookAt(context, ITS_PAGES, async (look) => {
       if (!look.mayLook(ITS_PAGES)) return;

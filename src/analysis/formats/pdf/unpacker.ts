@@ -15,7 +15,7 @@ const MAX_SCRIPT_FILES = 100;
 
 export const pdfUnpacker: Unpacker = {
   name: "pdf",
-  accepts: isPdf,
+  accepts: (file) => file.once(isPdf),
   async *unpack(file, context) {
     let document = file.once(openPdf);
     if (document.security?.isLocked) {

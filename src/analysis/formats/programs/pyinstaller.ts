@@ -1,5 +1,6 @@
 // Python programs frozen by PyInstaller: its manual's "Inspecting Archives", on CArchive and ZlibArchive.
 import { inflateSync } from "node:zlib";
+import { marks } from "../../marks.ts";
 import { Problem, TooLarge } from "../../problems.ts";
 import type { UnpackContext, Unpacked, Unpacker } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
@@ -7,6 +8,7 @@ import { Fields } from "./fields.ts";
 import { unmarshal } from "./marshal.ts";
 
 const COOKIE = "MEI\x0c\x0b\x0a\x0b\x0e";
+const firstCookieIn = marks.add(COOKIE);
 /** Since version 2.1 the cookie ends with the name of Python's library. */
 const COOKIE_SIZES = [88, 24];
 const MAX_COOKIES_TRIED = 16;
@@ -35,7 +37,9 @@ interface Archive {
 }
 
 /** The loader holds the cookie's first bytes too, and a signature or ELF's sections may follow the real one. */
-function archiveOf({ bytes }: Sample): Archive | "damaged" | undefined {
+function archiveOf(file: Sample): Archive | "damaged" | undefined {
+  if (firstCookieIn(file) < 0) return undefined;
+  const { bytes } = file;
   const fields = new Fields(bytes, true);
   let isDamaged = false;
   let at = bytes.lastIndexOf(COOKIE, undefined, "latin1");
