@@ -1,13 +1,14 @@
 // Whom a mail claims to speak for, by its sender's name or in its text, and whether its address bears that out.
 import type { Sign } from "../report.ts";
 import { labelOf, ownerOf } from "./knowledge.ts";
-import { display } from "./letter.ts";
+import { display, WEB_PAGE } from "./letter.ts";
 import { isTenant, type Reading, type Sender } from "./reading.ts";
 import type { Route } from "./routes.ts";
 import { type SignName, sign } from "./signs.ts";
 import { plainWords, wordCount } from "./text.ts";
 
 const ADDRESS_IN_NAME = /(?<![\w.+-])[\w.+-]+@([\w-]+(?:\.[\w-]+)+)/;
+const MAIL_SERVER = /^(?:mailer-daemon|postmaster)@/;
 const SIGNATURE_LINES = 4;
 const SIGNATURE_WORDS = 8;
 const NAME_WORDS = 2;
@@ -23,6 +24,7 @@ export function claimsIn(reading: Reading): Sign[] {
   const { sender, letter } = reading;
   // A list puts its members' names, whatever they are, on its own address.
   if (letter.audience === "list" && / via /i.test(sender.name)) return [];
+  if (isBounce(reading)) return [];
   if (sender.isInside) return misleadingName(reading);
   const brand = brandInName(reading);
   if (sender.isBrand) return [...misleadingName(reading), ...brand];
@@ -33,6 +35,13 @@ export function claimsIn(reading: Reading): Sign[] {
     ...(letter.audience === "list" ? [] : mailSystemClaimed(reading)),
     ...(letter.audience === "list" || brand.length > 0 ? [] : brandInText(reading)),
   ];
+}
+
+/** Any server reports on undelivered mail in a mail system's name, but offers no button and asks for nothing. */
+function isBounce({ sender, routes, wording, letter }: Reading): boolean {
+  if (!MAIL_SERVER.test(sender.address)) return false;
+  const hasButton = routes.some(({ link }) => link.text) || letter.attachmentNames.some((name) => WEB_PAGE.test(name));
+  return !hasButton && !wording.says("sign-in") && !wording.says("open");
 }
 
 function misleadingName({ sender, letter, otherReply }: Reading): Sign[] {
@@ -114,7 +123,8 @@ function organisationClaimed(reading: Reading): Sign[] {
   if (!name) return isHostedService(reading) ? [] : signedAsOrganisation(reading);
   // A service that writes on the organisation's behalf gives its own name too.
   const isService = sender.namesItself && !plainWords(labelOf(sender.domain)).includes(name);
-  return isService ? [] : claim("Mail.OrganisationClaimed", isHostedService(reading) ? 15 : 30, sender);
+  const level = isHostedService(reading) ? 15 : reading.strangers.length > 0 ? 35 : 30;
+  return isService ? [] : claim("Mail.OrganisationClaimed", level, sender);
 }
 
 /** Honest mail hangs together: its name, its address and its links are one firm's or one person's. */

@@ -12,7 +12,7 @@ import { pressureIn, READ_CHARACTERS, requestsIn, Wording } from "./wording.ts";
 const MOST_WORDS_AROUND_BUTTON = 60;
 const LETTERHEAD_WORDS = 6;
 const MOST_SITES = 2;
-const BAIT: Topic[] = ["secret", "mail-system", "card", "threat", "salary"];
+const BAIT: Topic[] = ["secret", "mail-system", "threat", "salary"];
 
 export function documentSigns(text: string, links: Link[], knowledge: Knowledge): Sign[] {
   const routes = routesOf(
@@ -53,6 +53,10 @@ export function documentSigns(text: string, links: Link[], knowledge: Knowledge)
       ? [sign("Lure.BorrowsBrand", 20, mention.words, { ...more, brand: mention.brand.name })]
       : [];
   if (requests.some(({ name }) => name === "Lure.AsksToCall")) signs.push(...borrowed({}));
+  // An Office file's QR code is read as a picture of its own, and meets these signs only in the story.
+  if (isBare && routes.length === 0 && wording.says("open")) {
+    signs.push(...(heading ? borrowed({}) : []), ...(pretext ? [sign("Lure.Pretext", 15, pretext)] : []));
+  }
   if (strangers.length > MOST_SITES) return signs;
 
   const invites = (label: string) => knowledge.words.find("open", label) ?? knowledge.words.find("sign-in", label);
@@ -76,6 +80,11 @@ export function documentSigns(text: string, links: Link[], knowledge: Knowledge)
     if (pretext) signs.push(sign("Lure.Pretext", isBare ? 20 : 15, pretext, about(route)));
     if (asks || pretext || (heading && isBare)) signs.push(...borrowed(about(route)));
   }
+  // A site that the text names is no surprise, unless the mail around it has a false sender.
+  const announced = oneForEachSite(foreign.filter(({ link }) => link.isCode)).filter(
+    ({ host }) => !strangers.some((route) => route.host === host),
+  );
+  signs.push(...announced.map((route) => sign("Lure.LinkInCode", 10, route.host, about(route))));
   return [...signs, ...personalLinks(strangers, knowledge), ...disguisedLinks(foreign, knowledge, true)];
 }
 

@@ -111,6 +111,8 @@ export function letterFrom(sender: Correspondent, subject: string, text: string,
   };
 }
 
+export const WEB_PAGE = /\.(?:[sx]?html?|svg|mht(?:ml)?)$/i;
+
 /** What a mail's bodies are called as inner files. No attachment gets these names. */
 export const BODY_NAMES = { text: "body.txt", html: "body.html" } as const;
 export const isBodyName = (name: string): boolean => name === BODY_NAMES.text || name === BODY_NAMES.html;

@@ -3,7 +3,7 @@ import { revealHidden } from "../../format.ts";
 import type { Sign } from "../report.ts";
 import { claimsIn } from "./claims.ts";
 import { type Knowledge, ownerOf } from "./knowledge.ts";
-import { display, type Letter } from "./letter.ts";
+import { display, type Letter, WEB_PAGE } from "./letter.ts";
 import { type Reading, readingOf } from "./reading.ts";
 import {
   about,
@@ -34,7 +34,6 @@ const FEW_SITES = 3;
 /** A newsletter's preview line is hidden too, but is shorter than this. */
 const LONG_HIDDEN_TEXT = 250;
 const FEW_WORDS = 5;
-const WEB_PAGE = /\.(?:[sx]?html?|svg|mht(?:ml)?)$/i;
 const SHOP_TALK = /^Lure\.(?:AsksForGiftCards|Windfall|AsksForFavour)$/;
 const FALSE_PERSON = /^Mail\.(?:Executive|Organisation|OwnDomain|Correspondent)/;
 
@@ -50,14 +49,20 @@ export function mailSigns(letter: Letter, knowledge: Knowledge): Sign[] {
   return [...ownSigns(reading), ...notesForStory(reading)];
 }
 
-function notesForStory({ letter, knowledge, sender, wording, sites, routes, isVouchedFor }: Reading): Sign[] {
+/** A stolen account mostly sends "shared documents". The organisation's departments do announce payslips and voicemail. */
+function hasBait({ wording, sender, knowledge }: Reading): boolean {
+  return (
+    wording.says("pretext") !== undefined && !(sender.isInside && knowledge.words.find("department", sender.words))
+  );
+}
+
+function notesForStory(reading: Reading): Sign[] {
+  const { letter, sender, sites, routes, isVouchedFor } = reading;
   if (routes.length + letter.attachmentNames.length === 0 || sites.length === 0) return [];
   const isColleague = isVouchedFor && sender.isInside && letter.authenticity.outcome === "passed";
-  // Departments announce payslips and voicemail. From a person's account, what is "waiting" is the usual bait.
-  const isBait = wording.says("pretext") && !knowledge.words.find("department", sender.words);
   return [
     { name: SENDERS_SITES, level: 0, reason: "These sites are the sender's.", evidence: sites.join(" ") },
-    ...(isColleague && !isBait ? [{ name: FROM_COLLEAGUE, level: 0, reason: "A colleague sent it." }] : []),
+    ...(isColleague && !hasBait(reading) ? [{ name: FROM_COLLEAGUE, level: 0, reason: "A colleague sent it." }] : []),
   ];
 }
 
@@ -85,11 +90,12 @@ function ownSigns(reading: Reading): Sign[] {
     reading.isBrief &&
     !pretext &&
     (wording.says("account") ?? wording.amount ?? wording.says("disown"));
-  const isFreeToAsk = sender.isFreeMail && letter.audience !== "list" && (pretext || requests.length > 0);
+  const mayAsk = pretext || requests.length > 0 || (letter.attachmentNames.length > 0 && wording.says("charge"));
+  const isFreeToAsk = sender.isFreeMail && letter.audience !== "list" && mayAsk;
   return [
     ...identity,
     ...(isFreeToAsk ? [sign("Mail.FromFreeMail", 15, display(sender), { about: sender.domain })] : []),
-    ...replySigns(reading, requests),
+    ...replySigns(reading, requests, poses),
     ...disguiseSigns(letter),
     ...(pretext && hasWayOut ? [sign("Lure.Pretext", 15, pretext)] : []),
     ...(matter && requests.length === 0 ? [sign("Lure.AboutYourAccount", 10, matter)] : requests),
@@ -123,17 +129,18 @@ function personalRequests(reading: Reading, identity: Sign[]): Sign[] {
   // From someone who may not be who they say, any talk of money is the request, however it is put.
   const isDoubted = sender.isInside || isFalsePerson(identity, wording);
   const isPrivate = sender.isFreeMail || (routes.length === 0 && knowledge.isFreeMail(otherReply?.domain ?? ""));
-  const isBareNote = isPrivate && reading.isBrief && letter.attachmentNames.length === 0 && !wording.says("payment");
+  const isBill = wording.says("payment") ?? (sender.isFreeMail && sender.isPersonal && wording.says("invoice"));
+  const isBareNote = isPrivate && reading.isBrief && letter.attachmentNames.length === 0 && !isBill;
   return isDoubted || isBareNote ? [...requests, ...moneyTalk(wording, isDoubted)] : requests;
 }
 
-function strangeWaysOut({ strangers, letter, knowledge, sender, wording, isVouchedFor, linksHome }: Reading): Sign[] {
+function strangeWaysOut(reading: Reading): Sign[] {
+  const { strangers, letter, knowledge, sender, wording, isVouchedFor, linksHome } = reading;
   const links = strangers.length > FEW_SITES || letter.audience === "list" ? [] : strangers;
   const page = letter.attachmentNames.find((name) => WEB_PAGE.test(name));
   // Colleagues point to outside services all day, and firms to those that take their payments or ship their goods.
   const isKnown = isVouchedFor || linksHome || (sender.namesItself && !wording.says("sign-in"));
-  // A stolen account mostly sends "shared documents".
-  const isUsual = isKnown && letter.authenticity.outcome === "passed" && !wording.says("pretext");
+  const isUsual = isKnown && letter.authenticity.outcome === "passed" && !hasBait(reading);
   return [
     ...links.map((route) => sign("Lure.LinkLeadsAway", isUsual ? 10 : 15, route.host, about(route))),
     ...(isUsual || letter.audience !== "personal" ? [] : personalLinks(links, knowledge)),
@@ -141,15 +148,14 @@ function strangeWaysOut({ strangers, letter, knowledge, sender, wording, isVouch
   ];
 }
 
-function replySigns({ letter, knowledge, sender, otherReply }: Reading, requests: Sign[]): Sign[] {
+function replySigns({ letter, knowledge, sender, otherReply }: Reading, requests: Sign[], poses: boolean): Sign[] {
   // Sharing services have replies go to the person who shared.
   const isSharingService = sender.isBrand && letter.authenticity.outcome === "passed";
   if (!otherReply || knowledge.isOwn(otherReply.domain) || isSharingService) return [];
   const evidence = `From ${display(sender)}, replies to ${display(otherReply)}`;
   const aboutReply = { about: otherReply.domain };
-  const wantsAnswer = requests.some(
-    (request) => isOnTrust(request) || (letter.links.length === 0 && request.level >= 20),
-  );
+  const hasOnlyReply = letter.links.length === 0 && (poses || requests.some(({ level }) => level >= 20));
+  const wantsAnswer = hasOnlyReply || requests.some(isOnTrust);
   if (!wantsAnswer) return [sign("Mail.ReplyGoesElsewhere", 15, evidence, aboutReply)];
   const level = knowledge.isFreeMail(otherReply.domain) || sender.isInside ? 25 : 15;
   return [sign("Mail.RepliesDiverted", level, evidence, aboutReply)];

@@ -102,7 +102,9 @@ function senderOf({ sender = NOBODY, recipients }: Letter, wording: Wording, kno
     isInside: knowledge.orgDomains.length > 0 ? knowledge.isOwn(domain) : isRecipients && !isFreeMail,
     isFreeMail,
     isBrand: !isFreeMail && knowledge.isBrands(domain),
-    namesItself: !isFreeMail && (isCalledAfterName(labelOf(domain)) || wording.names(labelOf(domain))),
+    namesItself:
+      !isFreeMail &&
+      (isCalledAfterName(labelOf(domain)) || wording.names(labelOf(domain)) || wording.spellsOut(labelOf(domain))),
     isPersonal: isCalledAfterName(sender.address.replace(/@.*/, "")),
   };
 }

@@ -15,6 +15,9 @@ const HIGHEST_LEVEL = 65;
 const STRONG_CLAIM = 30;
 /** Wording this strong is worth a warning even where nothing else is wrong. */
 const STRONG_REQUEST = 35;
+/** A picture is weighed without its mail, so only here does a QR code meet a doubtful sender. */
+const DOUBTED_CODE = 30;
+const DOUBTFUL_SENDER = 15;
 /** What an address shows counts from this level on, and as no more unless it is suspicious by itself. */
 const ADDRESS_WEIGHT = 20;
 /** These describe a site's name, which is the sender's choice when the site is its own. */
@@ -85,15 +88,16 @@ function subjectOf(node: Node): Node {
 function tell(subject: Node, findings: Finding[]): Finding[] {
   const sites = findings.flatMap(({ name, evidence = "" }) => (name === SENDERS_SITES ? evidence.split(" ") : []));
   const poses = findings.some(isPosing);
+  const isDoubted = findings.some(({ name, level }) => aspectOf(name) === "sender" && level >= DOUBTFUL_SENDER);
   const threads = findings
     .filter((finding) => poses || !isAtSenders(finding, subject, sites))
-    .flatMap((finding) => threadOf(finding) ?? []);
+    .flatMap((finding) => threadOf(finding, isDoubted) ?? []);
   const leading = ORDER.flatMap((aspect) => strongestOf(threads, aspect) ?? []);
   const total = leading.reduce((sum, { weight }) => sum + weight, 0);
   const has = (...aspects: Aspect[]) => leading.some(({ aspect }) => aspects.includes(aspect));
   const hasStrong = (...aspects: Aspect[]) =>
     leading.some(({ aspect, weight }) => aspects.includes(aspect) && weight >= STRONG_CLAIM);
-  const leadsAstray = has("route") && (poses || (has("sender") && has("target")));
+  const leadsAstray = has("route") && (poses || (has("sender") && (has("target") || hasStrong("route"))));
   const isAfterSomething = has("request", "pretext") || hasStrong("sender", "disguise") || leadsAstray;
   const needed = findings.some(({ name }) => name === FROM_COLLEAGUE) ? COLLEAGUES_TOTAL : STORY_TOTAL;
   const holds = leading.length > 1 && total >= needed && isAfterSomething;
@@ -112,10 +116,13 @@ function isAtSenders({ name, level, about, engine, node }: Finding, subject: Nod
   return sites.includes(ownerOf(URL.parse(about)?.hostname ?? about));
 }
 
-function threadOf(finding: Finding): Thread | undefined {
+function threadOf(finding: Finding, isDoubted: boolean): Thread | undefined {
   const { name, level, reason, engine } = finding;
   const aspect = engine === "lures" ? aspectOf(name) : undefined;
-  if (aspect) return { finding, aspect, weight: level, clause: reason.replace(/^It |\.(?: [A-Z].*)?$/g, "") };
+  if (aspect) {
+    const weight = isDoubted && name === "Lure.LinkInCode" ? DOUBTED_CODE : level;
+    return { finding, aspect, weight, clause: reason.replace(/^It |\.(?: [A-Z].*)?$/g, "") };
+  }
   if (level < ADDRESS_WEIGHT) return undefined;
   const weight = level < SUSPICIOUS_LEVEL ? ADDRESS_WEIGHT : level;
   if (name.startsWith("Url.") && (level >= SUSPICIOUS_LEVEL || !USUAL_IN_NEWSLETTERS.test(name)))

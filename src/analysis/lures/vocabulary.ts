@@ -5,8 +5,8 @@ import { plainWords } from "./text.ts";
 export const TOPICS = [
   ...["sign-in", "card", "payment", "transfer", "bank-change", "gift-cards", "opener", "command"],
   ...["charge", "disown", "cancel", "call", "extortion", "windfall"],
-  ...["threat", "deadline", "today", "secrecy", "mail-system", "pretext", "open", "denial"],
-  ...["account", "money", "bank", "salary", "secret", "instead", "check-back"],
+  ...["threat", "deadline", "today", "secrecy", "away", "mail-system", "pretext", "open", "denial"],
+  ...["account", "money", "bank", "salary", "secret", "invoice", "instead", "check-back"],
   ...["department", "service", "filler", "executive", "your"],
 ] as const;
 export type Topic = (typeof TOPICS)[number];

@@ -48,7 +48,7 @@ export class Wording {
     const introduces = (paragraph: string, next = "") =>
       IBAN.test(next) && (words.find("account", plainWords(paragraph)) ?? words.find("bank", plainWords(paragraph)));
     const beside = this.text.split("\n\n").filter((each, at, all) => IBAN.test(each) || introduces(each, all[at + 1]));
-    return words.find(topic, ...beside.flatMap(sentencesOf));
+    return words.find(topic, ...beside.flatMap(sentencesOf).filter((each) => !words.find("denial", each)));
   }
 
   get phone(): string | undefined {
@@ -67,6 +67,19 @@ export class Wording {
     return this.sentences.find(
       (sentence, at) => words.find(first, sentence) && words.find(second, ...this.sentences.slice(at, at + 2)),
     );
+  }
+
+  /** Whether a line of its own gives the name for which these initials stand: "Lorenz Kuhn Partner" for `lk-partner`. */
+  spellsOut(label: string): boolean {
+    const [initials = "", ...rest] = plainWords(label).split(" ");
+    if (initials.length < (rest.length > 0 ? 2 : 3)) return false;
+    return this.sentences.slice(1).some((line) => {
+      const words = line.split(" ");
+      const first = words.map((word) => word.charAt(0)).join("");
+      return (
+        words.length <= initials.length + 2 && first.startsWith(initials) && rest.every((word) => words.includes(word))
+      );
+    });
   }
 
   /** Whether it names the owner of a site, as a firm's own letters do. */
@@ -165,7 +178,7 @@ function callBack(wording: Wording, isSigned: boolean): Sign[] {
 export function pressureIn(wording: Wording, requests: Sign[], isFalsePerson = false): Sign[] {
   const signs = signFor(wording, "threat", "Lure.Threat", 15);
   if (isFalsePerson || requests.some(isOnTrust)) {
-    signs.push(...signFor(wording, "secrecy", "Lure.Secrecy", 15));
+    signs.push(...signFor(wording, wording.says("secrecy") ? "secrecy" : "away", "Lure.Secrecy", 15));
     // Any meeting or favour is wanted soon; haste about money is another matter.
     const level = isFalsePerson || requests.some((request) => isOnTrust(request) && request.level >= 35) ? 15 : 10;
     const isWeighty = requests.some((request) => request.level >= (isFalsePerson ? 20 : 25));

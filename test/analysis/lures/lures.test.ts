@@ -56,6 +56,7 @@ describe("a lure is suspicious, and its story names the sign", () => {
     ["Lure.AboutMoney", "Luc <luc@free.example>", "Il faut 96 000 € ce jour.\nLuc, directeur général"],
     ["Lure.NewBankDetails", "Jo <jo@larch.example>", `Use ${IBAN} this time, today.`],
     ["Lure.AsksToCall", "Orders <x81@free.example>", "Three years: $449.99\n+1 (888) 555-0142"],
+    ["Mail.RepliesDiverted", COLLEAGUE, "Write back.", { dmarc: "fail", headers: ["Reply-To: r@free.example"] }],
     ["Lure.LinkNamesYou", "Alerts <a@tarvo.example>", link(`https://klimb.example/#${btoa("kim@oakhollow.example")}`)],
     ["Mail.ConsentLink", "Alerts <a@tarvo.example>", link(CONSENT)],
   ])("%s: %s", async (name, from, html, options) => {
@@ -89,6 +90,12 @@ describe("a lure is suspicious, and its story names the sign", () => {
       `<html><p>${heading}</p><p>Two files, 14 MB.</p>${link("https://klimb.example/", "Here")}`;
     expect((await scan(page("WeTransfer"))).verdict).toBe("suspicious");
     expect((await scan(page("Lunch talk on WeTransfer"))).verdict).toBe("undetected");
+  });
+
+  it("counts an attached page that is only a frame", async () => {
+    const page = attachment(Buffer.from('<html><iframe src="https://klimb.example/a"></iframe>'), "label.html");
+    const { findings } = await scan(mail("Shipping <x@tarvo.example>", "Attached.", { parts: [page] }));
+    expect(findings[0].evidence).toContain("Html.Redirect");
   });
 
   it("judges an invitation by its organiser", async () => {
@@ -150,6 +157,7 @@ describe("ordinary business with several signs is no alarm", () => {
   const [hosted, tenant] = [link("https://app.wagewell.example/"), link("https://oakhollow.desk.example/1")];
   it.each([
     ["a director's reminder", "Anna <anna@abk.example>", "The invoice is urgent.\nAnna, Managing Director"],
+    ["a director who is away", "Sam <sam@abk.example>", "Is the £3,000 in today? I am travelling.\nSam, CEO"],
     ["a trader", "Tom <tom@free.example>", "£480 by transfer, asap.\nTom, Managing Director\n07700 900456"],
     ["a payment service", "Quillbase <a@quillbase.example>", `Update your card or you will be suspended. ${AWAY}`],
     ["a department's portal", "HR <hr@oakhollow.example>", `Your payslip is ready. Sign in to view it. ${AWAY}`],
@@ -177,6 +185,18 @@ describe("ordinary business with several signs is no alarm", () => {
       "a change of bank that asks to be checked",
       "Jo <jo@larch.example>",
       "We have new bank details. The old account will be closed. Check on your usual number.",
+    ],
+    ["an account that is the same", "Jo <jo@larch.example>", `Urgent. Our account has not changed: ${IBAN}`],
+    ["a freelancer's bill", "Ute <ute@free.example>", `My invoice: €420 to ${IBAN}. I am travelling next week.`],
+    [
+      "a bounce",
+      "Mail Delivery <mailer-daemon@larch.example>",
+      "The mailbox is full. See https://help.mta.example/452",
+    ],
+    [
+      "a firm known by its initials",
+      "Eva Lorenz <eva@lk-partner.example>",
+      "Confidential: €180,000 is due today.\nEva Lorenz, Managing Director\nLorenz Kuhn Partner",
     ],
     ["an account in the footer", "Jo <jo@larch.example>", `Urgent: come on Monday instead.\n\n${IBAN}`],
   ])("%s", async (_what, from, html) => expect((await scan(mail(from, html))).verdict).toBe("undetected"));

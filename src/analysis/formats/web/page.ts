@@ -35,6 +35,8 @@ export interface Page {
   /** Where its first form is sent. */
   firstAction?: string;
   refresh?: string;
+  /** What its first frame shows. */
+  frame?: string;
   base?: string;
   /** The address that it tells search engines is its own. */
   canonical?: string;
@@ -116,6 +118,7 @@ class PageReader {
     else if (attributes["http-equiv"]?.trim().toLowerCase() === "refresh") {
       page.refresh ??= refreshTarget(attributes.content ?? "");
     }
+    if (FRAME.test(name)) page.frame ??= attributes.src;
     if (name === "form") page.firstAction ??= this.#action;
     if (name !== "base") this.#readAttributes(name, attributes);
     if (this.#inside === "script") page.scripts.push("");

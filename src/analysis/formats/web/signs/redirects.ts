@@ -28,6 +28,8 @@ export function redirectSigns(file: Sample, page: Page, { redirects }: Behaviour
     const where = url && { evidence: shorten(aboutOf(url), 300), about: aboutOf(url) };
     if (sign) signs.set(`${sign.name} ${url?.hostname}`, { ...sign, ...where });
   }
+  const framed = page.frame && !page.text.trim() && !page.isPartOfSite && opened(page.frame);
+  if (framed) signs.set("frame", { ...FRAMED, evidence: shorten(aboutOf(framed), 300), about: aboutOf(framed) });
   const leaves = file.type.tag === "svg" && code.length < LONGEST_REDIRECT_CODE && LEAVES.exec(code)?.[0];
   return leaves && signs.size === 0 ? [{ ...PICTURE, evidence: leaves }] : [...signs.values()];
 }
@@ -37,6 +39,13 @@ const PICTURE: Sign = {
   level: 55,
   technique: "T1027.017",
   reason: "This picture holds a script that sends the browser to another address.",
+};
+
+const FRAMED: Sign = {
+  name: "Html.Redirect",
+  level: 20,
+  technique: "T1204.001",
+  reason: "The page only shows another site in a frame, so the browser never displays that site's address.",
 };
 
 const HIDDEN: Sign = {
