@@ -1,10 +1,12 @@
 // What reading pictures costs: files without any, one picture or page of each kind, and memory at rest.
 // Usage: node bench/pictures.mjs FOLDER
+// BENCH_EARLIER may name a built checkout of commit 4470746, which read neither pictures nor lures.
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
 import sharp from "sharp";
 import { prepareZXingModule, writeBarcode } from "zxing-wasm/writer";
 import { allFormats } from "../dist/analysis/formats/index.js";
@@ -16,11 +18,13 @@ import { childrenOf } from "../test/support/children.mjs";
 import { median, megabytesOf, startLazaret } from "./serving.mjs";
 
 const ROUNDS = 5;
+const COMPARED_ROUNDS = 10;
 const options = { limits: readSettings({}), detectors: { engines: [], checkUrl: () => [] } };
-const blind = {
+const without = (...names) => ({
   ...allFormats,
-  inspectors: allFormats.inspectors.filter(({ name }) => name !== "pictures" && name !== "document text"),
-};
+  inspectors: allFormats.inspectors.filter(({ name }) => !names.includes(name)),
+});
+const blind = without("pictures", "document text");
 
 async function cpuMilliseconds(work) {
   const before = process.cpuUsage();
@@ -29,30 +33,58 @@ async function cpuMilliseconds(work) {
   return (user + system) / 1000;
 }
 
+/** The least time of each side, in turns, since other work on the machine only ever adds to it. */
+async function leastTimes(sides) {
+  const least = sides.map(() => Number.POSITIVE_INFINITY);
+  for (let round = 0; round < COMPARED_ROUNDS; round++) {
+    for (let turn = 0; turn < sides.length; turn++) {
+      const side = (round + turn) % sides.length;
+      least[side] = Math.min(least[side], await cpuMilliseconds(sides[side]));
+    }
+  }
+  return least;
+}
+
+/** The analysis of the build in this folder, from before pictures were read. */
+async function earlierAnalysis(folder) {
+  const load = (path) => import(pathToFileURL(join(folder, "dist", path)));
+  const [pipeline, settings] = await Promise.all([load("analysis/pipeline.js"), load("settings/index.js")]);
+  const limits = settings.readSettings({});
+  const detectors = { ...options.detectors, allowedFile: () => undefined };
+  const analyse = (bytes) => pipeline.analyseBytes(bytes, { detectors, limits });
+  const { unscanned } = await analyse(Buffer.from("A harmless note"));
+  if (unscanned.length > 0) throw new Error(`BENCH_EARLIER does not scan: ${unscanned[0].reason}`);
+  return analyse;
+}
+
 async function compareWithoutPictures(folder) {
-  const hasPictures = ({ type, children }) =>
-    /^(?:pdf|png|jpeg|gif|bmp|tiff|webp|avif|svg)$/.test(type) || children.some(hasPictures);
-  const totals = { files: 0, blind: 0, seeing: 0 };
+  // The time for programs and for trying passwords would drown any difference.
+  const isLeftOut = ({ type, tags, children }) =>
+    /^(?:pdf|png|jpeg|gif|bmp|tiff|webp|avif|svg|peexe|pedll)$/.test(type) ||
+    tags.includes("encrypted") ||
+    children.some(isLeftOut);
+  const analysis = (formats) => (bytes) => analyseBytes(bytes, { ...options, formats });
+  const { BENCH_EARLIER } = process.env;
+  const sides = Object.entries({
+    "as they are": analysis(allFormats),
+    "the same again, which shows the noise": analysis(allFormats),
+    "without the readers of pictures": analysis(without("pictures")),
+    "without those and the reader of documents' text": analysis(blind),
+    ...(BENCH_EARLIER && { "in BENCH_EARLIER": await earlierAnalysis(BENCH_EARLIER) }),
+  });
+  const totals = sides.map(() => 0);
+  let files = 0;
   for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true }).filter((each) => each.isFile())) {
     const bytes = readFileSync(join(entry.parentPath, entry.name));
-    if (hasPictures(await analyseBytes(bytes, { ...options, formats: blind }))) continue;
-    const sides = [
-      ["blind", blind],
-      ["seeing", allFormats],
-    ];
-    const times = { blind: [], seeing: [] };
-    for (let round = 0; round < ROUNDS; round++) {
-      for (const [side, formats] of sides.reverse()) {
-        times[side].push(await cpuMilliseconds(() => analyseBytes(bytes, { ...options, formats })));
-      }
-    }
-    totals.files++;
-    for (const [side] of sides) totals[side] += median(times[side]);
+    if (isLeftOut(await analysis(blind)(bytes))) continue;
+    const times = await leastTimes(sides.map((side) => () => side[1](bytes)));
+    for (const [side, time] of times.entries()) totals[side] += time;
+    files++;
   }
-  const [seeing, without] = [totals.seeing, totals.blind].map(Math.round);
-  console.log(
-    `${totals.files} files without pictures: ${seeing} ms, and ${without} ms without their readers: ${(seeing / without).toFixed(2)}×`,
-  );
+  console.log(`${files} documents, mails and archives without pictures: ${Math.round(totals[0])} ms of CPU`);
+  for (const [side, [name]] of [...sides.entries()].slice(1)) {
+    console.log(`  ${(totals[0] / totals[side]).toFixed(2)}× the ${Math.round(totals[side])} ms of: ${name}`);
+  }
 }
 
 function pdfOf(content, pages = 1) {

@@ -4,13 +4,14 @@ import { existsSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { delimiter, join } from "node:path";
 
-const { BENCH_RULES, BENCH_FILES, PATH = "" } = process.env;
+const { BENCH_RULES, BENCH_FILES, BENCH_DOCUMENTS, PATH = "" } = process.env;
 
 /** A need in capitals is a variable; any other is a program. */
 const BENCHMARKS = {
   upload: { command: ["upload.mjs", BENCH_RULES], needs: ["BENCH_RULES", "yara", "yarac"] },
   confinement: { command: ["confinement.mjs"], needs: ["bwrap"] },
   scan: { command: ["scan.mjs", BENCH_FILES], needs: ["BENCH_FILES", "time", "7zz"] },
+  documents: { command: ["documents.mjs", BENCH_DOCUMENTS], needs: ["BENCH_DOCUMENTS", "time", "clamscan"] },
   "fuzzy-hashes": { command: ["fuzzy-hashes.mjs"], needs: ["ssdeep", "tlsh"] },
   pictures: { command: ["pictures.mjs", BENCH_FILES], needs: ["BENCH_FILES"] },
   scale: { command: ["scale.mjs"], needs: ["wrk"] },

@@ -23,7 +23,7 @@ class Collector {
   readonly #seen = new Set<string>();
 
   get indicators(): Indicators {
-    const urls = [...new Set([...this.#urls, ...this.#wrappers])];
+    const urls = [...this.#urls].concat([...this.#wrappers].filter((url) => !this.#urls.has(url)));
     return { urls, domains: [...this.#domains], addresses: [...this.#addresses] };
   }
 
