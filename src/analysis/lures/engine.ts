@@ -11,7 +11,10 @@ export function lureEngine(settings: LureSettings): Engine {
     scan(_file, { letter, links, shownText }) {
       if (!letter && !shownText && links.length === 0) return [];
       known ??= new Knowledge(settings);
-      return letter ? mailSigns(letter, known) : documentSigns(shownText, links, known);
+      if (!letter) return documentSigns(shownText, links, known);
+      // A code that is put together from several of a mail's pictures belongs to none of them.
+      const codes = links.filter(({ isCode }) => isCode);
+      return [...mailSigns(letter, known), ...(codes.length > 0 ? documentSigns("", codes, known) : [])];
     },
   };
 }

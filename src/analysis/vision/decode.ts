@@ -57,7 +57,7 @@ async function openEncoded(bytes: Buffer, maxPixels: number): Promise<Picture> {
   };
 }
 
-async function openBitmap(bytes: Buffer): Promise<Picture> {
+export async function openBitmap(bytes: Buffer): Promise<Picture> {
   const sharp = await loadSharp();
   const size = await decoding(() => bitmapSize(bytes));
   const frame = (_: number, side: number) =>

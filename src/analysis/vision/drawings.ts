@@ -1,5 +1,6 @@
 // What a page or a text draws by itself.
 import { Parser } from "htmlparser2";
+import { mosaicsInCells } from "./cells.ts";
 import { openDrawing } from "./decode.ts";
 import { greyFrame } from "./grey.ts";
 import { mayHoldMosaic, mosaicsInMarkup, mosaicsInText, paint } from "./mosaics.ts";
@@ -14,7 +15,7 @@ const NAMESPACES = { xmlns: "http://www.w3.org/2000/svg", "xmlns:xlink": "http:/
 export function drawingsIn(text: string, isMarkup: boolean): (() => Promise<Raster>)[] {
   const mosaics = !mayHoldMosaic(text, isMarkup) ? [] : isMarkup ? mosaicsInMarkup(text) : mosaicsInText(text);
   return [
-    ...mosaics.map((mosaic) => async () => paint(mosaic)),
+    ...[...mosaics, ...mosaicsInCells(text)].map((mosaic) => async () => paint(mosaic)),
     ...(isMarkup ? inlineDrawings(text) : []).map((svg) => async () => greyFrame(await openDrawing(asXml(svg)), 0)),
   ];
 }

@@ -1,5 +1,5 @@
 // Pictures made without a picture file: out of table cells, boxes or block characters.
-import { Parser } from "htmlparser2";
+import { type Handler, Parser } from "htmlparser2";
 import { SMALLEST_CODE } from "./codes.ts";
 import { toneOf } from "./colours.ts";
 import { type Raster, WHITE } from "./raster.ts";
@@ -52,13 +52,17 @@ export function mosaicsInMarkup(markup: string): Mosaic[] {
   const lines = new BlockLines();
   const root: Element = { tone: WHITE, ink: 0, width: 1, span: 0, isPreformatted: false, children: [] };
   const open: Element[] = [];
-  const parser: Parser = new Parser({
+  let parser: Parser;
+  let [from, resumeAt] = [0, 0];
+  const handler: Partial<Handler> = {
     onopentag(name, attributes) {
       const parent = open.at(-1) ?? root;
       const element = elementOf(name, attributes, parent, rules);
       if (!NOT_A_TILE.test(name)) parent.children.push(element);
       if (BREAKS_LINE.test(name)) lines.endLine();
-      if (open.push(element) > MAX_DEPTH) parser.pause();
+      if (open.push(element) <= MAX_DEPTH) return;
+      resumeAt = from + parser.endIndex + 1;
+      parser.pause();
     },
     ontext(text) {
       const element = open.at(-1) ?? root;
@@ -72,8 +76,14 @@ export function mosaicsInMarkup(markup: string): Mosaic[] {
       mosaics.push(mosaic);
       element.children = [];
     },
-  });
-  parser.end(markup);
+  };
+  // The parser slows down with the number of open elements, so a new one takes over where there are too many.
+  for (; from < markup.length; from = resumeAt) {
+    resumeAt = markup.length;
+    open.length = 0;
+    parser = new Parser(handler);
+    parser.end(markup.slice(from));
+  }
   return [...mosaics, ...lines.end()];
 }
 
@@ -137,7 +147,7 @@ function innermost(element: Element): Element {
   return only && !second ? innermost(only) : element;
 }
 
-function isPatterned(mosaic: Mosaic): boolean {
+export function isPatterned(mosaic: Mosaic): boolean {
   const changesIn = (row: Tile[]) => row.filter((tile, at) => at > 0 && tile.tone !== row[at - 1]?.tone).length;
   return mosaic.reduce((sum, row) => sum + changesIn(row), 0) >= FEWEST_CHANGES;
 }

@@ -50,12 +50,58 @@ const rows = (cell, join = (cells) => `<tr>${cells}</tr>`) =>
 const runsOf = (row) => row.map(Number).join("").match(/0+|1+/g);
 const halfBlocks = (top, bottom = []) => top.map((isDark, x) => " ▄▀█"[2 * isDark + Boolean(bottom[x])]).join("");
 
+const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
+
+async function enhancedMetafile() {
+  const packed = (await bitmap(24)).subarray(14);
+  const header = Buffer.concat([words(1, 88), Buffer.alloc(32), Buffer.from(" EMF\0\0\x01\0"), Buffer.alloc(40)]);
+  const fields = [words(81, 80 + packed.length), Buffer.alloc(40), words(80, 48, 128, packed.length - 48, 0, 0, 0, 0)];
+  return Buffer.concat([header, ...fields, packed]);
+}
+
+async function placeableMetafile() {
+  const packed = (await bitmap(1)).subarray(14);
+  const record = [words((28 + packed.length) / 2, 0xf43), Buffer.alloc(20), packed];
+  return Buffer.concat([words(0x9ac6cdd7), Buffer.alloc(36), ...record]);
+}
+
+async function cutUp(columns, lines) {
+  const whole = await (await codePicture()).png().toBuffer();
+  const side = (modules.length + 8) * 4;
+  const [width, height] = [side / columns, side / lines];
+  const parts = Array.from({ length: columns * lines }, async (_, at) => {
+    const area = { left: (at % columns) * width, top: Math.floor(at / columns) * height, width, height };
+    return [`Content-Type: image/png\r\nContent-ID: <p${at}>`, await sharp(whole).extract(area).toBuffer()];
+  });
+  const page = `<p>Scan</p>${parts.map((_, at) => `<img src="cid:p${at}">`).join("")}`;
+  return mailWith(["Content-Type: text/html", page], ...(await Promise.all(parts)));
+}
+
+function worksheet(cell) {
+  const letters = (x) => (x < 26 ? "" : "A") + String.fromCharCode(65 + (x % 26));
+  const cells = modules.map((row, y) => row.map((isDark, x) => `<c r="${letters(x)}${y + 3}"${cell(isDark)}`).join(""));
+  return `<?xml version="1.0"?><worksheet><cols><col width="2.1"/></cols><sheetData>${cells.join("")}</sheetData></worksheet>`;
+}
+
+const wordTable = () =>
+  `<?xml version="1.0"?><w:document><w:tbl>${rows(
+    (isDark) => `<w:tc><w:tcPr><w:shd w:fill="${isDark ? "000000" : "auto"}"/></w:tcPr></w:tc>`,
+    (cells) => `<w:tr>${cells}</w:tr>`,
+  )}</w:tbl></w:document>`;
+
 describe("a QR code is read", () => {
   const encoded = (format, look) => async () =>
     (await codePicture(LINK, look)).toFormat(format, format === "tiff" ? { compression: "lzw" } : {}).toBuffer();
   test.each(
     Object.entries({
       ...Object.fromEntries(["png", "jpeg", "gif", "webp", "tiff"].map((format) => [`in ${format}`, encoded(format)])),
+      "cut into two pictures of a mail": () => cutUp(2, 1),
+      "cut into four": () => cutUp(2, 2),
+      "from a worksheet's fills": () => worksheet((isDark) => ` s="${isDark ? 2 : 1}"/>`),
+      "from a worksheet's noughts and ones": () => worksheet((isDark) => `><v>${Number(isDark)}</v></c>`),
+      "from a Word table": wordTable,
+      "from a table that is nested deeply": () =>
+        `${"<div>".repeat(1200)}<table>${rows((isDark) => `<td bgcolor="${isDark ? "#000" : "#fff"}"></td>`)}</table>`,
       "in a bitmap of two colours": () => bitmap(1),
       "in a bitmap of any colours": () => bitmap(24),
       inverted: encoded("png", { ink: "#fff", paper: "#000" }),
@@ -102,6 +148,16 @@ describe("a QR code is read", () => {
     expect(holder.indicators.urls).toContain(LINK);
     expect([report.unread, report.unscanned]).toEqual([[], []]);
   });
+
+  test.each([enhancedMetafile, placeableMetafile])(
+    "in a metafile's bitmap, and the rest is named: %#",
+    async (make) => {
+      expect(await read(await make())).toMatchObject({
+        codes: [LINK],
+        unread: [expect.stringContaining("lines and words")],
+      });
+    },
+  );
 });
 
 test.each([

@@ -1,5 +1,6 @@
 import type { Formats } from "../../readers.ts";
 import { binhex } from "./binhex.ts";
+import { cutPictureInspectors } from "./cut-pictures.ts";
 import { mailInspectors } from "./inspector.ts";
 import { mbox } from "./mbox.ts";
 import { pgp, smime } from "./secure-mail.ts";
@@ -9,5 +10,5 @@ import { yenc } from "./yenc.ts";
 
 export const mailFormats: Formats = {
   unpackers: [...mailUnpackers, mbox, smime, pgp, uuencode, yenc, binhex],
-  inspectors: mailInspectors,
+  inspectors: [...mailInspectors, ...cutPictureInspectors],
 };

@@ -2,9 +2,10 @@
 import type { InspectContext, Inspector } from "../../readers.ts";
 import type { Sample } from "../../sample.ts";
 import { SMALLEST_CODE } from "../../vision/codes.ts";
-import { canDecode, openPicture, type Picture, Undecodable } from "../../vision/decode.ts";
+import { canDecode, openBitmap, openPicture, type Picture, Undecodable } from "../../vision/decode.ts";
 import { CLOSE_PIXELS, greyFrame, USUAL_PIXELS } from "../../vision/grey.ts";
 import { type Look, lookAt } from "../../vision/look.ts";
+import { bitmapsIn } from "../../vision/metafile.ts";
 import { mayHoldWords } from "../../vision/words.ts";
 
 const THIS = "This picture was";
@@ -19,9 +20,12 @@ export const pictureInspector: Inspector = {
   accepts: ({ type }) => type.group === "image" && type.tag !== "ico" && type.tag !== "cur",
   inspect: (file, context) =>
     lookAt(context, THIS, async (look) => {
-      if (!canDecode(file)) return look.unread(THIS, `there is no decoder for its kind (${file.type.description})`);
+      const { tag, description } = file.type;
       try {
-        await readPicture(file, look, context);
+        if (canDecode(file)) await readPicture(file, look, context);
+        else if ((tag === "emf" || tag === "wmf") && look.isOnShow)
+          await readBitmaps(bitmapsIn(file.bytes, tag), look, context);
+        else look.unread(THIS, `there is no decoder for its kind (${description})`);
       } catch (error) {
         if (!(error instanceof Undecodable)) throw error;
         look.unread(THIS, "it is damaged, or encoded in an unknown way");
@@ -47,6 +51,18 @@ async function readPicture(file: Sample, look: Look, { pictures }: InspectContex
   }
   if (frames.length < picture.frames) {
     look.unread(`${picture.frames - frames.length} of its ${picture.frames} frames were`, `the limit is ${MAX_FRAMES}`);
+  }
+}
+
+/** Word keeps a pasted picture as a metafile around its bitmap. */
+async function readBitmaps(bitmaps: Iterable<Buffer>, look: Look, { pictures }: InspectContext): Promise<void> {
+  look.unread("Its lines and words were", "a metafile is only searched for QR codes in its bitmaps");
+  for (const bytes of bitmaps) {
+    const picture = await openBitmap(bytes);
+    const { width, height } = picture;
+    if (Math.min(width, height) < SMALLEST_CODE || width * height > pictures.limits.maxPixels) continue;
+    if (!look.mayLook("Some of its bitmaps were")) return;
+    await look.readCodes(await greyFrame(picture, 0));
   }
 }
 
