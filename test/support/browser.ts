@@ -7,7 +7,14 @@ import { findProgram, lacks } from "./needs.ts";
 // The headless shell is the same engine without a window of its own to draw for each page.
 const executablePath =
   process.env.CHROMIUM ?? findProgram("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome");
-const QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+const QUIET = [
+  "--disable-quic",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--disable-gpu",
+  "--disable-software-rasterizer",
+];
 
 export const lacksBrowser = (suite) => lacks(suite, "Chromium on PATH or in CHROMIUM", executablePath);
 
@@ -55,7 +62,10 @@ export async function expectSoundPage(page) {
   ]) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(size);
-    const { violations } = await page.evaluate(() => window.axe.run());
+    // Describing every element that passes would take longer than the checks.
+    const violations = await page.evaluate(
+      async () => (await window.axe.run({ resultTypes: ["violations"] })).violations,
+    );
     expect(
       violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`)),
       `${where}, ${colorScheme}`,
