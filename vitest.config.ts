@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { join } from "node:path";
+import { dirname, join, sep } from "node:path";
 import { defineConfig } from "vitest/config";
 import { hasMongod } from "./test/support/mongod.ts";
 
@@ -18,11 +18,26 @@ function projectOf(path) {
 const filesOf = (name) => files.filter((path) => projectOf(path) === name);
 const isForEachStore = (path) => readFileSync(join(import.meta.dirname, path), "utf8").includes("storeKinds");
 
+const SOURCE = join(import.meta.dirname, "src", sep);
+const BUILT = join(import.meta.dirname, "dist", sep);
+
+/** Tests name the source, and Node loads what the build made of it. Transforming it for each project took minutes. */
+const useTheBuild = {
+  name: "use the build",
+  enforce: "pre",
+  resolveId(specifier, importer) {
+    const path = importer && specifier.startsWith(".") ? join(dirname(importer), specifier) : "";
+    return path.startsWith(SOURCE) ? BUILT + path.slice(SOURCE.length).replace(/\.ts$/, ".js") : null;
+  },
+};
+
 function project(name, stores, include = filesOf(name)) {
   return {
+    plugins: [useTheBuild],
     test: {
       name,
       include,
+      server: { deps: { external: [/\/dist\/(?!.*\/test\/)/] } },
       globalSetup: stores.includes("mongodb") ? ["test/support/mongod.ts"] : [],
       // Loading the server costs more than most files' tests, so a process keeps its modules from file to file.
       isolate: false,
