@@ -11,6 +11,7 @@ import { createGate, requireDeclaredAccess } from "./http/access.ts";
 import { describeInvalid, sendJsonError } from "./http/errors.ts";
 import { healthRoutes } from "./http/health.ts";
 import { metrics } from "./http/metrics.ts";
+import { changesNothing } from "./http/session.ts";
 import { limitSlowClients } from "./http/timeouts.ts";
 import type { Context } from "./services/context.ts";
 import { notFound } from "./services/refusal.ts";
@@ -21,6 +22,8 @@ export async function buildApp(context: Context, logger: FastifyBaseLogger): Pro
   const app = Fastify({
     loggerInstance: logger,
     logController: new LogController({ disableRequestLogging: true }),
+    // A logger for each request would cost every look-up more than the few lines that name their request do.
+    childLoggerFactory: (parent) => parent,
     genReqId: () => randomUUID(),
     trustProxy: context.settings.trustProxy,
     routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
@@ -37,14 +40,17 @@ export async function buildApp(context: Context, logger: FastifyBaseLogger): Pro
     done();
   });
   app.addHook("onResponse", (request, reply, done) => {
+    const isRead = changesNothing(request);
+    if (isRead && logger.level !== "debug" && logger.level !== "trace") return done();
     // The route's pattern rather than the URL, which may hold a key, a one-time link or a confidential address.
     const line = {
+      reqId: request.id,
       method: request.method,
       route: request.routeOptions.url,
       status: reply.statusCode,
       ms: Math.round(reply.elapsedTime),
     };
-    request.log[request.method === "GET" || request.method === "HEAD" ? "debug" : "info"](line, "Answered");
+    logger[isRead ? "debug" : "info"](line, "Answered");
     done();
   });
   // Without its hook, so that API calls pay nothing for cookies: http/session.ts reads and writes them.

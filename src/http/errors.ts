@@ -34,7 +34,7 @@ function explain(error: unknown, reply: FastifyReply): Refusal | undefined {
 /** Sets the status and headers for any error, and returns what to tell the caller. Only our own faults are logged. */
 export function refuse(reply: FastifyReply, error: unknown): Refusal {
   const known = explain(error, reply);
-  if (!known) reply.log.error({ err: error }, "A request failed");
+  if (!known) reply.log.error({ reqId: reply.request.id, err: error }, "A request failed");
   const refusal =
     known ?? new Refusal(500, `Something went wrong here. The log has the details under request ${reply.request.id}.`);
   if (refusal.retryAfter !== undefined) reply.header("retry-after", refusal.retryAfter);

@@ -1,6 +1,8 @@
 // Answers that are too large to be held as one string.
+import type { Readable } from "node:stream";
 import type { FastifyReply } from "fastify";
 import { BRANCHES, hasManyRows } from "../analysis/rows.ts";
+import { jsonWithPlot } from "../services/reports/plot.ts";
 import { inChunks, jsonList, textStream } from "../services/text-stream.ts";
 
 const branches = new Set<string>(BRANCHES);
@@ -20,10 +22,14 @@ function* piecesOf(value: object): Generator<string> {
   yield isList ? "]" : "}";
 }
 
-/** The answer itself or, for a large report or a list that comes in batches, a stream of its JSON. */
-export function streamedIfLarge(reply: FastifyReply, answer: object): object {
-  const isBatched = Symbol.asyncIterator in answer;
-  if (!isBatched && !hasManyRows(answer)) return answer;
-  reply.type("application/json; charset=utf-8");
-  return textStream(isBatched ? jsonList(answer as AsyncIterable<unknown[]>) : inChunks(piecesOf(answer)));
+/** What to send: a stream for a large report or a list that comes in batches, else the answer or its JSON. */
+export function payloadOf(reply: FastifyReply, answer: object): object | string {
+  const payload = jsonWithPlot(answer) ?? streamOf(answer);
+  if (payload) reply.type("application/json; charset=utf-8");
+  return payload ?? answer;
+}
+
+function streamOf(answer: object): Readable | undefined {
+  if (Symbol.asyncIterator in answer) return textStream(jsonList(answer as AsyncIterable<unknown[]>));
+  return hasManyRows(answer) ? textStream(inChunks(piecesOf(answer))) : undefined;
 }

@@ -6,7 +6,9 @@ export const DAY = 24 * HOUR;
 const MOST_DATES = 5000;
 const dates = new Map<number, string>();
 
-const digits = (value: number, length: number): string => String(Math.floor(value)).padStart(length, "0");
+const padded = (count: number, length: number): string[] =>
+  Array.from({ length: count }, (_, value) => String(value).padStart(length, "0"));
+const [TWO_DIGITS, THREE_DIGITS] = [padded(60, 2), padded(1000, 3)];
 
 /** What `toISOString` gives, which takes several times as long. A report has five times, and a list hundreds. */
 export function isoTime(time: number): string {
@@ -15,7 +17,7 @@ export function isoTime(time: number): string {
     if (dates.size >= MOST_DATES) dates.clear();
     dates.set(day, new Date(day * DAY).toISOString().slice(0, -"00:00:00.000Z".length));
   }
-  const rest = time - day * DAY;
-  const clock = `${digits(rest / HOUR, 2)}:${digits((rest % HOUR) / MINUTE, 2)}:${digits((rest % MINUTE) / SECOND, 2)}`;
-  return `${dates.get(day)}${clock}.${digits(rest % SECOND, 3)}Z`;
+  const rest = Math.floor(time) - day * DAY;
+  const part = (unit: number): string | undefined => TWO_DIGITS[Math.floor(rest / unit) % 60];
+  return `${dates.get(day)}${part(HOUR)}:${part(MINUTE)}:${part(SECOND)}.${THREE_DIGITS[rest % SECOND]}Z`;
 }

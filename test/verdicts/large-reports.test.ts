@@ -1,6 +1,7 @@
+import { randomBytes } from "node:crypto";
 import { text } from "node:stream/consumers";
 import { beforeAll, describe, expect, test, vi } from "vitest";
-import { streamedIfLarge } from "../../src/http/json.ts";
+import { payloadOf } from "../../src/http/json.ts";
 import { fileKind } from "../../src/services/files/records.ts";
 import { factsOf } from "../../src/services/reports/judge.ts";
 import { settle } from "../../src/services/reports/settle.ts";
@@ -59,7 +60,7 @@ describe.each(storeKinds)("a large report on %s", (kind) => {
       });
       const large = { ...evidence, children, findings };
       await file.putReport(null, large, factsOf(file.report()));
-      await settle(file);
+      await settle(file, { entryIds: [] });
       return large;
     });
   }
@@ -69,8 +70,12 @@ describe.each(storeKinds)("a large report on %s", (kind) => {
   const found = async (who, q) => (await itemsOf(who, `/search?q=${encodeURIComponent(q)}`)).map((row) => row.sha256);
 
   test("it comes back whole, and is found by any inner file, from a small card", async () => {
+    const seed = uniqueText();
+    const hex = innerHash(seed, "399c");
+    await member.post("/watches", { name: "Inside", text: hex });
     const sha256 = await upload();
-    const evidence = await enlarge(sha256, sha256);
+    const evidence = await enlarge(sha256, seed);
+    expect(JSON.stringify(await itemsOf(member, "/notifications"))).toContain(hex);
     const stored = await Subject.read(server.context, fileKind, sha256);
     expect(stored.report().parts.count).toBeGreaterThan(1);
     expect(await stored.evidence(stored.report())).toEqual(evidence);
@@ -80,7 +85,6 @@ describe.each(storeKinds)("a large report on %s", (kind) => {
     expect(body.children.flatMap(({ children }) => children)).toHaveLength(3 * FOLDERS);
     expect(body.children[0].children.map(({ verdict }) => verdict)).toEqual(["undetected", "undetected", "malicious"]);
 
-    const hex = innerHash(sha256, "399c");
     for (const q of [
       hex,
       hex.slice(32),
@@ -106,6 +110,14 @@ describe.each(storeKinds)("a large report on %s", (kind) => {
 
     await admin.post("/admin/allowed", { value: innerHash(sha256, "399c"), reason: "Ours" });
     await vi.waitFor(async () => expect(await found(member, `${sha256} verdict:undetected`)).toEqual([sha256]), 30_000);
+  });
+
+  test("a small report's plot comes back as it was stored", async () => {
+    const bytes = Buffer.concat([Buffer.alloc(4096), randomBytes(4096)]);
+    const { sha256, entropyProfile } = (await member.upload(bytes)).body;
+    expect(entropyProfile.length).toBeGreaterThan(1);
+    expect((await member.get(`/files/${sha256}`)).body.entropyProfile).toEqual(entropyProfile);
+    expect((await server.stranger.get(`/files/${sha256}`)).body).not.toHaveProperty("entropyProfile");
   });
 
   test("lists that are read in batches have every row once, in order", async () => {
@@ -164,6 +176,6 @@ test("a large answer is streamed as the JSON that it would have been", async () 
     visit: { body: file("a", [file("b", many), file("c")]) },
   };
   const reply = { type: vi.fn() };
-  expect(await text(streamedIfLarge(reply, answer))).toBe(JSON.stringify(answer));
-  expect(streamedIfLarge(reply, many[0])).toBe(many[0]);
+  expect(await text(payloadOf(reply, answer))).toBe(JSON.stringify(answer));
+  expect(payloadOf(reply, many[0])).toBe(many[0]);
 });

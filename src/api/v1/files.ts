@@ -8,7 +8,7 @@ import { deleteFile } from "../../services/files/remove.ts";
 import { downloadSource } from "../../services/files/source.ts";
 import type { Spooled } from "../../services/files/spool.ts";
 import { type FileSubmission, rescanFile, submitFile } from "../../services/files/submit.ts";
-import { lookUpFile } from "../../services/files/view.ts";
+import { fileToSend, lookUpFile } from "../../services/files/view.ts";
 import { myFiles } from "../../services/listing.ts";
 import { setPrivacy } from "../../services/privacy.ts";
 import { badInput, notFound } from "../../services/refusal.ts";
@@ -87,7 +87,7 @@ export const fileRoutes = {
     query: WaitQuery,
     response: FileReport,
     handle: async ({ context, caller, params, query, reply }) =>
-      answerWith(reply, await lookUpFile(context, caller, params.hash, query.wait)),
+      answerWith(reply, await fileToSend(context, caller, params.hash, query.wait)),
   }),
 
   downloadFile: route({

@@ -3,7 +3,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Static, TObject, TSchema } from "typebox";
 import type { Access } from "../../http/access.ts";
-import { streamedIfLarge } from "../../http/json.ts";
+import { payloadOf } from "../../http/json.ts";
 import type { Context } from "../../services/context.ts";
 import type { Caller, Member } from "../../services/visibility.ts";
 import type { KeyScope } from "../../store/records/accounts.ts";
@@ -107,7 +107,7 @@ export function mount(app: FastifyInstance, context: Context, declaration: AnyDe
     handler(request, reply) {
       const { caller, params, query, body } = request;
       const answering = declaration.handle({ context, caller, params, query, body, request, reply } as never);
-      return isJson ? answering.then((answer) => streamedIfLarge(reply, answer as object)) : answering;
+      return isJson ? answering.then((answer) => payloadOf(reply, answer as object)) : answering;
     },
   });
 }

@@ -7,6 +7,7 @@ import type { Context } from "../context.ts";
 import { decisionView } from "../desk/decision-view.ts";
 import { readHash } from "../digest.ts";
 import { latestNameOf } from "../listing.ts";
+import type { LookUp } from "../reports/find.ts";
 import { isOutOfDate } from "../reports/judge.ts";
 import {
   outcomeView,
@@ -172,17 +173,23 @@ async function viewOrListing(
   context: Context,
   caller: Caller,
   typedHash: string,
-  waitSeconds: number,
+  lookUp: LookUp,
   viewOf: (found: FoundFile) => Promise<FileView>,
 ): Promise<FileView> {
-  const found = await findFile(context, caller, typedHash, { waitSeconds });
+  const found = await findFile(context, caller, typedHash, lookUp);
   const view = found ? await viewOf(found) : viewOfListedHash(context, caller, typedHash);
   if (!view) throw noSuchFile();
   return view;
 }
 
 export function lookUpFile(context: Context, caller: Caller, typedHash: string, waitSeconds = 0): Promise<FileView> {
-  return viewOrListing(context, caller, typedHash, waitSeconds, (found) => viewOfFile(context, caller, found));
+  return viewOrListing(context, caller, typedHash, { waitSeconds }, (found) => viewOfFile(context, caller, found));
+}
+
+/** `lookUpFile`, for an answer that goes through `jsonWithPlot` and nowhere else. */
+export function fileToSend(context: Context, caller: Caller, typedHash: string, waitSeconds = 0): Promise<FileView> {
+  const lookUp: LookUp = { waitSeconds, depth: isMember(caller) ? "toSend" : "outline" };
+  return viewOrListing(context, caller, typedHash, lookUp, (found) => viewOfFile(context, caller, found));
 }
 
 /** For pages, which go on showing the last verdict while a rescan waits. */
@@ -192,7 +199,7 @@ export function lastWordOnFile(
   typedHash: string,
   waitSeconds = 0,
 ): Promise<FileView> {
-  return viewOrListing(context, caller, typedHash, waitSeconds, (found) =>
+  return viewOrListing(context, caller, typedHash, { waitSeconds }, (found) =>
     withLastVerdict(found, (settled) => viewOfFile(context, caller, settled)),
   );
 }

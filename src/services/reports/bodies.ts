@@ -1,11 +1,13 @@
 // Evidence that is too large for a head. The largest is stored in parts, since a MongoDB document holds 16 MB and
 // other requests must get their turn in between.
+
 import { randomUUID } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { addRow, type Holder, hasManyRows, type Row, rowsOf } from "../../analysis/rows.ts";
 import { MAX_BRIEF, pack, unpack } from "../../store/packing.ts";
 import type { Parts, ReportBody, ReportHead } from "../../store/records/reports.ts";
 import type { Collection } from "../../store/store.ts";
+import { withPlotLast } from "./plot.ts";
 
 /** Characters of JSON. */
 const PART_SIZE = 512 * 1024;
@@ -57,7 +59,7 @@ export async function storeEvidence<Evidence extends object>(
   evidence: Evidence,
   outlineOf: (evidence: Evidence) => Evidence,
 ): Promise<Stored> {
-  const json = jsonWithin(evidence, PART_SIZE);
+  const json = jsonWithin(withPlotLast(evidence), PART_SIZE);
   if (json && json.length <= MAX_BRIEF) return { hasBody: false, brief: json };
   const outline = outlineOf(evidence);
   const brief = jsonWithin(outline, MAX_BRIEF) ?? null;

@@ -17,8 +17,11 @@ export interface Types {
   card: Card;
 }
 
-/** An outline gives the same verdict and findings as the whole evidence, and needs no read beyond the head. */
-export type Depth = "outline" | "whole";
+/**
+ * An outline gives the same verdict and findings as the whole evidence, and needs no read beyond the head.
+ * `toSend` is the whole, for an answer that goes through `jsonWithPlot`.
+ */
+export type Depth = "outline" | "whole" | "toSend";
 
 export type ReportFacts = Omit<ReportHead, "entryId" | "brief" | "hasBody" | "parts" | "outlineParts">;
 

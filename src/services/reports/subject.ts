@@ -10,6 +10,7 @@ import { ownTurn } from "../turns.ts";
 import type { Sight } from "../visibility.ts";
 import { dropBodiesExcept, readParts, reportId, storeEvidence } from "./bodies.ts";
 import type { Depth, ReportFacts, SubjectKind, Types } from "./kind.ts";
+import { parseWithoutPlot } from "./plot.ts";
 
 export { reportId };
 
@@ -99,6 +100,7 @@ export class Subject<T extends Types> {
     if (!report) return undefined;
     const known = this.#evidence.get(report);
     if (known) return known;
+    if (report.brief && !report.hasBody && depth === "toSend") return parseWithoutPlot(report.brief);
     if (report.brief && (!report.hasBody || depth === "outline")) {
       const evidence: T["evidence"] = JSON.parse(report.brief);
       if (!report.hasBody) this.#evidence.set(report, evidence);

@@ -49,7 +49,7 @@ export class SqliteCollection<T extends StoredRecord> implements Collection<T> {
   getInThisTurn(id: T["_id"]): Promise<T | undefined> {
     if (!this.#spec.readOften) return this.#connection.attempt(() => this.#get(id));
     const key = `${this.#spec.name} ${typeof id} ${id}`;
-    return this.#connection.attempt(() => parse<T>(this.#connection.recentReads.get(key, () => this.#json(id))));
+    return this.#connection.attempt(() => this.#connection.recentReads.get(key, () => this.#json(id)) as T | undefined);
   }
 
   findOne(where: Where<T>, order?: Order<T>): Promise<T | undefined> {

@@ -9,13 +9,20 @@ export function noteChange(): void {
   changes++;
 }
 
+function copierOf(json: string | undefined): () => unknown {
+  if (json === undefined) return () => undefined;
+  const record: object = JSON.parse(json);
+  const isFlat = Object.values(record).every((value) => value === null || typeof value !== "object");
+  return isFlat ? () => ({ ...record }) : () => JSON.parse(json);
+}
+
 /**
  * Small records that nearly every request reads, kept until this process changes one or another process writes anything.
  * That is asked once for all that runs without returning to the event loop, and so after any request in it arrived.
  */
 export class RecentReads {
   readonly #connection: Connection;
-  readonly #records = new Map<string, string | undefined>();
+  readonly #records = new Map<string, () => unknown>();
   #changes = -1;
   #dataVersion: number | undefined;
   #hasJustAsked = false;
@@ -24,10 +31,15 @@ export class RecentReads {
     this.#connection = connection;
   }
 
-  get(key: string, read: () => string | undefined): string | undefined {
+  /** `read` gives the record's JSON. Each caller gets a copy. */
+  get(key: string, read: () => string | undefined): unknown {
     if (this.#isOutdated() || this.#records.size >= MOST_RECORDS) this.#records.clear();
-    if (!this.#records.has(key)) this.#records.set(key, read());
-    return this.#records.get(key);
+    let copy = this.#records.get(key);
+    if (!copy) {
+      copy = copierOf(read());
+      this.#records.set(key, copy);
+    }
+    return copy();
   }
 
   #isOutdated(): boolean {
