@@ -1,19 +1,12 @@
 // What confinement costs from upload to verdict: the same programs go to a server with it and to one without, in turns.
 // Usage: node bench/confinement.mjs [HOW_MANY_PROGRAMS]
-import { createReadStream, readFileSync } from "node:fs";
+import { createReadStream } from "node:fs";
 import { Readable } from "node:stream";
 import { eachAtOnce } from "../test/support/at-once.mjs";
-import { descendantsOf } from "../test/support/children.mjs";
-import { programs, secondsOf, startLazaret } from "./serving.mjs";
+import { cpuSecondsOf, programs, secondsOf, startLazaret } from "./serving.mjs";
 
 const BATCH = 24;
 const paths = programs().slice(0, Number(process.argv[2] ?? Number.POSITIVE_INFINITY));
-
-/** User and system time of a process and all below it, ended ones too. */
-function cpuSecondsOf(pid) {
-  const fields = (each) => readFileSync(`/proc/${each}/stat`, "utf8").split(") ")[1].split(" ").slice(11, 15);
-  return [pid, ...descendantsOf(pid)].flatMap(fields).reduce((sum, ticks) => sum + ticks / 100, 0);
-}
 
 const runs = [];
 for (const SANDBOX of ["off", "require"]) {

@@ -8,6 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { promisify } from "node:util";
+import { descendantsOf } from "../test/support/children.mjs";
 
 export const QUIET = {
   PATH: process.env.PATH,
@@ -80,6 +81,12 @@ export async function startLazaret(env = {}) {
 /** A figure from /proc/PID/status, such as VmRSS or VmHWM. */
 export const megabytesOf = (pid, name) =>
   Number(new RegExp(`${name}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
+
+/** User and system time of a process and, by default, of all below it. Children that have ended count too. */
+export function cpuSecondsOf(pid, others = descendantsOf(pid)) {
+  const fields = (each) => readFileSync(`/proc/${each}/stat`, "utf8").split(") ")[1].split(" ").slice(11, 15);
+  return [pid, ...others].flatMap(fields).reduce((sum, ticks) => sum + ticks / 100, 0);
+}
 
 export async function secondsOf(work) {
   const start = performance.now();

@@ -5,8 +5,10 @@ import { createReadStream, readdirSync, statSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { eachAtOnce } from "../test/support/at-once.mjs";
-import { programs, scratchFolder, secondsOf, startLazaret } from "./serving.mjs";
+import { cpuSecondsOf, programs, scratchFolder, secondsOf, startLazaret } from "./serving.mjs";
 
+/** The first meets a server that has just started, and whose code V8 has yet to optimise. */
+const ROUNDS = 4;
 const [RULES_DIR] = process.argv.slice(2);
 const paths = programs();
 const megabytes = paths.reduce((sum, path) => sum + statSync(path).size, 0) / 2 ** 20;
@@ -25,23 +27,39 @@ execFileSync("yarac", [
   compiled,
 ]);
 writeFileSync(list, `${paths.join("\n")}\n`);
-const theirs = await secondsOf(() => execFileSync("yara", ["-w", "-p", "2", "-C", compiled, "--scan-list", list]));
+const yara = () => secondsOf(() => execFileSync("yara", ["-w", "-p", "2", "-C", compiled, "--scan-list", list]));
 
 const server = await startLazaret({ RULES_DIR });
 // A server is already running when files arrive, so both of its analysis processes have their rules.
 await eachAtOnce([1, 2, 3, 4], 4, (number) => server.upload(Readable.from([`warm-up ${number}`])));
-const verdicts = {};
-const ours = await secondsOf(() =>
-  eachAtOnce(paths, 8, async (path) => {
-    const { verdict } = await server.upload(createReadStream(path));
-    verdicts[verdict] = (verdicts[verdict] ?? 0) + 1;
-  }),
-);
-await server.stop();
+const cpuSeconds = () => ({
+  "the web process": cpuSecondsOf(server.pid, []),
+  analysis: cpuSecondsOf(server.pid) - cpuSecondsOf(server.pid, []),
+  "the client": cpuSecondsOf(process.pid, []),
+});
 
-console.log(
-  `${paths.length} programs, ${megabytes.toFixed(0)} MB, ${sources.length} rule files: ${JSON.stringify(verdicts)}`,
-);
-console.log(
-  `Upload to verdict ${ours.toFixed(1)} s, yara -p 2 ${theirs.toFixed(1)} s: ${(theirs / ours).toFixed(2)}× its rate`,
-);
+/** A program with a number after its end is a new file, which takes as long to scan. */
+async function* withEnding(path, round) {
+  yield* createReadStream(path);
+  if (round > 1) yield String(round);
+}
+
+console.log(`${paths.length} programs, ${megabytes.toFixed(0)} MB, ${sources.length} rule files`);
+for (let round = 1; round <= ROUNDS; round++) {
+  const theirs = await yara();
+  const verdicts = {};
+  const before = cpuSeconds();
+  const ours = await secondsOf(() =>
+    eachAtOnce(paths, 8, async (path) => {
+      const { verdict } = await server.upload(Readable.from(withEnding(path, round)));
+      verdicts[verdict] = (verdicts[verdict] ?? 0) + 1;
+    }),
+  );
+  const shares = Object.entries(cpuSeconds()).map(
+    ([name, seconds]) => `${name} ${(((seconds - before[name]) * 1000) / paths.length).toFixed(1)} ms`,
+  );
+  const times = `upload to verdict ${ours.toFixed(1)} s, yara -p 2 ${theirs.toFixed(2)} s`;
+  console.log(`Round ${round}: ${times}: ${(theirs / ours).toFixed(2)}× its rate`);
+  console.log(`  CPU a file: ${shares.join(", ")}. ${JSON.stringify(verdicts)}`);
+}
+await server.stop();
