@@ -11,14 +11,19 @@ import sharp from "sharp";
 import { prepareZXingModule, writeBarcode } from "zxing-wasm/writer";
 import { allFormats } from "../dist/analysis/formats/index.js";
 import { analyseBytes } from "../dist/analysis/pipeline/index.js";
+import { collectGarbageSeldom, optimiseOnlyHotCode } from "../dist/analysis/pool/tuning.js";
 import { withPdf } from "../dist/analysis/vision/pdf-pages.js";
 import { imageOf } from "../dist/analysis/vision/raster.js";
 import { readSettings } from "../dist/settings/index.js";
 import { childrenOf } from "../test/support/children.mjs";
 import { median, megabytesOf, startLazaret } from "./serving.mjs";
 
+// As in an analysis process.
+optimiseOnlyHotCode();
+collectGarbageSeldom();
+
 const ROUNDS = 5;
-const COMPARED_ROUNDS = 10;
+const COMPARED_ROUNDS = 20;
 const options = { limits: readSettings({}), detectors: { engines: [], checkUrl: () => [] } };
 const without = (...names) => ({
   ...allFormats,

@@ -1,43 +1,57 @@
 // Shannon entropy of a file's bytes, in bits a byte.
-import { CHUNK, counterOf, forEach, i32, increment, kernel, set } from "./wasm.ts";
+import { CHUNK, counterOf, forEach, i32, i32x4, increment, kernel, set } from "./wasm.ts";
 
 const MAX_SLICES = 128;
 /** A shorter slice cannot show high entropy: it has too few bytes to meet every value. */
 const MIN_SLICE = 1024;
 const LANES = [0, 1, 2, 3];
-const INPUT = LANES.length * 1024;
+const TABLE = 256 * 4;
+/** After each lane's counters come their sums for the latest bytes, and for all since the totals were cleared. */
+const LATEST = LANES.length * TABLE;
+const TOTALS = LATEST + TABLE;
+const INPUT = TOTALS + TABLE;
 
 /** Each byte of a word has counters of its own, so that a run of one value does not queue up on one of them. */
 const counter = kernel(
-  { memoryBytes: INPUT + CHUNK, parameters: ["end"], integers: ["at", "word", "scratch"] },
-  ({ end, at, word, scratch }) => [
+  { memoryBytes: INPUT + CHUNK, parameters: ["end"], integers: ["at", "word", "scratch"], vectors: ["sum", "zero"] },
+  ({ end, at, word, scratch, sum, zero }) => [
+    forEach(
+      at,
+      i32.and(end, -LANES.length),
+      LANES.length,
+      set(word, i32.load(INPUT, at)),
+      ...LANES.map((lane) => increment(TABLE * lane, counterOf(word, lane), scratch)),
+    ),
+    forEach(at, end, 1, increment(0, counterOf(i32.load8(INPUT, at), 0), scratch)),
+    set(at, 0),
+    set(end, TABLE),
     forEach(
       at,
       end,
-      LANES.length,
-      set(word, i32.load(INPUT, at)),
-      ...LANES.map((lane) => increment(1024 * lane, counterOf(word, lane), scratch)),
+      16,
+      set(
+        sum,
+        LANES.map((lane) => i32x4.load(TABLE * lane, at)).reduce((all, each) => i32x4.add(all, each)),
+      ),
+      ...LANES.map((lane) => i32x4.store(TABLE * lane, at, zero)),
+      ...[LATEST, TOTALS].map((table) => i32x4.store(table, at, i32x4.add(i32x4.load(table, at), sum))),
     ),
     at,
   ],
 );
-const counters = new Uint32Array(counter.memory, 0, LANES.length * 256);
+const latest = new Uint32Array(counter.memory, LATEST, 256);
+const totals = new Uint32Array(counter.memory, TOTALS, 256);
 const input = new Uint8Array(counter.memory, INPUT);
 
 /** The result holds until the next call. */
 function countBytes(bytes: Uint8Array): Uint32Array {
-  counters.fill(0);
-  const whole = bytes.length - (bytes.length % LANES.length);
-  for (let start = 0; start < whole; start += CHUNK) {
-    const chunk = bytes.subarray(start, Math.min(whole, start + CHUNK));
+  latest.fill(0);
+  for (let start = 0; start < bytes.length; start += CHUNK) {
+    const chunk = bytes.subarray(start, start + CHUNK);
     input.set(chunk);
     counter.run(chunk.length);
   }
-  const count = (index: number) => counters[index] as number;
-  for (const byte of bytes.subarray(whole)) counters[byte] = count(byte) + 1;
-  for (let byte = 0; byte < 256; byte++)
-    counters[byte] = count(byte) + count(byte + 256) + count(byte + 512) + count(byte + 768);
-  return counters;
+  return latest;
 }
 
 const weigh = (count: number) => (count === 0 ? 0 : count * Math.log2(count));
@@ -59,12 +73,10 @@ export function measureEntropy(bytes: Uint8Array): { entropy: number | null; ent
   if (bytes.length === 0) return { entropy: null, entropyProfile: [] };
   const slices = Math.max(1, Math.min(MAX_SLICES, Math.floor(bytes.length / MIN_SLICE)));
   const edge = (index: number) => Math.floor((index * bytes.length) / slices);
-  const totals = new Uint32Array(256);
+  totals.fill(0);
   const entropyProfile = Array.from({ length: slices }, (_, index) => {
     const slice = bytes.subarray(edge(index), edge(index + 1));
-    const counts = countBytes(slice);
-    for (let byte = 0; byte < 256; byte++) totals[byte] = (totals[byte] as number) + (counts[byte] as number);
-    return bitsPerByte(counts, slice.length);
+    return entropyOf(slice);
   });
   return { entropy: bitsPerByte(totals, bytes.length), entropyProfile };
 }

@@ -69,6 +69,13 @@ export const i8x16 = {
   shiftPairsRight: operator(...simd(0x8d)),
 };
 
+/** Four 32-bit lanes. */
+export const i32x4 = {
+  load: access(...simd(0x00)),
+  store: access(...simd(0x0b)),
+  add: operator(...simd(0xae)),
+};
+
 export const set = (variable: Code, value: Operand): Code => [...push(value), 0x21, ...variable.slice(1)];
 
 /** Inside `loop`: leaves it. */

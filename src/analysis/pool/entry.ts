@@ -3,9 +3,10 @@ import { loadDetectors } from "../engines/index.ts";
 import { compileYara } from "../engines/yara.ts";
 import { askParent } from "./parent.ts";
 import { serve } from "./serve.ts";
-import { optimiseOnlyHotCode } from "./tuning.ts";
+import { collectGarbageSeldom, optimiseOnlyHotCode } from "./tuning.ts";
 
 optimiseOnlyHotCode();
+collectGarbageSeldom();
 
 const askClamd = async (bytes: Buffer, milliseconds: number) => askParent("clamd", { milliseconds }, bytes);
 

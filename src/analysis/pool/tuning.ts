@@ -10,3 +10,8 @@ export function optimiseOnlyHotCode(): void {
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
   setFlagsFromString("--wasm-tiering-budget=100000000");
 }
+
+/** The heap is small and each sample counts towards its limit, so V8 would otherwise mark all of it every few files. */
+export function collectGarbageSeldom(): void {
+  setFlagsFromString("--heap-growing-percent=200");
+}

@@ -38,7 +38,9 @@ export class Fields {
   /** The offsets of a table's rows, as far as the file has them. */
   rows(start: number, count: number, size: number): number[] {
     const length = Math.min(count, Math.floor((this.bytes.length - start) / size));
-    return Array.from({ length }, (_, index) => start + index * size);
+    const offsets: number[] = [];
+    for (let index = 0; index + 1 <= length; index++) offsets.push(start + index * size);
+    return offsets;
   }
 }
 

@@ -46,7 +46,8 @@ export const usesScriptHost = (code: string): boolean => MAY_MATTER.test(code) &
 function signsOf(file: Sample): Sign[] {
   const { tag } = file.type;
   if (WINDOWS_LANGUAGES.has(tag) || RUN_BY_WINDOWS.test(file.name)) return windowsScriptSigns(file.text);
-  const opening = undisguised(openingOf(file));
+  // No command begins with an XML declaration, and a document has dozens of parts that do.
+  const opening = file.has("<?xml") ? "" : undisguised(openingOf(file));
   const isCommand = (pattern: RegExp) => pattern.test(opening) && (tag !== "text" || !/^```/m.test(opening));
   const isHostScript = () =>
     (tag === "javascript" || (tag === "text" && !/^```/m.test(file.text))) && usesScriptHost(file.text);
