@@ -20,7 +20,7 @@ const observers = {
     await request();
     const statements = spies
       .flatMap((spy) => spy.mock.calls)
-      .filter(([sql]) => /FROM "(files|urls|(file|url)_(cards|heads))\b/.test(sql));
+      .filter(([sql]) => /(FROM|JOIN) "(files|urls|(file|url)_(cards|heads))\b/.test(sql));
     vi.restoreAllMocks();
     return statements.map(([sql, parameters]) => {
       const connection = new Connection(join(env.DATA_DIR, "lazaret.db"));
