@@ -1,6 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { text } from "node:stream/consumers";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { assembleEvidence } from "../../src/analysis/notes.ts";
+import { deriveFile } from "../../src/analysis/verdict/derive.ts";
+import { NO_OVERRIDES } from "../../src/analysis/verdict/overrides.ts";
 import { payloadOf } from "../../src/http/json.ts";
 import { fileKind } from "../../src/services/files/records.ts";
 import { factsOf } from "../../src/services/reports/judge.ts";
@@ -178,4 +181,29 @@ test("a large answer is streamed as the JSON that it would have been", async () 
   const reply = { type: vi.fn() };
   expect(await text(payloadOf(reply, answer))).toBe(JSON.stringify(answer));
   expect(payloadOf(reply, many[0])).toBe(many[0]);
+});
+
+test("many findings that were weighed before are weighed again under other overrides, or beside a gap", () => {
+  const findings = Array.from({ length: 1000 }, () => ({
+    engine: "yara",
+    name: "Marked",
+    level: 80,
+    reason: "",
+    path: "",
+  }));
+  const evidence = { ...assembleEvidence([]), findings };
+  const off = { ...NO_OVERRIDES, switchedOff: ["marked"] };
+  const withGap = { ...evidence, unscanned: [{ path: "", cause: "limit", reason: "Too large." }] };
+  const cases = [
+    [evidence, NO_OVERRIDES],
+    [evidence, off],
+    [withGap, off],
+    [evidence, NO_OVERRIDES],
+  ];
+  expect(cases.map((each) => deriveFile(...each).verdict)).toEqual([
+    "malicious",
+    "undetected",
+    "incomplete",
+    "malicious",
+  ]);
 });

@@ -19,10 +19,10 @@ import { allowedFile, allowedLink, allowsAnyFile, type Overrides, stands } from 
 import { shownFindings, shownGaps } from "./shown.ts";
 import { type Node, nodesOf, outwardFrom } from "./tree.ts";
 
+const WORTH_REMEMBERING = 1000;
+
 export function deriveFile(evidence: FileEvidence, overrides: Overrides): FileAnalysis {
-  const { findings, unscanned, children } = weigh(evidence, overrides);
-  const { shown, leftOut } = shownFindings(findings);
-  const { verdict, securityLevel } = judge(findings, unscanned.length > 0);
+  const { findings, unscanned, engines, children, leftOut, verdict, securityLevel } = outcomeOf(evidence, overrides);
   // Field by field, which is several times quicker than a spread that leaves one out.
   const { size, type, typeDescription, md5, sha1, sha256, ssdeep, tlsh, entropy, tags, facts, indicators } = evidence;
   const analysis: FileAnalysis = {
@@ -40,9 +40,9 @@ export function deriveFile(evidence: FileEvidence, overrides: Overrides): FileAn
     indicators,
     children,
     entropyProfile: evidence.entropyProfile,
-    engines: [...new Set(evidence.engines.concat(findings.map((finding) => finding.engine)))],
-    findings: shown,
-    unscanned: shownGaps(unscanned),
+    engines,
+    findings,
+    unscanned,
     verdict,
     securityLevel,
   };
@@ -50,6 +50,30 @@ export function deriveFile(evidence: FileEvidence, overrides: Overrides): FileAn
   const allowed = allowedFile(overrides, evidence);
   if (allowed !== undefined) analysis.allowed = allowed;
   return analysis;
+}
+
+type FileOutcome = Outcome & { children: InnerFile[]; leftOut: number };
+
+const lastOutcomes = new WeakMap<Finding[], { inputs: unknown[]; outcome: FileOutcome }>();
+
+/** Weighing many thousands of findings takes a while, and everyone who is shown them brings the same lists. */
+function outcomeOf(evidence: FileEvidence, overrides: Overrides): FileOutcome {
+  const { findings, unscanned, engines, children, sha512 } = evidence;
+  if (findings.length + unscanned.length < WORTH_REMEMBERING) return freshOutcomeOf(evidence, overrides);
+  const inputs = [unscanned, engines, children, sha512, overrides];
+  const last = lastOutcomes.get(findings);
+  if (last?.inputs.every((input, at) => input === inputs[at])) return last.outcome;
+  const outcome = freshOutcomeOf(evidence, overrides);
+  lastOutcomes.set(findings, { inputs, outcome });
+  return outcome;
+}
+
+function freshOutcomeOf(evidence: FileEvidence, overrides: Overrides): FileOutcome {
+  const { findings, unscanned, children } = weigh(evidence, overrides);
+  const { shown, leftOut } = shownFindings(findings);
+  const { verdict, securityLevel } = judge(findings, unscanned.length > 0);
+  const engines = [...new Set(evidence.engines.concat(findings.map((finding) => finding.engine)))];
+  return { verdict, securityLevel, engines, findings: shown, unscanned: shownGaps(unscanned), children, leftOut };
 }
 
 /** What stands after the overrides, and what that makes of each inner file. */

@@ -29,12 +29,13 @@ export class Overflow<T extends Types> {
   async keep(slices: Iterable<string[]>): Promise<string[]> {
     const ids: string[] = [];
     for (const terms of slices) {
+      await nextTurn();
+      if (terms.length === 0) continue;
       const _id = `slice:${sha256Of(`${this.#subject} ${terms.join(" ")}`).slice(0, 32)}`;
       const isKnown = this.#needed.has(_id) || (await this.#storedIds()).has(_id);
       if (!isKnown) await this.#context.db(termSlices).put({ _id, subject: this.#subject, terms });
       this.#needed.add(_id);
       ids.push(_id);
-      await nextTurn();
     }
     return ids;
   }

@@ -24,7 +24,9 @@ const MAX_SIGNER_WORDS = 200;
 const MAX_LABELS = 8;
 /** The hashes of more inner files than this are kept in slices, apart from the card. */
 const FILES_ON_CARD = 100;
-const TERMS_IN_SLICE = 750;
+const FILES_IN_SLICE = 250;
+const MOST_IN_SLICE = 1200;
+const FILES_AT_ONCE = 5000;
 
 /** Each kind of term, for those who write it and those who look for it. */
 export const term = {
@@ -115,16 +117,23 @@ type TermsOf = (file: FileDetails) => string[];
 const onCard = (files: FileDetails[], termsOf: TermsOf): string[] =>
   files.length > FILES_ON_CARD ? [] : files.flatMap(termsOf);
 
+/**
+ * Each slice has hashes that begin alike, so that writing it changes a few pages of an index rather than one a term.
+ * Empty ones come first, between which the caller can let other work in.
+ */
 function* inSlices(files: FileDetails[], termsOf: TermsOf): Generator<string[]> {
   if (files.length <= FILES_ON_CARD) return;
-  const seen = new Set<string>();
-  const slice: string[] = [];
-  for (const file of files) {
-    if (!seen.has(file.sha256)) slice.push(...termsOf(file));
-    seen.add(file.sha256);
-    if (slice.length >= TERMS_IN_SLICE) yield slice.splice(0);
+  const ranges = Array.from({ length: Math.ceil(files.length / FILES_IN_SLICE) }, () => new Set<string>());
+  for (const [at, file] of files.entries()) {
+    for (const each of termsOf(file)) {
+      const start = Number.parseInt(each.slice(-32, -28), 16) || 0;
+      ranges[Math.floor((Math.abs(start) / 0x10000) * ranges.length)]?.add(each);
+    }
+    if (at % FILES_AT_ONCE === 0) yield [];
   }
-  if (slice.length > 0) yield slice;
+  for (const range of ranges) {
+    for (const terms = [...range]; terms.length > 0; ) yield terms.splice(0, MOST_IN_SLICE);
+  }
 }
 
 const servedFiles = ({ visit }: UrlAnalysis): FileDetails[] => (visit?.body ? withDescendants(visit.body) : []);
