@@ -39,6 +39,9 @@ const OPTIONS = {
   "no-visit": { type: "boolean" },
 } as const;
 
+/** A batch keeps the rules that it began with, and polls only so that their files in the cache count as in use. */
+const KEEP_CACHE_MS = 600_000;
+
 const complain = (text: string): void => void process.stderr.write(`lazaret scan: ${revealHidden(text)}\n`);
 const log: Log = { info: () => {}, warn: logLine, error: logLine };
 
@@ -82,7 +85,7 @@ async function scanPaths(
     confinement,
     browser,
   });
-  const intel = await startIntel({ settings, log });
+  const intel = await startIntel({ settings, log, pollMilliseconds: KEEP_CACHE_MS });
   const snapshot = intel.snapshot();
   const items = targets.map(({ path, error }) => ({
     path: path.toString(),
