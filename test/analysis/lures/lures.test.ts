@@ -90,6 +90,7 @@ describe("a lure is suspicious, and its story names the sign", () => {
       `<html><p>${heading}</p><p>Two files, 14 MB.</p>${link("https://klimb.example/", "Here")}`;
     expect((await scan(page("WeTransfer"))).verdict).toBe("suspicious");
     expect((await scan(page("Lunch talk on WeTransfer"))).verdict).toBe("undetected");
+    expect((await scan(page("Booking"))).verdict).toBe("undetected");
   });
 
   it("counts an attached page that is only a frame", async () => {
