@@ -95,7 +95,7 @@ function ownSigns(reading: Reading): Sign[] {
   return [
     ...identity,
     ...(isFreeToAsk ? [sign("Mail.FromFreeMail", 15, display(sender), { about: sender.domain })] : []),
-    ...replySigns(reading, requests, poses),
+    ...replySigns(reading, requests, isFalsePerson(identity, wording)),
     ...disguiseSigns(letter),
     ...(pretext && hasWayOut ? [sign("Lure.Pretext", 15, pretext)] : []),
     ...(matter && requests.length === 0 ? [sign("Lure.AboutYourAccount", 10, matter)] : requests),
@@ -148,13 +148,13 @@ function strangeWaysOut(reading: Reading): Sign[] {
   ];
 }
 
-function replySigns({ letter, knowledge, sender, otherReply }: Reading, requests: Sign[], poses: boolean): Sign[] {
+function replySigns({ letter, knowledge, sender, otherReply }: Reading, requests: Sign[], isImpostor: boolean): Sign[] {
   // Sharing services have replies go to the person who shared.
   const isSharingService = sender.isBrand && letter.authenticity.outcome === "passed";
   if (!otherReply || knowledge.isOwn(otherReply.domain) || isSharingService) return [];
   const evidence = `From ${display(sender)}, replies to ${display(otherReply)}`;
   const aboutReply = { about: otherReply.domain };
-  const hasOnlyReply = letter.links.length === 0 && (poses || requests.some(({ level }) => level >= 20));
+  const hasOnlyReply = letter.links.length === 0 && (isImpostor || requests.some(({ level }) => level >= 20));
   const wantsAnswer = hasOnlyReply || requests.some(isOnTrust);
   if (!wantsAnswer) return [sign("Mail.ReplyGoesElsewhere", 15, evidence, aboutReply)];
   const level = knowledge.isFreeMail(otherReply.domain) || sender.isInside ? 25 : 15;
