@@ -144,7 +144,10 @@ export class Traffic {
         continue;
       }
       const report = (await get(`/files/${sha256}?wait=120`)).json();
-      if (report.verdict !== verdict) this.#faults.push(`${name} is ${report.verdict ?? "unscanned"}, not ${verdict}`);
+      if (report.verdict !== verdict) {
+        const reasons = report.unscanned?.map(({ reason }) => reason).join(" ");
+        this.#faults.push(`${name} is ${report.verdict ?? "unscanned"}, not ${verdict}. ${reasons}`);
+      }
       const download = await get(`/files/${sha256}/content`).catch(() => undefined);
       if (!download?.bytes.equals(bytes)) this.#faults.push(`${name} is torn`);
     }
