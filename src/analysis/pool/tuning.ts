@@ -9,6 +9,8 @@ export function optimiseOnlyHotCode(): void {
   setFlagsFromString(hasInterruptBudget ? "--interrupt-budget=1000000" : "--invocation-count-for-turbofan=30000");
   setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
   setFlagsFromString("--wasm-tiering-budget=100000000");
+  // A pattern's bytecode runs once before it is compiled to machine code.
+  setFlagsFromString("--no-regexp-peephole-optimization");
 }
 
 /** The heap is small and each sample counts towards its limit, so V8 would otherwise mark all of it every few files. */
