@@ -46,8 +46,9 @@ function archiveOf(count, label) {
 /** The client keeps nothing of the answer. */
 async function request({ url, token }, path, isMember = true) {
   const answer = await fetch(url + path, { headers: isMember ? { cookie: `lazaret_login=${token}` } : {} });
-  if (answer.status !== 200) throw new Error(`${path} answered ${answer.status}`);
+  if (!answer.ok) throw new Error(`${path} answered ${answer.status}`);
   await answer.body.pipeTo(new WritableStream());
+  if (answer.status === 202) await request({ url, token }, path, isMember);
 }
 
 const atOnce = (count, work) => Promise.all(Array.from({ length: count }, work));
@@ -129,7 +130,7 @@ await withEmptyStores(100_000, async (store, innerFiles) => {
   const label = `${innerFiles.toLocaleString("en")} inner files`;
   await watch(env, `${label}: the scan, while ${STRANGERS} strangers wait`, async (server) => {
     await upload(server, largest, 0);
-    await atOnce(STRANGERS, () => request(server, `${report}?wait=300`, false));
+    await atOnce(STRANGERS, () => request(server, `${report}?wait=100`, false));
   });
   await watch(env, `${label}: the report, for ${MEMBERS} members at once`, (server) =>
     atOnce(MEMBERS, () => request(server, report)),

@@ -111,7 +111,17 @@ export function programs() {
 /** Requests the paths listed in a file at random, with Debian's wrk. */
 export async function wrk(server, pathsFile, { seconds, connections }) {
   const script = join(import.meta.dirname, "random-paths.lua");
-  const options = ["-t1", `-c${connections}`, `-d${seconds}s`, "-H", `x-apikey: ${server.token}`, "-s", script];
+  const options = [
+    "-t1",
+    "--timeout",
+    "30s",
+    `-c${connections}`,
+    `-d${seconds}s`,
+    "-H",
+    `x-apikey: ${server.token}`,
+    "-s",
+    script,
+  ];
   const { stdout } = await promisify(execFile)("wrk", [...options, server.url, "--", pathsFile]);
   const result = JSON.parse(stdout.trim().split("\n").at(-1));
   if (result.failed > 0) throw new Error(`${result.failed} requests failed`);
