@@ -4,6 +4,7 @@ import { deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { hashEngine } from "../../src/analysis/engines/list-engines.ts";
 import { compileYara } from "../../src/analysis/engines/yara.ts";
+import { StyleSheets } from "../../src/analysis/formats/web/style-sheets.ts";
 import { analyse, detectorsWith, innerFiles, payload } from "../support/analyse.ts";
 import { buildZip } from "../support/zip.ts";
 import { buildIso } from "./archives/builders.ts";
@@ -179,6 +180,15 @@ it.each([
   ],
 ])("%s is read behind filler", async (_, bytes, fact) => expect((await analyse(bytes)).facts).toHaveProperty(fact));
 
+it("a style that hides text counts behind any number of rules, declarations and classes", () => {
+  const declarations = times(60, (n) => `--a${n}: 1;`).join("");
+  const sheets = new StyleSheets(
+    `<style>${".a { color: red }".repeat(60)} .a { ${declarations} display: none }</style>`,
+  );
+  const classes = `${times(60, (n) => `b${n}`).join(" ")} a`;
+  expect(sheets.declarationsFor("p", { class: classes }).get("display")).toBe("none");
+});
+
 describe("a listed part among many", () => {
   const listed = noise(100, "listed");
   const sign = { name: "Listed.Hash", level: 95, reason: "It is listed." };
@@ -206,6 +216,11 @@ describe("a cap that stays is reported", () => {
     ["a string that keeps doubling", macro(`a = "x"\n${"a = a & a\n".repeat(40)}`), "too long to be worked out"],
     ["a chain of references", pdf("", [launch("6 0 R"), ...times(40, (n) => `${n + 7} 0 R`), "(a.exe)"]), "chain"],
     ["broken gzip streams", join("GIF89a", "\x1f\x8b\x08\0\0\0\0\0\0\x03\xff\xff".repeat(260)), "broken gzip"],
+    [
+      "a page's long chain of calls",
+      `<p>${FILLER}</p><script>${times(60, (n) => `function f${n}() { f${n + 1}() }`).join("")} f0()</script>`,
+      "script is too long",
+    ],
     ["a page's long script", `<p>${FILLER}</p><script>${"a();".repeat(30_000)}</script>`, "script is too long"],
     [
       "a mail that was forwarded very often",
@@ -232,6 +247,7 @@ describe("a cap that stays is reported", () => {
       "a macro that builds a long page",
       macro(`s = ""\n${'s = s & "<td>A cell of a table</td>"\n'.repeat(2000)}Print s`),
     ],
+    ["a page's recursion", `<p>${FILLER}</p><script>function up(a) { if (a) up(a.parent) } up(document)</script>`],
     ["references in a circle", pdf("", [launch("6 0 R"), "7 0 R", "6 0 R"])],
     ["a long manual that quotes a command", `# Manual\n${FILLER}\`\`\`\n${RUN}\n\`\`\`\n`],
   ])("but not for %s", async (_, bytes) => {

@@ -13,8 +13,6 @@ interface Rule {
 }
 
 const SIMPLE_SELECTOR = /^([a-z][a-z\d]*)?((?:[.#][\w-]+)*)$/i;
-/** Keeps the work for one element small. A rule that is passed over leaves its text counted as shown. */
-const MOST_RULES_FOR_A_NAME = 20;
 
 function readDeclarations(style: string): Declarations {
   const declarations: Declarations = new Map();
@@ -36,6 +34,8 @@ const withoutComments = (css: string): string => css.replace(/\/\*[\s\S]*?(?:\*\
 
 export class StyleSheets {
   readonly #rules = new Map<string, Rule[]>();
+  /** By tag, classes and id, since a page has many elements alike. */
+  readonly #known = new Map<string, Declarations>();
   #count = 0;
 
   /** Takes the style elements from anywhere in the page, since a rule also holds for what came before it. */
@@ -46,12 +46,19 @@ export class StyleSheets {
   /** What holds for an element, its own `style` included. */
   declarationsFor(tag: string, { class: classes = "", id, style }: Attributes): Declarations | undefined {
     if (this.#rules.size === 0) return style ? readDeclarations(style) : undefined;
-    const marks = [...new Set(classes.split(/\s+/, 50).map((name) => `.${name}`)), `#${id}`];
+    const marks = [...classes.split(/\s+/).map((name) => `.${name}`), `#${id}`];
+    const key = `${tag} ${marks.join(" ")}`;
+    const fromRules = this.#known.get(key) ?? this.#applyRules(tag, new Set(marks));
+    this.#known.set(key, fromRules);
+    return new Map([...fromRules, ...readDeclarations(style ?? "")]);
+  }
+
+  #applyRules(tag: string, marks: Set<string>): Declarations {
     const rules = [tag, ...marks]
       .flatMap((key) => this.#rules.get(key) ?? [])
-      .filter((rule) => (!rule.tag || rule.tag === tag) && rule.marks.every((mark) => marks.includes(mark)))
+      .filter((rule) => (!rule.tag || rule.tag === tag) && rule.marks.every((mark) => marks.has(mark)))
       .sort((a, b) => a.rank - b.rank);
-    return new Map([...rules.flatMap((rule) => [...rule.declarations]), ...readDeclarations(style ?? "")]);
+    return new Map(rules.flatMap((rule) => [...rule.declarations]));
   }
 
   /** Rules inside `@media` and the like hold only on some screens, and are left out. */
@@ -69,16 +76,17 @@ export class StyleSheets {
 
   #add(selectors: string, block: string): void {
     if (selectors.includes("@")) return;
-    const declarations = new Map([...readDeclarations(block)].slice(0, 50));
+    const declarations = readDeclarations(block);
     for (const selector of selectors.split(",")) {
       const [, name = "", rest = ""] = SIMPLE_SELECTOR.exec(selector.trim()) ?? [];
       const tag = name.toLowerCase();
       const marks = rest.match(/[.#][\w-]+/g) ?? [];
       const key = marks[0] ?? tag;
+      if (!key) continue;
       const rules = this.#rules.get(key) ?? [];
-      if (!key || rules.length === MOST_RULES_FOR_A_NAME) continue;
       const specificity = (tag ? 1 : 0) + marks.length * 10 + (rest.includes("#") ? 100 : 0);
-      this.#rules.set(key, [...rules, { tag, marks, declarations, rank: specificity * 1e9 + this.#count++ }]);
+      rules.push({ tag, marks, declarations, rank: specificity * 1e9 + this.#count++ });
+      this.#rules.set(key, rules);
     }
   }
 }

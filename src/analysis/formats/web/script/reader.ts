@@ -44,7 +44,8 @@ export class ScriptReader {
   readonly #deadline = performance.now() + MOST_MILLISECONDS;
   #steps = 0;
   #turns = 0;
-  #depth = 0;
+  /** Of each call in progress, the function's body. */
+  readonly #calls: unknown[] = [];
 
   constructor(browser: Browser, globals: Fields) {
     this.#browser = browser;
@@ -325,13 +326,19 @@ export class ScriptReader {
 
   #call(callee: Value, self: Value, values: Value[]): Value {
     for (const value of values) this.#spend(value);
-    if (this.#depth >= DEEPEST_CALL || !(callee instanceof Unknown || callee instanceof Closure)) return new Unknown();
-    this.#depth++;
+    if (!(callee instanceof Unknown || callee instanceof Closure)) return new Unknown();
+    const body = callee instanceof Closure ? callee.node.body : callee.path;
+    if (this.#calls.length >= DEEPEST_CALL) {
+      // Recursion on an unknown value never ends, and repeats what was followed. A chain of other functions does not.
+      if (new Set(this.#calls).size > DEEPEST_CALL / 2) throw new TooMuchWork();
+      return new Unknown();
+    }
+    this.#calls.push(body);
     try {
       if (callee instanceof Closure) return this.#enter(callee, self, values);
       return callFunction(callee.path, values, this.call) ?? this.#browser.call(callee, self, values);
     } finally {
-      this.#depth--;
+      this.#calls.pop();
     }
   }
 
