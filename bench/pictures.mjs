@@ -65,7 +65,7 @@ async function earlierAnalysis(folder) {
 async function compareWithoutPictures(folder) {
   // The time for programs and for trying passwords would drown any difference.
   const isLeftOut = ({ type, tags, children }) =>
-    /^(?:pdf|png|jpeg|gif|bmp|tiff|webp|avif|svg|peexe|pedll)$/.test(type) ||
+    /^(?:pdf|png|jpeg|gif|bmp|tiff|webp|avif|heic|svg|emf|wmf|peexe|pedll)$/.test(type) ||
     tags.includes("encrypted") ||
     children.some(isLeftOut);
   const analysis = (formats) => (bytes) => analyseBytes(bytes, { ...options, formats });

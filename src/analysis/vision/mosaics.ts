@@ -11,6 +11,8 @@ const MAX_DEPTH = 500;
 const FEWEST_CHANGES = 80;
 const BLOCK = /[█▀▄■⬛▓]/;
 const SIGNS_OF_BLOCKS = /[█▀▄■⬛▓]|&#(?:960[048]|9632|x258[048]|x25a0)|&(?:block|[ul]hblk);/gi;
+/** Single characters are found far faster than the pattern is. */
+const BLOCK_OPENINGS = [..."&█▀▄■⬛▓"];
 const BREAKS_LINE = /^(?:br|p|div|tr|pre|li|table)$/;
 const NOT_A_TILE = /^(?:br|col|colgroup|caption|style|script)$/;
 
@@ -31,7 +33,7 @@ interface Element extends Tile {
 
 /** A quick test, so that ordinary pages and texts are not parsed again. */
 export const mayHoldMosaic = (text: string, isMarkup: boolean): boolean =>
-  occurs(SIGNS_OF_BLOCKS, text, FEWEST_CHANGES) ||
+  (BLOCK_OPENINGS.some((opening) => text.includes(opening)) && occurs(SIGNS_OF_BLOCKS, text, FEWEST_CHANGES)) ||
   (isMarkup && occurs(/<(?:td|th|div|span|i|b)[\s>]/gi, text, 2 * FEWEST_CHANGES) && /bgcolor|background/i.test(text));
 
 function occurs(pattern: RegExp, text: string, times: number): boolean {
