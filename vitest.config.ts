@@ -54,8 +54,8 @@ const BOTH = ["sqlite", "mongodb"];
 export default defineConfig({
   test: {
     globalSetup: ["test/support/build.ts"],
-    // Tests often wait for a timer or another process, so one more than there are cores keeps them all at work.
-    maxWorkers: Math.min(availableParallelism() + 1, 8),
+    // Tests often wait for a timer or another process, so more workers than cores keep them all at work.
+    maxWorkers: Math.min(availableParallelism() + 3, 8),
     projects: [
       project("quick", ["sqlite"]),
       project(
