@@ -10,7 +10,8 @@ import { SECOND } from "../time.ts";
 import { runChores } from "./chores.ts";
 import { lookOrPause, POLL_INTERVAL } from "./queue.ts";
 
-export const MAX_ATTEMPTS = 6;
+/** A server that keeps being killed for other reasons costs the jobs in hand an attempt each time. */
+export const MAX_ATTEMPTS = 10;
 /** From here on a job runs alone, so that a file that kills the whole process does not use up its neighbours' attempts. */
 const SUSPECT_ATTEMPTS = 4;
 const RETRY_DELAY = 2 * SECOND;
