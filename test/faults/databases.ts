@@ -1,10 +1,12 @@
 import { expect, onTestFinished } from "vitest";
 import { inconsistencies } from "../support/audit.mjs";
 import { temporaryFolder } from "../support/folders.ts";
-import { startMongod } from "../support/mongod.ts";
+import { quickestFolder, startMongod } from "../support/mongod.ts";
 import { newMember } from "../support/server.ts";
 import { Traffic } from "../support/traffic.mjs";
 import { moreVerdicts, readiness, serve, trafficRules, until } from "./processes.ts";
+
+export const mongodFolder = () => temporaryFolder(quickestFolder());
 
 export async function ownMongod(folder, port, options) {
   const mongod = await startMongod(folder, port, options);

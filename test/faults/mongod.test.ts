@@ -1,15 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { uniqueText } from "../support/api.ts";
-import { temporaryFolder } from "../support/folders.ts";
 import { freePort } from "../support/mongod.ts";
 import { lacksPrograms } from "../support/needs.ts";
 import { withMongo } from "../support/stores.ts";
-import { ownMongod, underTraffic } from "./databases.ts";
+import { mongodFolder, ownMongod, underTraffic } from "./databases.ts";
 import { readiness, SLOW, until } from "./processes.ts";
 
 describe.skipIf(lacksPrograms("Losing mongod", "mongod"))("losing mongod", { timeout: SLOW }, () => {
   test("is 503 everywhere, and service resumes when it returns", async () => {
-    const [folder, port] = [temporaryFolder(), await freePort()];
+    const [folder, port] = [mongodFolder(), await freePort()];
     const mongod = await ownMongod(folder, port);
     await underTraffic(mongod.url, async (server, member) => {
       await mongod.kill();
@@ -31,7 +30,7 @@ describe.skipIf(lacksPrograms("Losing mongod", "mongod"))("losing mongod", { tim
     for (let count = 0; count < 3; count++) {
       const port = await freePort();
       const options = ["--replSet", "trio", "--oplogSize", "200"];
-      members.set(`127.0.0.1:${port}`, await ownMongod(temporaryFolder(), port, options));
+      members.set(`127.0.0.1:${port}`, await ownMongod(mongodFolder(), port, options));
     }
     const hosts = [...members.keys()];
     const replSetInitiate = { _id: "trio", members: hosts.map((host, _id) => ({ _id, host })) };

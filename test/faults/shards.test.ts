@@ -2,12 +2,11 @@ import { readFileSync } from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { packagePath } from "../../src/package.ts";
 import { hashOf, uniqueText } from "../support/api.ts";
-import { temporaryFolder } from "../support/folders.ts";
 import { freePort, startMongos } from "../support/mongod.ts";
 import { lacksPrograms } from "../support/needs.ts";
 import { newMember } from "../support/server.ts";
 import { storeEnv, withMongo } from "../support/stores.ts";
-import { ownMongod, underTraffic } from "./databases.ts";
+import { mongodFolder, ownMongod, underTraffic } from "./databases.ts";
 import { readiness, SLOW, serve, until } from "./processes.ts";
 import { FULL, lacksMounts, MB, mongodOnSmallDisk } from "./small-disk.ts";
 
@@ -22,7 +21,7 @@ const SHARD_KEYS = readFileSync(packagePath("docs/storage.md"), "utf8")
 const administer = (server, command) => withMongo(`${server}/admin`, (admin) => admin.command(command));
 
 async function replicaSetOfOne(name, role, launch = ownMongod) {
-  const [folder, port] = [temporaryFolder(), await freePort()];
+  const [folder, port] = [mongodFolder(), await freePort()];
   const host = `127.0.0.1:${port}`;
   const start = () => launch(folder, port, [role, "--replSet", name, "--oplogSize", "200"]);
   const mongod = await start();

@@ -9,8 +9,8 @@ afterEachFile(() => {
 });
 
 /** A folder that is removed when the test file ends. */
-export function temporaryFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "lazaret-test-"));
+export function temporaryFolder(parent = tmpdir()) {
+  const folder = mkdtempSync(join(parent, "lazaret-test-"));
   made.push(folder);
   return folder;
 }

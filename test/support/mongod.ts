@@ -22,7 +22,7 @@ export function startMongos(port, configServers) {
 }
 
 /** Every write waits for the journal to reach the disk, so memory serves better, where there is room. */
-function quickestFolder() {
+export function quickestFolder() {
   if (!existsSync("/dev/shm")) return tmpdir();
   const { bavail, bsize } = statfsSync("/dev/shm");
   return bavail * bsize > 4 * 1024 ** 3 ? "/dev/shm" : tmpdir();
