@@ -69,7 +69,8 @@ test.skipIf(lacksMounts("A read-only disk"))(
     const command = [process.execPath, packagePath("dist/cli/main.js"), "serve"];
     const disk = await onSmallDisk(env.DATA_DIR, 64 * MB, command, env, /is ready at (\S+)\n/);
     const member = await newMember(disk.said);
-    const path = `/files/${(await member.upload(uniqueText())).body.sha256}`;
+    // A small file is scanned from memory, but this one needs a copy under DATA_DIR.
+    const path = `/files/${(await member.upload(uniqueText("Some more words. ".repeat(40_000)))).body.sha256}`;
 
     disk.setReadOnly(true);
     expect((await readiness({ url: disk.said })).status).toBe(503);

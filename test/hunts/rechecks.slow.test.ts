@@ -1,5 +1,4 @@
 import { createHmac } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { text } from "node:stream/consumers";
 import { describe, expect, test, vi } from "vitest";
 import { notifying } from "../../src/services/notifications/feature.ts";
@@ -152,7 +151,7 @@ test("rules that keep changing do not keep the oldest file waiting", async () =>
   const realScan = backgroundPool.gatherEvidence.bind(backgroundPool);
   const order = [];
   backgroundPool.gatherEvidence = async (job) => {
-    order.push(hashes.indexOf(hashOf(readFileSync(job.path))));
+    order.push(hashes.indexOf(hashOf(job.bytes)));
     if (order.length < 3) await loadRules(server, { "new.yar": ruleFor(`Change${order.length}`, "absent") });
     return realScan(job);
   };

@@ -47,7 +47,9 @@ describe.each(storeKinds)("feeds on %s", (kind) => {
     expect([second.source("team").isUpdating, server.requests.length]).toEqual([true, 1]);
     server.routes["/list"] = OTHER;
     await first.intel.close();
-    expect([await waiting, first.logged]).toEqual([["updated"], []]);
+    // The second process's own schedule may take the feed just before the update that was asked for.
+    expect([await waiting, first.logged]).toEqual([[expect.toBeOneOf(["updated", "unchanged"])], []]);
+    await eventually(() => expect(second.source("team").count).toBe(1));
   });
 });
 

@@ -32,7 +32,7 @@ describe.each(storeKinds)("contents on %s", async (kind) => {
   });
 
   it("answers undefined for a missing key, and refuses one that is not hex", async () => {
-    for (const method of ["size", "read", "localCopy", "delete"]) {
+    for (const method of ["size", "read", "readWhole", "localCopy", "delete"]) {
       expect(await contents[method]("00ff")).toBeUndefined();
       await expect(contents[method]("../lazaret.db")).rejects.toThrow(TypeError);
     }

@@ -99,8 +99,9 @@ describe.skipIf(lacksConfinedBrowser("attachments in a browser"))("an attachment
 
   test("that loops for ever is incomplete, and keeps what it did before", async () => {
     const script = `new Image().src = ${computed("https://seen.lure.test/a.gif")}; onload = () => { for (;;); }`;
-    const report = await scannerWith(browserWith({ BROWSER_TIMEOUT: "6" }))(page(script));
-    expect(report).toMatchObject({ verdict: "incomplete", unscanned: [{ cause: "timeout" }] });
+    const report = await scannerWith(browserWith({ BROWSER_TIMEOUT: "12" }))(page(script));
+    // The reader of scripts gives up on the loop too.
+    expect(report).toMatchObject({ verdict: "incomplete", unscanned: [{ engine: "html" }, { cause: "timeout" }] });
     expect(report.indicators.urls).toContain("https://seen.lure.test/a.gif");
   });
 });
