@@ -34,7 +34,7 @@ describe.each(storeKinds)("writes made together on %s", (kind) => {
   });
 });
 
-describe.runIf(storeKinds.includes("sqlite"))("a turn's transaction on SQLite", () => {
+describe("a turn's transaction on SQLite", () => {
   /** An orphan is only noticed by COMMIT, which then fails as it does on a full disk. */
   function connect() {
     const connection = new Connection(join(temporaryFolder(), "notes.db"));
