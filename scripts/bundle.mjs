@@ -12,6 +12,7 @@ const PROGRAMS = {
 };
 /** Libraries of many modules that read no file of their own. The rest are loaded from node_modules. */
 const INCLUDED = [
+  "@fastify/ajv-compiler",
   "acorn",
   "cfb",
   "csv-parse",
@@ -34,7 +35,7 @@ const libraryFolderOf = (path) => /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+/.exec(w
 function isExternal(specifier, importer, isResolved) {
   if (isBuiltin(specifier)) return true;
   if (!importer || isResolved || specifier.startsWith(".") || libraryFolderOf(importer)) return false;
-  return !INCLUDED.includes(specifier.split("/")[0]);
+  return !INCLUDED.some((name) => specifier === name || specifier.startsWith(`${name}/`));
 }
 
 /** A module that looks for files beside itself still finds them. */

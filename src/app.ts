@@ -13,6 +13,7 @@ import { healthRoutes } from "./http/health.ts";
 import { metrics } from "./http/metrics.ts";
 import { changesNothing } from "./http/session.ts";
 import { limitSlowClients } from "./http/timeouts.ts";
+import { compileWhenNeeded } from "./http/validation.ts";
 import type { Context } from "./services/context.ts";
 import { notFound } from "./services/refusal.ts";
 import { website } from "./web/index.ts";
@@ -27,11 +28,11 @@ export async function buildApp(context: Context, logger: FastifyBaseLogger): Pro
     genReqId: () => randomUUID(),
     trustProxy: context.settings.trustProxy,
     routerOptions: { maxParamLength: 16_384, ignoreTrailingSlash: true },
-    ajv: { customOptions: { coerceTypes: false, removeAdditional: false, useDefaults: false } },
     schemaErrorFormatter: describeInvalid,
     frameworkErrors: (error, { url }, reply) =>
       void (url.startsWith(`${V3_PREFIX}/`) ? sendV3Error : sendJsonError)(reply, error),
   });
+  app.setValidatorCompiler(compileWhenNeeded);
   requireDeclaredAccess(app);
   limitSlowClients(app, context.settings.clientTimeout);
   app.setErrorHandler((error, _request, reply) => sendJsonError(reply, error));

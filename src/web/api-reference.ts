@@ -99,12 +99,17 @@ function describeApi(): Reference {
   return { groups, types, errorAnswers };
 }
 
-export const apiReferencePages: Pages = (app, context) => {
-  const api = describeApi();
-  app.get("/api-reference", allow("anyone"), (request, reply) =>
-    render(context, reply, REFERENCE, { ...api, site: baseUrl(context, request) }),
-  );
+let reference: Reference | undefined;
+let document: string | undefined;
 
-  const document = JSON.stringify(openApiDocument());
-  app.get("/api/v1/openapi.json", allow("open"), (_request, reply) => reply.type("application/json").send(document));
+export const apiReferencePages: Pages = (app, context) => {
+  app.get("/api-reference", allow("anyone"), (request, reply) => {
+    reference ??= describeApi();
+    return render(context, reply, REFERENCE, { ...reference, site: baseUrl(context, request) });
+  });
+
+  app.get("/api/v1/openapi.json", allow("open"), (_request, reply) => {
+    document ??= JSON.stringify(openApiDocument());
+    return reply.type("application/json").send(document);
+  });
 };
