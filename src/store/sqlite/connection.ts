@@ -4,6 +4,7 @@ import Database from "libsql";
 import { messageOf } from "../../log.ts";
 import { codeOf, diskFull } from "../disk.ts";
 import { DuplicateKey, StoreUnavailable } from "../store.ts";
+import { Checkpoints } from "./checkpoints.ts";
 import { noteChange, RecentReads } from "./recent-reads.ts";
 import { type Group, SharedTransaction } from "./shared-transaction.ts";
 
@@ -17,6 +18,7 @@ const LOCK_WAIT_MS = 15_000;
 /** One SQLite connection. Its synchronous methods are for use inside `attempt`, `write` or `transaction`. */
 export class Connection {
   readonly recentReads: RecentReads = new RecentReads(this);
+  readonly checkpoints: Checkpoints;
   readonly #database: Database.Database;
   readonly #statements: Record<Way, Map<string, Statement>> = { run: new Map(), get: new Map(), all: new Map() };
   #shared: SharedTransaction | undefined;
@@ -24,6 +26,7 @@ export class Connection {
 
   constructor(path: string) {
     this.#database = new Database(path);
+    this.checkpoints = new Checkpoints(path);
     // SQLite's own waiting stops the event loop, so it only bridges another process's ordinary write.
     this.#database.exec("PRAGMA busy_timeout = 5");
   }
@@ -45,6 +48,7 @@ export class Connection {
 
   /** Runs `work` in the transaction of this turn, and waits for its commit unless an open group does that later. */
   async write<Result>(work: () => Result, group?: Group): Promise<Result> {
+    while (this.checkpoints.running) await this.checkpoints.running;
     let shared: SharedTransaction | undefined;
     const result = await this.attempt(() => {
       if (group?.isOpen) group.throwIfLost();
@@ -68,6 +72,7 @@ export class Connection {
     try {
       this.exec("COMMIT");
       this.#end();
+      this.checkpoints.afterCommit();
     } catch (error) {
       this.#end(translate(error));
       if (this.#database.inTransaction) this.exec("ROLLBACK");

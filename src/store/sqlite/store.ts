@@ -11,10 +11,12 @@ import { Holds } from "./holds.ts";
 import { Group } from "./shared-transaction.ts";
 import { definitions, removals } from "./tables.ts";
 
-// Commits go to the write-ahead log unsynced; `flush` syncs it off the event loop.
+// Commits go to the write-ahead log unsynced; `flush` syncs it off the event loop. SQLite's own checkpoint comes only
+// where a few large commits fill the log before that of `Checkpoints` is due.
 const PRAGMAS = `
   PRAGMA journal_mode = WAL;
   PRAGMA synchronous = NORMAL;
+  PRAGMA wal_autocheckpoint = 8000;
   PRAGMA cache_size = -32000;
   PRAGMA journal_size_limit = 67108864`;
 
@@ -117,6 +119,7 @@ export class SqliteStore implements Backend {
   async close(): Promise<void> {
     await this.#runningSync;
     this.#connection.close();
+    await this.#connection.checkpoints.running;
   }
 
   #exists(quotedName: string): boolean {
