@@ -3,10 +3,12 @@ import { describeConfinement } from "../analysis/confinement/index.ts";
 import { keepDiskTidy } from "../services/housekeeping.ts";
 import { openInstallation } from "../services/installation.ts";
 import { readSettings } from "../settings/index.ts";
+import { collectGarbageSeldom } from "../tuning.ts";
 import { createLogger, untilStopped } from "./process.ts";
 
 export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<number> {
   parseArgs({ args });
+  collectGarbageSeldom();
   const settings = readSettings(env);
   if (settings.workers === 0) throw new Error("WORKERS must be at least 1 for a worker.");
   const installation = await openInstallation(settings, createLogger(settings));

@@ -1,9 +1,9 @@
+import { collectGarbageSeldom, optimiseOnlyHotCode } from "../../tuning.ts";
 import { clamdEngine } from "../engines/clamd.ts";
 import { loadDetectors } from "../engines/index.ts";
 import { compileYara } from "../engines/yara.ts";
 import { askParent } from "./parent.ts";
 import { serve } from "./serve.ts";
-import { collectGarbageSeldom, optimiseOnlyHotCode } from "./tuning.ts";
 
 optimiseOnlyHotCode();
 collectGarbageSeldom();

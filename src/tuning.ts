@@ -1,3 +1,4 @@
+// V8's defaults, changed for processes that compete for their cores and handle many large buffers.
 import { setFlagsFromString } from "node:v8";
 
 /**
@@ -13,7 +14,9 @@ export function optimiseOnlyHotCode(): void {
   setFlagsFromString("--no-regexp-peephole-optimization");
 }
 
-/** The heap is small and each sample counts towards its limit, so V8 would otherwise mark all of it every few files. */
 export function collectGarbageSeldom(): void {
+  // The heap is small and each sample counts towards its limit, so V8 would otherwise mark all of it every few files.
   setFlagsFromString("--heap-growing-percent=200");
+  // While scans keep every core busy, the process would wait for helper threads that have none.
+  setFlagsFromString("--no-parallel-scavenge");
 }
