@@ -5,6 +5,7 @@ import { type Loaded, type LoaderParts, load } from "./loader.ts";
 export type Listener = (snapshot: IntelSnapshot) => void;
 
 const RETRY_MILLISECONDS = 30_000;
+const CLOCK_SLACK_MILLISECONDS = 1000;
 
 /** Holds the rules and lists in use, and swaps them when a complete newer set is ready. */
 export class Current {
@@ -16,6 +17,8 @@ export class Current {
   #running: Promise<void> | undefined;
   #queued: Promise<void> | undefined;
   #failedAt = 0;
+  /** When the last load that succeeded began. */
+  #lookedAt = 0;
 
   constructor(parts: LoaderParts, loaded: Loaded, signal: AbortSignal) {
     this.#parts = parts;
@@ -38,6 +41,11 @@ export class Current {
     return this.#queued;
   }
 
+  /** Covers every change made before `time`, which another machine's clock may have given. */
+  async refreshFor(time: number): Promise<void> {
+    if (this.#lookedAt < time + CLOCK_SLACK_MILLISECONDS || this.#lookedAt > Date.now()) await this.refresh();
+  }
+
   async poll(): Promise<void> {
     if (!this.#running && Date.now() - this.#failedAt > RETRY_MILLISECONDS) await this.refresh();
   }
@@ -49,8 +57,10 @@ export class Current {
   async #reload(): Promise<void> {
     if (this.#signal.aborted) return;
     const before = this.loaded.snapshot;
+    const now = Date.now();
     try {
       this.loaded = await load(this.#parts, this.loaded);
+      this.#lookedAt = now;
       this.error = undefined;
       this.#failedAt = 0;
       const { snapshot } = this.loaded;

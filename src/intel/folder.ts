@@ -1,5 +1,6 @@
-import { readdir, stat } from "node:fs/promises";
+import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { messageOf } from "../log.ts";
 
 export interface FolderFile {
@@ -16,6 +17,7 @@ export interface Folder {
   files: FolderFile[];
 }
 
+const FILES_A_TURN = 100;
 const RULES = /\.yara?$/i;
 const LIST =
   /\.(?:h[ds][bu]|txt|[ct]sv|json|lst|list|iocs?|md5|sha(?:1|256|512)|hosts|hashes|urls|domains|netset|ipset|adblock)$|^[^.]+$/i;
@@ -40,23 +42,24 @@ export function roleOf(name: string): "rules" | "list" | "roots" | "lures" | "ar
 
 /** Every file that is not hidden, in a fixed order. Links are followed. A folder that is not there is empty. */
 export async function listFolder(root: string): Promise<Folder> {
-  async function visit(name: string, above: string[]): Promise<FolderFile[]> {
-    try {
-      const found = await stat(join(root, name));
-      const identity = `${found.dev}:${found.ino}`;
-      if (found.isFile() && name) {
-        return [
-          { name, stamp: `${identity} ${found.size} ${found.mtimeMs} ${found.ctimeMs}`, modifiedAt: found.mtimeMs },
-        ];
-      }
-      if (name && (!found.isDirectory() || above.includes(identity))) return [];
-      const names = (await readdir(join(root, name))).filter((inner) => !inner.startsWith(".")).sort();
-      const inside = names.map((inner) => visit(name ? `${name}/${inner}` : inner, [...above, identity]));
-      return (await Promise.all(inside)).flat();
-    } catch (error) {
-      if (!name && (error as NodeJS.ErrnoException).code === "ENOENT") return [];
-      return [{ name: name || root, stamp: "", modifiedAt: 0, error: messageOf(error) }];
+  const files: FolderFile[] = [];
+  for (const file of filesIn(root, "", [])) if (files.push(file) % FILES_A_TURN === 0) await nextTurn();
+  return { root, files };
+}
+
+/** Synchronous, since this runs every few seconds and handing each call to a thread costs five times as much. */
+function* filesIn(root: string, name: string, above: string[]): Generator<FolderFile> {
+  try {
+    const found = statSync(join(root, name));
+    const identity = `${found.dev}:${found.ino}`;
+    if (found.isFile() && name) {
+      yield { name, stamp: `${identity} ${found.size} ${found.mtimeMs} ${found.ctimeMs}`, modifiedAt: found.mtimeMs };
+    } else if (!name || (found.isDirectory() && !above.includes(identity))) {
+      const names = readdirSync(join(root, name)).filter((inner) => !inner.startsWith("."));
+      for (const inner of names.sort()) yield* filesIn(root, name ? `${name}/${inner}` : inner, [...above, identity]);
     }
+  } catch (error) {
+    if (!name && (error as NodeJS.ErrnoException).code === "ENOENT") return;
+    yield { name: name || root, stamp: "", modifiedAt: 0, error: messageOf(error) };
   }
-  return { root, files: await visit("", []) };
 }

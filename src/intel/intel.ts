@@ -37,8 +37,8 @@ export interface Intel extends Administration {
   lists(): Pick<Lists, "checkUrl" | "checkHost" | "checkHash" | "checkSender">;
   overrides(): Overrides;
   status(): IntelStatus;
-  /** Picks up any change now. It never rejects: what cannot be loaded shows in the status. */
-  refresh(): Promise<void>;
+  /** Picks up any change made until `time`, or else until now. It never rejects: what cannot be loaded shows in the status. */
+  refresh(time?: number): Promise<void>;
   /** Called when the version changes. Returns a function that ends the calls. */
   onChange(listener: Listener): () => void;
   upstream?: Upstream;
@@ -94,7 +94,7 @@ export async function startIntel(options: IntelOptions): Promise<Intel> {
     lists: () => current.loaded.lists,
     overrides: () => current.loaded.snapshot.overrides ?? NO_OVERRIDES,
     status,
-    refresh: () => current.refresh(),
+    refresh: (time) => (time === undefined ? current.refresh() : current.refreshFor(time)),
     onChange(listener) {
       current.listeners.add(listener);
       return () => current.listeners.delete(listener);

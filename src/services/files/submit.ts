@@ -3,6 +3,7 @@ import { checkAccountRemains, whileAccountRemains } from "../accounts/strays.ts"
 import type { Context } from "../context.ts";
 import { nextId } from "../counters.ts";
 import { checkRoomInQueue } from "../jobs/queue.ts";
+import { withTodaysRules } from "../jobs/todays-rules.ts";
 import { checkQuota, inQuotaTurn } from "../policy.ts";
 import { cleanText, forbidden } from "../refusal.ts";
 import { needsScan } from "../reports/judge.ts";
@@ -149,8 +150,7 @@ export async function rescanFile(
     const { visible } = sightOf(member, file.entries);
     if (visible.length === 0) throw noSuchFile();
     const entry = entryAtCommand(member, visible);
-    if (passwords.length === 0)
-      await file.requestScan(null, { userId: member.user._id, input: { refreshRules: true } });
+    if (passwords.length === 0) await file.requestScan(null, { userId: member.user._id, input: withTodaysRules() });
     else if (entry) await offerPasswords(file, entry, passwords);
     else throw forbidden("Only someone who submitted this file can give its password. Upload it with the password.");
     if (entry?.lastPassword) await file.putEntry({ ...entry, lastPassword: undefined });

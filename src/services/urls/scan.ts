@@ -8,6 +8,7 @@ import { disownStrays } from "../accounts/strays.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
 import { discard, spool } from "../files/spool.ts";
+import { refreshRulesIfAsked } from "../jobs/todays-rules.ts";
 import { INTERRUPTED, scanFacts } from "../reports/judge.ts";
 import { settle } from "../reports/settle.ts";
 import { Subject } from "../reports/subject.ts";
@@ -91,7 +92,7 @@ export const urlScanning: Feature = {
     {
       ...URL_SCAN,
       async run(context, { target, input, createdAt }, signal) {
-        if (input.refreshRules) await context.intel.refresh();
+        await refreshRulesIfAsked(context, input);
         const visitAfter = input.visit ? Number(input.visitAfter ?? createdAt) : undefined;
         await scanStoredUrl(context, target, { visitAfter, signal, isAsked: true });
       },

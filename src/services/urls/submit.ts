@@ -3,6 +3,7 @@ import { checkAccountRemains, whileAccountRemains } from "../accounts/strays.ts"
 import type { Context } from "../context.ts";
 import { nextId } from "../counters.ts";
 import { checkRoomInQueue, jobId, pendingJobs } from "../jobs/queue.ts";
+import { withTodaysRules } from "../jobs/todays-rules.ts";
 import { addressesOn } from "../pasted.ts";
 import { badInput, Refusal, requiredText } from "../refusal.ts";
 import { needsScan } from "../reports/judge.ts";
@@ -113,7 +114,7 @@ async function requestScan(
   if (waiting && !isUrgent && (waiting.input.visit || !visit)) return stored.requestScan(null, { userId });
   const input = {
     ...waiting?.input,
-    ...(refreshRules && { refreshRules }),
+    ...(refreshRules && withTodaysRules()),
     ...(visit && { visit, visitAfter: Date.now() }),
   };
   await stored.requestScan(null, { userId, input });
