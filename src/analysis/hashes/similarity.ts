@@ -1,5 +1,5 @@
 // Comparing ssdeep and TLSH digests as their own tools do, and finding candidates for that in an index.
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 
 const GRAM = 7;
 
@@ -77,11 +77,11 @@ const GRAMS_A_PART = [8, 4];
 const BANDS = 20;
 const BAND_BUCKETS = 24;
 
-const keyOf = (content: string | Uint8Array) => createHash("md5").update(content).digest("base64url").slice(0, 8);
+const keyOf = (content: string | Uint8Array) => hash("md5", content, "base64url").slice(0, 8);
 
 /** Each band reads a fixed, scattered choice of buckets. */
 const BAND_CHOICES = Array.from({ length: BANDS }, (_, band) => {
-  const draws = createHash("sha512").update(`band ${band}`).digest();
+  const draws = hash("sha512", `band ${band}`, "buffer");
   return [...new Set(draws.map((draw) => draw & 127))].slice(0, BAND_BUCKETS);
 });
 

@@ -2,7 +2,7 @@ import { allFormats } from "../formats/index.ts";
 import { sampleOf } from "../identify/index.ts";
 import type { Unpacker } from "../readers.ts";
 import type { Sample } from "../sample.ts";
-import { Scan, type ScanOptions } from "./scan.ts";
+import { OUTERMOST, Scan, type ScanOptions } from "./scan.ts";
 import { walk } from "./walk.ts";
 
 export interface Found {
@@ -31,6 +31,6 @@ export async function findInside(
   const formats = { unpackers: [finder, ...allFormats.unpackers], inspectors: [] };
   const detectors = { engines: [], checkUrl: () => [] };
   const scan = new Scan({ ...options, detectors, formats, enginesOnly: true }, bytes.length, () => {});
-  await walk(scan, () => sampleOf(bytes), { id: 0, depth: 0, passwords: [], outer: [] });
+  await walk(scan, () => sampleOf(bytes), OUTERMOST);
   return found;
 }

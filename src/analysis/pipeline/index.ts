@@ -9,7 +9,7 @@ import type { FileAnalysis, FileEvidence } from "../report.ts";
 import { Sample } from "../sample.ts";
 import { deriveFile } from "../verdict/derive.ts";
 import { NO_OVERRIDES, type Overrides } from "../verdict/overrides.ts";
-import { Scan, type ScanOptions } from "./scan.ts";
+import { OUTERMOST, Scan, type ScanOptions } from "./scan.ts";
 import { type Submission, submissionOf } from "./submission.ts";
 import { walk } from "./walk.ts";
 
@@ -46,13 +46,13 @@ function checkedHashes(bytes: Buffer, known: ScanOptions["knownHashes"]): ScanOp
   return known && hash("sha256", bytes) === known.sha256 ? known : undefined;
 }
 
-/** `lastUnpackers` run after the formats' own. */
+/** `lastUnpackers` run after the formats' own. Returns the submitted file, for `tryNames`. */
 export async function runPipeline(
   file: Submission,
   options: ScanOptions,
   send: (note: Note) => void,
   lastUnpackers: Unpacker[] = [],
-): Promise<void> {
+): Promise<Sample> {
   const { bytes, whole } = file;
   const { unpackers, inspectors } = options.formats ?? allFormats;
   const formats = { unpackers: [...unpackers, ...lastUnpackers], inspectors };
@@ -64,5 +64,17 @@ export async function runPipeline(
   }
   const sample = new Sample(bytes, "", whole?.hashes ?? checkedHashes(bytes, options.knownHashes));
   sample.submittedAs = options.names ?? [];
-  await walk(scan, () => identified(sample), { id: 0, depth: 0, passwords: [], outer: [] }, !whole);
+  await walk(scan, () => identified(sample), OUTERMOST, !whole);
+  return sample;
+}
+
+/** What a run with `namesOnly` would find in a whole file that was just examined, without reading it again. */
+export function tryNames(
+  sample: Sample,
+  names: readonly string[],
+  options: ScanOptions,
+  send: (note: Note) => void,
+): Promise<void> {
+  sample.submittedAs = names;
+  return walk(new Scan(forNames(options), sample.bytes.length, send), async () => sample, OUTERMOST);
 }

@@ -39,6 +39,8 @@ export interface Place {
   outer: readonly Sample[];
 }
 
+export const OUTERMOST: Place = { id: 0, depth: 0, passwords: [], outer: [] };
+
 /** The state of one run of the pipeline. */
 export class Scan {
   readonly options: ScanOptions & { formats: Formats };

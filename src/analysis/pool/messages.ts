@@ -32,6 +32,8 @@ export interface FileRequest extends Pick<ScanOptions, "names" | "namesOnly" | "
   limits: Limits;
   passwords: readonly string[];
   skipStep?: number;
+  /** Names to try once the scan is over. The notes about them follow a `named`. */
+  laterNames?: readonly string[];
   /** A crash loses the last moments' notes, so after one each is sent at once. */
   isRetry: boolean;
 }
@@ -90,4 +92,4 @@ export interface Question {
 export type Answer = { output: unknown } | { problem: { kind: UnscannedCause; message: string } };
 
 /** `started` comes once the rules are compiled, which does not count towards a scan's time. */
-export type Reply = Note | { kind: "started" } | Worked | Question | Done;
+export type Reply = Note | { kind: "started" } | { kind: "named" } | Worked | Question | Done;

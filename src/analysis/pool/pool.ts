@@ -7,7 +7,7 @@ import { packagePath } from "../../package.ts";
 import type { Browser } from "../browser/browser.ts";
 import { type Confinement, chooseConfinement, UNCONFINED } from "../confinement/index.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
-import { Notebook } from "../notes.ts";
+import { type Note, Notebook } from "../notes.ts";
 import { type Limits, limitsOf, timeLimitText } from "../pipeline/budget.ts";
 import { withNames } from "../pipeline/names.ts";
 import type { FileAnalysis, FileEvidence, Unscanned, UnscannedCause } from "../report.ts";
@@ -43,7 +43,7 @@ export interface PoolOptions {
   browser?: Browser;
 }
 
-interface FileJob extends Pick<FileRequest, "names" | "namesOnly" | "knownHashes"> {
+interface FileJob extends Pick<FileRequest, "names" | "namesOnly" | "laterNames" | "knownHashes"> {
   path: string | Buffer;
   /** A scan or hunt takes these, and then `path` only names them in the log. */
   bytes?: Buffer;
@@ -51,6 +51,20 @@ interface FileJob extends Pick<FileRequest, "names" | "namesOnly" | "knownHashes
   /** Further ones, for a submission with several locks. */
   passwords?: readonly string[];
   signal?: AbortSignal;
+}
+
+interface ScanJob extends FileJob {
+  intel: IntelSnapshot;
+  /** The file is a site's page, which its visit runs, so it is not opened as an attachment. */
+  isVisited?: boolean;
+  /** Gets what a job with `namesOnly` would give for `laterNames`. It is not called if they could not be tried. */
+  onNamed?(evidence: FileEvidence): void;
+}
+
+/** `named` is about the job's `laterNames`, if they were all tried. */
+interface Notebooks {
+  notebook: Notebook;
+  named?: Notebook;
 }
 
 /** One kind of work on a file. */
@@ -117,14 +131,9 @@ export class AnalysisPool {
     return deriveFile(withNames(await this.gatherEvidence(job), job.names ?? []), job.intel.overrides ?? NO_OVERRIDES);
   }
 
-  /** `isVisited`: the file is a site's page, which its visit runs, so it is not opened as an attachment. */
-  async gatherEvidence({
-    intel,
-    isVisited,
-    ...job
-  }: FileJob & { intel: IntelSnapshot; isVisited?: boolean }): Promise<FileEvidence> {
+  async gatherEvidence({ intel, isVisited, onNamed, ...job }: ScanJob): Promise<FileEvidence> {
     const hasBrowser = this.#browser !== undefined;
-    const notebook = await this.#analyse(job, {
+    const { notebook, named } = await this.#analyse(job, {
       lane: this.#lanes.scan,
       requestFor(file, process) {
         const isCurrent = process.intelVersion === intel.version;
@@ -134,12 +143,13 @@ export class AnalysisPool {
       readable: foldersOf(intel),
       services: { ...clamdService(intel.clamd), ...browserService(this.#browser) },
     });
+    if (named) onNamed?.(named.evidence());
     return notebook.evidence();
   }
 
   /** Unpacks as a scan does, but runs only these rules. A rule set that fails is the `engine` of an unscanned line. */
   async hunt({ rulesets, ...job }: FileJob & { rulesets: Ruleset[] }): Promise<HuntResult> {
-    const notebook = await this.#analyse(job, {
+    const { notebook } = await this.#analyse(job, {
       lane: this.#lanes.hunt,
       requestFor: (file) => ({
         kind: "hunt",
@@ -199,9 +209,9 @@ export class AnalysisPool {
    * So is a scan that ran out of time on a machine too busy to run it.
    */
   async #analyse(
-    { path, bytes, password, passwords: further = [], names, namesOnly, knownHashes, signal }: FileJob,
+    { path, bytes, password, passwords: further = [], names, namesOnly, laterNames, knownHashes, signal }: FileJob,
     { lane, requestFor, readable, services }: Task,
-  ): Promise<Notebook> {
+  ): Promise<Notebooks> {
     const size = bytes?.length ?? (await sizeOf(path));
     const limits = this.#limits;
     const passwords = password ? [password, ...further] : further;
@@ -209,12 +219,18 @@ export class AnalysisPool {
     let crashedStep: number | undefined;
     for (let attempt = 1; ; attempt++) {
       const notebook = new Notebook(size);
+      let named: Notebook | undefined;
+      const take = (note: Note | { kind: "named" }): void => {
+        if (note.kind === "named") named = new Notebook(size);
+        else (named ?? notebook).add(note);
+      };
       const skipStep = attempt === MAX_ATTEMPTS ? crashedStep : undefined;
       const file: FileRequest = {
         size,
         passwords,
         names,
         namesOnly,
+        laterNames: attempt === 1 ? laterNames : undefined,
         knownHashes,
         limits,
         skipStep,
@@ -222,15 +238,13 @@ export class AnalysisPool {
       };
       const options = { sample: { path, size, bytes }, services };
       const work = async (process: AnalysisProcess) => {
-        const ending = await process.run(
-          requestFor(file, process),
-          limits.scanSeconds,
-          (note) => notebook.add(note),
-          options,
-        );
+        const ending = await process.run(requestFor(file, process), limits.scanSeconds, take, options);
         return { ending, wasStarved: process.wasStarved };
       };
       const { ending, wasStarved } = await lane.use(signal, work, readable);
+      // The scan itself was over by then, so it stands even if the process was lost.
+      if (named && !notebook.hasTimedOut && !(ending.kind === "done" && ending.lacksRules))
+        return { notebook, named: ending.kind === "done" && !named.hasTimedOut ? named : undefined };
       if (ending.kind !== "done") {
         this.#noteInterruption(notebook, ending);
         this.#log.warn(
@@ -243,7 +257,7 @@ export class AnalysisPool {
       // A confined process keeps its view of a cache folder that was deleted and made again; a new one sees the new.
       const mayBeStale = ending.kind === "done" && ending.lacksRules && attempt === 1;
       if (wasStarved && notebook.hasTimedOut && attempt < MAX_ATTEMPTS) continue;
-      if (!mayBeStale && (ending.kind !== "crash" || attempt === MAX_ATTEMPTS)) return best;
+      if (!mayBeStale && (ending.kind !== "crash" || attempt === MAX_ATTEMPTS)) return { notebook: best };
       crashedStep = notebook.step?.number;
     }
   }

@@ -125,7 +125,7 @@ export class AnalysisProcess {
   run(
     request: Request,
     seconds: number,
-    onNote: (note: Note) => void,
+    onNote: (note: Note | { kind: "named" }) => void,
     { sample, services = {} }: RunOptions = {},
   ): Promise<Ending> {
     this.#errorOutput = "";

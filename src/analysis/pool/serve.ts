@@ -5,7 +5,7 @@ import { settleWithinPermissions } from "../confinement/within-permissions.ts";
 import type { IntelSnapshot } from "../engines/index.ts";
 import type { CompiledYara } from "../engines/yara.ts";
 import { readsNames } from "../engines/yara-source.ts";
-import { runPipeline, type ScanOptions } from "../pipeline/index.ts";
+import { runPipeline, type ScanOptions, tryNames } from "../pipeline/index.ts";
 import { receiveSubmission } from "../pipeline/submission.ts";
 import type { Detectors, Engine, Formats } from "../readers.ts";
 import { receive, sampleReader } from "./inbox.ts";
@@ -122,7 +122,7 @@ class Server {
     request: Exclude<Request, { kind: "check" }>,
     options: Pick<ScanOptions, "detectors" | "enginesOnly">,
   ): Promise<void> {
-    const { size, limits, passwords, names, namesOnly, knownHashes, skipStep, isRetry } = request;
+    const { size, limits, passwords, names, namesOnly, laterNames, knownHashes, skipStep, isRetry } = request;
     const file = receiveSubmission(sampleReader(), size, limits.maxScanSize);
     const opener =
       request.kind === "scan"
@@ -137,12 +137,12 @@ class Server {
       if (Date.now() - lastStepAt > LONG_STEP_MS) this.#collectGarbage();
       lastStepAt = Date.now();
     };
-    await runPipeline(
-      file,
-      { ...options, limits, passwords, names, namesOnly, knownHashes, skipStep, formats: this.#tools.formats },
-      send,
-      opener,
-    );
+    const { formats } = this.#tools;
+    const scanOptions = { ...options, limits, passwords, names, namesOnly, knownHashes, skipStep, formats };
+    const sample = await runPipeline(file, scanOptions, send, opener);
+    if (!laterNames || file.whole) return;
+    send({ kind: "named" });
+    await tryNames(sample, laterNames, scanOptions, send);
   }
 
   #isSpent(): boolean {

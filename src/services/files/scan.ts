@@ -4,6 +4,7 @@ import { type FileEntry, filePasswords } from "../../store/records/submissions.t
 import { disownStrays } from "../accounts/strays.ts";
 import type { Context } from "../context.ts";
 import type { Feature } from "../feature.ts";
+import { refreshRulesIfAsked } from "../jobs/todays-rules.ts";
 import { needsScan } from "../reports/judge.ts";
 import { Subject } from "../reports/subject.ts";
 import { isPublic } from "../visibility.ts";
@@ -70,11 +71,17 @@ async function examine(
     const readsNames = Boolean(intel.namedRuleSets?.length);
     // A new name alone changes nothing in a shared report that is up to date.
     const known = readsNames && !renewsAll && passwords.length === 0 ? await file.evidence(file.report()) : undefined;
-    const found = known ?? (await pool.gatherEvidence(job));
+    const entries = file.entries.filter(({ _id }) => renewsAll || _id === entryId);
+    const laterNames = readsNames && entries[0] ? namesOf(entries[0]) : undefined;
+    let asFirst: FileEvidence | undefined;
+    const onNamed = (evidence: FileEvidence): void => {
+      asFirst = evidence;
+    };
+    const found = known ?? (await pool.gatherEvidence({ ...job, laterNames, onNamed }));
     // A process that died before it hashed the file has said so itself.
     if (found.sha256 !== "" && found.sha256 !== sha256) return undefined;
-    const entries = file.entries.filter(({ _id }) => renewsAll || _id === entryId);
-    const scanAs = (names: string[]) => pool.gatherEvidence({ ...job, names, namesOnly: true });
+    const scanAs = async (entry: FileEntry) =>
+      (entry === entries[0] && asFirst) || pool.gatherEvidence({ ...job, names: namesOf(entry), namesOnly: true });
     const named = await matchNames(entries, found, intel.namedSources ?? [], readsNames ? scanAs : undefined);
     if (!named) return undefined;
     // A sweep of re-checks would spend the upstream's quota for the day.
@@ -95,12 +102,12 @@ async function matchNames(
   entries: FileEntry[],
   shared: FileEvidence,
   namedSources: string[],
-  scanAs?: (names: string[]) => Promise<FileEvidence>,
+  scanAs?: (entry: FileEntry) => Promise<FileEvidence>,
 ): Promise<Result["named"] | undefined> {
   const named: Result["named"] = new Map();
   for (const entry of entries) {
     const twin = [...named.keys()].find((other) => hasSameNames(other, entry));
-    const evidence = twin ? undefined : await scanAs?.(namesOf(entry));
+    const evidence = twin ? undefined : await scanAs?.(entry);
     if (evidence?.sha256 && evidence.sha256 !== entry.sha256) return undefined;
     named.set(entry, twin ? named.get(twin) : evidence && nameMatchesOf(evidence, shared, namedSources));
   }
@@ -123,7 +130,7 @@ export const fileScanning: Feature = {
     {
       ...FILE_SCAN,
       async run(context, { target, input }, signal) {
-        if (input.refreshRules) await context.intel.refresh();
+        await refreshRulesIfAsked(context, input);
         const { sha256, entryId } = readTarget(target);
         await scanStoredFile(context, sha256, { pool: context.pool, signal, entryId, isAsked: true });
       },

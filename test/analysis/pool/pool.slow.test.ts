@@ -177,3 +177,17 @@ test("a process that is stuck in a loop does not outlive its parent", async () =
   const pid = await pidIn(flag).finally(() => parent.kill("SIGKILL"));
   await until(() => expect(isRunning(pid)).toBe(false));
 });
+
+test("later names are tried in the same request, and a crash over them leaves the scan whole", async () => {
+  const { pool } = start();
+  async function scanAs(text, name) {
+    const onNamed = vi.fn();
+    const job = { path: fileOf(text), intel: { version: "names" }, laterNames: [name], onNamed };
+    const { findings, unscanned } = await pool.gatherEvidence(job);
+    const named = onNamed.mock.calls.map(([evidence]) => evidence.findings.map((finding) => finding.name));
+    return { found: findings.map((finding) => finding.name), unscanned, named };
+  }
+  expect(await scanAs("about", "bad")).toEqual({ found: ["About"], unscanned: [], named: [["Bad"]] });
+  expect(await scanAs("bad", "plain")).toEqual({ found: ["Bad"], unscanned: [], named: [[]] });
+  expect(await scanAs("bad", "exit")).toEqual({ found: ["Bad"], unscanned: [], named: [] });
+});

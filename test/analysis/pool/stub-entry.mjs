@@ -48,6 +48,12 @@ const obedient = {
   },
 };
 
+const named = {
+  name: "named",
+  readsNames: true,
+  scan: (file) => file.submittedAs.flatMap((name) => ORDERS[name]?.() ?? []),
+};
+
 const box = {
   name: "box",
   accepts: (file) => file.has("box\n"),
@@ -63,6 +69,7 @@ serve({
   async loadDetectors({ version }) {
     if (version === "broken") throw new Error("no such folder");
     loads++;
+    if (version === "names") return { engines: [obedient, named] };
     return { engines: [obedient, { name: "quiet", scan: () => [] }] };
   },
 });
