@@ -21,6 +21,9 @@ const GUARANTEES: DbOptions = {
   readPreference: "primary",
 };
 
+/** Each takes a connection, which then stays open. */
+const INDEXED_AT_ONCE = 4;
+
 export class MongoStore implements Backend {
   readonly kind = "mongodb";
   readonly contents: GridBlobs;
@@ -61,7 +64,11 @@ export class MongoStore implements Backend {
       this.#catalogue.add(spec, collection);
       return collection;
     });
-    await Promise.all([this.contents, this.feeds, ...collections].map((part) => part.createIndexes()));
+    const parts = [this.contents, this.feeds, ...collections].values();
+    const createRest = async (): Promise<void> => {
+      for (const part of parts) await part.createIndexes();
+    };
+    await Promise.all(Array.from({ length: INDEXED_AT_ONCE }, createRest));
   }
 
   dropIndexes(spec: AnySpec): Promise<void> {
