@@ -4,7 +4,7 @@ import { temporaryFolder } from "../support/folders.ts";
 import { quickestFolder, startMongod } from "../support/mongod.ts";
 import { newMember } from "../support/server.ts";
 import { Traffic } from "../support/traffic.mjs";
-import { moreVerdicts, readiness, serve, trafficRules, until } from "./processes.ts";
+import { kill, moreVerdicts, readiness, serve, trafficRules, until } from "./processes.ts";
 
 export const mongodFolder = () => temporaryFolder(quickestFolder());
 
@@ -30,4 +30,5 @@ export async function underTraffic(MONGODB_URL, fault) {
   await traffic.stop();
   expect([...(await inconsistencies(env)), ...(await traffic.faults())]).toEqual([]);
   expect(traffic.refused.brokenOff).toBe(0);
+  await kill(server);
 }

@@ -42,8 +42,8 @@ async function startCluster(launchSecond) {
   for (const shard of shards) await administer(router.url, { addShard: shard.address });
   await administer(router.url, { enableSharding: "lazaret", primaryShard: "first" });
   const url = `${router.url}/lazaret`;
-  async function shardCollections() {
-    for (const [name, key] of SHARD_KEYS) {
+  async function shardCollections(keys = SHARD_KEYS) {
+    for (const [name, key] of keys) {
       await withMongo(url, (database) => database.collection(name).createIndex(key));
       await administer(router.url, { shardCollection: `lazaret.${name}`, key });
     }
@@ -51,50 +51,53 @@ async function startCluster(launchSecond) {
   return { url, router, shards, shardCollections };
 }
 
-describe.skipIf(lacksPrograms("A sharded cluster", "mongod", "mongos"))("a sharded cluster", { timeout: SLOW }, () => {
-  test("can be made of an installation in use, and loses nothing while its data moves", async () => {
-    const { url, router, shards, shardCollections } = await startCluster();
-    await underTraffic(url, async () => {
-      await shardCollections();
-      for (const [name, key] of SHARD_KEYS) {
-        const upperHalf = { [Object.keys(key)[0]]: 0n };
-        // A collection that was empty has been split there already.
-        await administer(router.url, { split: `lazaret.${name}`, middle: upperHalf }).catch((error) =>
-          expect(error.message).toContain("is a boundary key"),
-        );
-        await administer(router.url, { moveRange: `lazaret.${name}`, min: upperHalf, toShard: "second" });
-      }
-    });
-    const moved = await withMongo(`${shards[1].url}/lazaret?directConnection=true`, (database) =>
-      database.collection("contents.chunks").countDocuments(),
-    );
-    expect(moved).toBeGreaterThan(0);
-  });
-
-  test("answers 503 while a shard is away, and resumes when it returns", async () => {
-    const { url, shards, shardCollections } = await startCluster();
+async function expectNoLossWhileSharding({ url, router, shards, shardCollections }) {
+  await underTraffic(url, async () => {
     await shardCollections();
-    const server = await serve({ ...storeEnv("sqlite"), MONGODB_URL: url });
-    const member = await newMember(server.url);
-    const kept = Array.from({ length: 20 }, uniqueText);
-    for (const bytes of kept) await member.upload(bytes, "spread.txt");
-    expect((await member.get("/search?q=spread&limit=40")).body.items).toHaveLength(20);
+    for (const [name, key] of SHARD_KEYS) {
+      const upperHalf = { [Object.keys(key)[0]]: 0n };
+      // A collection that was empty has been split there already.
+      await administer(router.url, { split: `lazaret.${name}`, middle: upperHalf }).catch((error) =>
+        expect(error.message).toContain("is a boundary key"),
+      );
+      await administer(router.url, { moveRange: `lazaret.${name}`, min: upperHalf, toShard: "second" });
+    }
+  });
+  const moved = await withMongo(`${shards[1].url}/lazaret?directConnection=true`, (database) =>
+    database.collection("contents.chunks").countDocuments(),
+  );
+  expect(moved).toBeGreaterThan(0);
+}
 
-    await shards[1].kill();
-    const answers = await Promise.all([member.upload(uniqueText()), member.get("/files")]);
-    expect([...answers, await readiness(server)].map(({ status }) => status)).toEqual([503, 503, 503]);
+async function expectOutageToPass({ url, shards }) {
+  const server = await serve({ ...storeEnv("sqlite"), MONGODB_URL: url });
+  const member = await newMember(server.url);
+  const kept = Array.from({ length: 20 }, uniqueText);
+  for (const bytes of kept) await member.upload(bytes, "spread.txt");
+  expect((await member.get("/search?q=spread&limit=40")).body.items).toHaveLength(20);
 
-    await shards[1].start();
-    await until(async () => expect((await readiness(server)).status).toBe(200));
-    for (const bytes of kept) expect((await member.get(`/files/${hashOf(bytes)}/content`)).body).toEqual(bytes);
-    expect((await member.upload(uniqueText())).body.verdict).toBe("undetected");
+  await shards[1].kill();
+  const answers = await Promise.all([member.upload(uniqueText()), member.get("/files")]);
+  expect([...answers, await readiness(server)].map(({ status }) => status)).toEqual([503, 503, 503]);
+
+  await shards[1].start();
+  await until(async () => expect((await readiness(server)).status).toBe(200));
+  for (const bytes of kept) expect((await member.get(`/files/${hashOf(bytes)}/content`)).body).toEqual(bytes);
+  expect((await member.upload(uniqueText())).body.verdict).toBe("undetected");
+}
+
+describe.skipIf(lacksPrograms("A sharded cluster", "mongod", "mongos"))("a sharded cluster", { timeout: SLOW }, () => {
+  test("is made of an installation in use with nothing lost, then answers 503 only while a shard is away", async () => {
+    const cluster = await startCluster();
+    await expectNoLossWhileSharding(cluster);
+    await expectOutageToPass(cluster);
   });
 
   test.skipIf(lacksMounts("A full shard"))(
     "answers 507 when one shard is full, whatever room the rest have",
     async () => {
       const { url, shards, shardCollections } = await startCluster(mongodOnSmallDisk);
-      await shardCollections();
+      await shardCollections(SHARD_KEYS.filter(([name]) => name === "contents.chunks"));
       const server = await serve({ ...storeEnv("sqlite"), MONGODB_URL: url });
       const member = await newMember(server.url);
 

@@ -9,7 +9,10 @@ describe.skipIf(lacksBrowser("Every page in a browser"))("with markup, quotes an
   test("every page is sound and shows them as text, and so do the exports", { timeout: 900_000 }, async () => {
     const fields = new Set();
     const { server, owner, admin, ids } = await furnish("sqlite", (field) => fields.add(field) && hostile(field));
-    const pages = routesOf(server, ids).filter(({ method, isPage }) => method === "GET" && isPage);
+    // The API reference shows nobody's text, takes as long as twenty other pages, and has the same check in its own test.
+    const pages = routesOf(server, ids).filter(
+      ({ method, isPage, url }) => method === "GET" && isPage && url !== "/api-reference",
+    );
     const text = (await owner.get("/search?q=note.txt")).body.items.find(({ type }) => type === "text");
     const more = [
       ...["2", "3.1.0", "4", "5", "6.0"].map((position) => `/files/${ids.files}/inside/${position}`),

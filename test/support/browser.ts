@@ -14,6 +14,8 @@ const QUIET = [
   "--disable-sync",
   "--disable-gpu",
   "--disable-software-rasterizer",
+  // No page lives long enough for optimised code to repay its making.
+  "--js-flags=--max-opt=1",
 ];
 
 export const lacksBrowser = (suite) => lacks(suite, "Chromium on PATH or in CHROMIUM", executablePath);

@@ -9,10 +9,15 @@ afterEachFile(() => {
   children.clear();
 });
 
+/** These processes end before optimised code would repay its making. */
+const UNOPTIMISED = "--max-opt=1";
+
 /** Starts the real `lazaret` command. `child.output` gathers what it prints; `child.ended` is its exit code. */
 export function spawnCommand(args, env = {}) {
   const quiet = { PATH: process.env.PATH, FEEDS: "off", URL_FETCH: "off", PORT: "0" };
-  const child = spawn(process.execPath, [packagePath("dist/cli/main.js"), ...args], { env: { ...quiet, ...env } });
+  const child = spawn(process.execPath, [UNOPTIMISED, packagePath("dist/cli/main.js"), ...args], {
+    env: { ...quiet, ...env },
+  });
   children.add(child);
   child.output = "";
   for (const stream of [child.stdout, child.stderr])

@@ -12,7 +12,7 @@ const NO_DIAGNOSTICS = ["--setParameter", "diagnosticDataCollectionEnabled=false
 
 /** A small mongod with its data in `folder`. */
 export function startMongod(folder, port, extraArguments = []) {
-  const options = ["--dbpath", folder, "--wiredTigerCacheSizeGB", "0.25", ...NO_DIAGNOSTICS];
+  const options = ["--dbpath", folder, "--wiredTigerCacheSizeGB", "1", ...NO_DIAGNOSTICS];
   return startMongoServer("mongod", port, [...options, ...extraArguments]);
 }
 
