@@ -5,7 +5,7 @@ import { type Loaded, type LoaderParts, load } from "./loader.ts";
 export type Listener = (snapshot: IntelSnapshot) => void;
 
 const RETRY_MILLISECONDS = 30_000;
-const CLOCK_SLACK_MILLISECONDS = 1000;
+const CLOCK_SLACK_MILLISECONDS = 2000;
 
 /** Holds the rules and lists in use, and swaps them when a complete newer set is ready. */
 export class Current {

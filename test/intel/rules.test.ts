@@ -178,6 +178,16 @@ describe("the rules folder", () => {
     expect([intel.snapshot().version, version === first.version]).toEqual([first.version, false]);
   });
 
+  it("is read again for a request unless it has been read since", async () => {
+    const { intel, settings } = await testIntel();
+    const first = intel.snapshot();
+    writeFiles(settings.rulesDir, { "new.yar": ruleFor("New", "marker") });
+    await intel.refresh(Date.now() - 60_000);
+    expect(intel.snapshot()).toBe(first);
+    await intel.refresh(Date.now());
+    expect(intel.snapshot().version).not.toBe(first.version);
+  });
+
   it("is compiled once across restarts, and again if the cache is deleted", async () => {
     const { intel, scan, settings } = await testIntel({ files: { "a.yar": ruleFor("A", "marker") } });
     const { ino } = statSync(intel.snapshot().ruleSets[0]);
