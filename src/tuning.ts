@@ -14,9 +14,10 @@ export function optimiseOnlyHotCode(): void {
   setFlagsFromString("--no-regexp-peephole-optimization");
 }
 
-export function collectGarbageSeldom(): void {
+/** The heap may grow by `percent` between two full collections. */
+export function collectGarbageSeldom(percent = 200): void {
   // The heap is small and each sample counts towards its limit, so V8 would otherwise mark all of it every few files.
-  setFlagsFromString("--heap-growing-percent=200");
+  setFlagsFromString(`--heap-growing-percent=${percent}`);
   // While scans keep every core busy, the process would wait for helper threads that have none.
   setFlagsFromString("--no-parallel-scavenge");
 }

@@ -13,6 +13,9 @@ function writeIfItFits(line: string): void {
   }
 }
 
+/** Less than an analysis process is allowed, since a server at times holds large reports. */
+export const HEAP_GROWTH_PERCENT = 100;
+
 export function createLogger(settings: Settings): Logger {
   const options = {
     level: settings.logLevel,

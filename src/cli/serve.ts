@@ -9,7 +9,7 @@ import { openInstallation } from "../services/installation.ts";
 import { SECOND } from "../services/time.ts";
 import { readSettings, type Settings } from "../settings/index.ts";
 import { collectGarbageSeldom } from "../tuning.ts";
-import { createLogger, untilStopped } from "./process.ts";
+import { createLogger, HEAP_GROWTH_PERCENT, untilStopped } from "./process.ts";
 
 /** How long requests in progress get to finish at shutdown. */
 const GRACE = 8 * SECOND;
@@ -27,7 +27,7 @@ async function listen(app: FastifyInstance, { host, port }: Settings): Promise<s
 
 export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<number> {
   const { values } = parseArgs({ args, options: { "no-workers": { type: "boolean" } } });
-  collectGarbageSeldom();
+  collectGarbageSeldom(HEAP_GROWTH_PERCENT);
   const settings = readSettings(env);
   const logger = createLogger(settings);
   const installation = await openInstallation(settings, logger);

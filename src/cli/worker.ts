@@ -4,11 +4,11 @@ import { keepDiskTidy } from "../services/housekeeping.ts";
 import { openInstallation } from "../services/installation.ts";
 import { readSettings } from "../settings/index.ts";
 import { collectGarbageSeldom } from "../tuning.ts";
-import { createLogger, untilStopped } from "./process.ts";
+import { createLogger, HEAP_GROWTH_PERCENT, untilStopped } from "./process.ts";
 
 export async function run(args: string[], env: NodeJS.ProcessEnv): Promise<number> {
   parseArgs({ args });
-  collectGarbageSeldom();
+  collectGarbageSeldom(HEAP_GROWTH_PERCENT);
   const settings = readSettings(env);
   if (settings.workers === 0) throw new Error("WORKERS must be at least 1 for a worker.");
   const installation = await openInstallation(settings, createLogger(settings));

@@ -95,7 +95,7 @@ async function contentOf(
   const link = { contentUrl: `/api/v1/files/${entry.sha256}/content` };
   if (entry.size > Math.min(room, MAX_INLINE_BYTES)) return link;
   try {
-    return { binData: [...(await buffer(await readContent(context, entry)))] };
+    return { binData: (await buffer(await readContent(context, entry))).toJSON().data };
   } catch (error) {
     // The link says why there are no bytes.
     if (error instanceof Refusal) return link;
