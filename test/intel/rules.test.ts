@@ -180,6 +180,7 @@ describe("the rules folder", () => {
 
   it("is read again for a request unless it has been read since", async () => {
     const { intel, settings } = await testIntel();
+    await intel.refresh();
     const first = intel.snapshot();
     writeFiles(settings.rulesDir, { "new.yar": ruleFor("New", "marker") });
     await intel.refresh(Date.now() - 60_000);
