@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join, sep } from "node:path";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 import { hasMongod } from "./test/support/mongod.ts";
 
 const files = readdirSync(join(import.meta.dirname, "test"), { recursive: true })
@@ -49,6 +50,14 @@ function project(name, stores, include = filesOf(name)) {
   };
 }
 
+/** The mongodb project has many short files, which keep the cores busy while the last long ones end. */
+class ShortFilesLast extends BaseSequencer {
+  async sort(specifications) {
+    const isShort = ({ project }) => Number(project.name === "mongodb");
+    return (await super.sort(specifications)).sort((a, b) => isShort(a) - isShort(b));
+  }
+}
+
 const BOTH = ["sqlite", "mongodb"];
 
 export default defineConfig({
@@ -56,6 +65,7 @@ export default defineConfig({
     globalSetup: ["test/support/build.ts"],
     // Tests often wait for a timer or another process, so more workers than cores keep them all at work.
     maxWorkers: Math.min(availableParallelism() + 3, 8),
+    sequence: { sequencer: ShortFilesLast },
     projects: [
       project("quick", ["sqlite"]),
       project(

@@ -1,7 +1,7 @@
 import { expect, onTestFinished } from "vitest";
 import { inconsistencies } from "../support/audit.mjs";
-import { temporaryFolder } from "../support/folders.ts";
-import { quickestFolder, startMongod } from "../support/mongod.ts";
+import { quickestFolder, temporaryFolder } from "../support/folders.ts";
+import { startMongod } from "../support/mongod.ts";
 import { newMember } from "../support/server.ts";
 import { Traffic } from "../support/traffic.mjs";
 import { kill, moreVerdicts, readiness, serve, trafficRules, until } from "./processes.ts";

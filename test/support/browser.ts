@@ -33,6 +33,8 @@ export async function openPage(server, member, options = {}) {
   const context = await (await launched).newContext({
     baseURL: server.url,
     viewport: { width: 1280, height: 900 },
+    // A page stays open until its file ends, and a spinner would be drawn all that time.
+    reducedMotion: "reduce",
     ...options,
   });
   if (member) await context.addCookies([{ name: "lazaret_login", value: member.token, url: server.url }]);

@@ -1,6 +1,6 @@
-import { existsSync, mkdtempSync, rmSync, statfsSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { quickestFolder } from "./folders.ts";
 import { freePort, startMongoServer } from "./mongo-server.mjs";
 import { findProgram } from "./needs.ts";
 
@@ -12,20 +12,22 @@ const NO_DIAGNOSTICS = ["--setParameter", "diagnosticDataCollectionEnabled=false
 
 /** A small mongod with its data in `folder`. */
 export function startMongod(folder, port, extraArguments = []) {
-  const options = ["--dbpath", folder, "--wiredTigerCacheSizeGB", "1", ...NO_DIAGNOSTICS];
+  const options = [
+    "--dbpath",
+    folder,
+    "--wiredTigerCacheSizeGB",
+    "1",
+    "--quiet",
+    "--slowms",
+    "60000",
+    ...NO_DIAGNOSTICS,
+  ];
   return startMongoServer("mongod", port, [...options, ...extraArguments]);
 }
 
 /** The router of a sharded cluster. */
 export function startMongos(port, configServers) {
   return startMongoServer("mongos", port, ["--configdb", configServers, ...NO_DIAGNOSTICS]);
-}
-
-/** Every write waits for the journal to reach the disk, so memory serves better, where there is room. */
-export function quickestFolder() {
-  if (!existsSync("/dev/shm")) return tmpdir();
-  const { bavail, bsize } = statfsSync("/dev/shm");
-  return bavail * bsize > 4 * 1024 ** 3 ? "/dev/shm" : tmpdir();
 }
 
 /** Vitest's global set-up: leaves the address of a server in TEST_MONGODB_URL, if there can be one. */

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { openStore } from "../../src/store/open.ts";
 import { afterEachFile } from "./file-end.ts";
-import { temporaryFolder } from "./folders.ts";
+import { quickestFolder, temporaryFolder } from "./folders.ts";
 import { lacks } from "./needs.ts";
 
 const server = process.env.TEST_MONGODB_URL;
@@ -41,7 +41,7 @@ export async function withMongo(url, use) {
 
 /** The settings of a new, empty installation, which is removed when the test file ends. */
 export function storeEnv(kind) {
-  const DATA_DIR = temporaryFolder();
+  const DATA_DIR = temporaryFolder(quickestFolder());
   if (kind === "sqlite") return { DATA_DIR };
   if (!storeKinds.includes(kind))
     throw new Error(`This project has no ${kind}: use storeKinds, or a *.mongodb.test.ts`);
