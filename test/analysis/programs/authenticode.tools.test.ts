@@ -139,7 +139,9 @@ describe.skipIf(lacksPrograms("Authenticode", "openssl", "osslsigncode"))("Authe
       const { facts, unscanned } = await scan(corrupt);
       expect(unscanned.filter(({ reason }) => reason.includes("authenticode"))).toEqual([]);
       if (facts.signature?.status !== "trusted") return;
-      expect(at >= program.length || (at >= 152 && at < 156)).toBe(true);
+      // No digest covers the header's checksum, or the size that it gives for the signature.
+      const isInField = (start) => at >= start && at < start + 4;
+      expect(at >= program.length || isInField(152) || isInField(220)).toBe(true);
       expect(facts.signature.signer).toBe("Example Software");
     });
     await fc.assert(property, { seed: 17, numRuns: 300 });
