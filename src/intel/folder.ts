@@ -47,7 +47,7 @@ export async function listFolder(root: string): Promise<Folder> {
   return { root, files };
 }
 
-/** Synchronous, since this runs every few seconds and handing each call to a thread costs five times as much. */
+/** Synchronous, since this runs every few seconds and handing a call to a thread costs more than the call. */
 function* filesIn(root: string, name: string, above: string[]): Generator<FolderFile> {
   try {
     const found = statSync(join(root, name));
