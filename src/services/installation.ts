@@ -25,7 +25,7 @@ export interface Installation {
 
 /** What a test may replace, to save itself time. None of it is a setting. */
 export interface Shortcuts {
-  intel?: Pick<IntelOptions, "builderClass" | "pollMilliseconds">;
+  intel?: Pick<IntelOptions, "builderClass">;
   passwordCost?: PasswordCost;
 }
 

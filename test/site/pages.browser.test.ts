@@ -9,10 +9,9 @@ describe.skipIf(lacksBrowser("Every page in a browser"))("with markup, quotes an
   test("every page is sound and shows them as text, and so do the exports", { timeout: 900_000 }, async () => {
     const fields = new Set();
     const { server, owner, admin, ids } = await furnish("sqlite", (field) => fields.add(field) && hostile(field));
-    // The API reference shows nobody's text, takes as long as twenty other pages, and has the same check in its own test.
-    const pages = routesOf(server, ids).filter(
-      ({ method, isPage, url }) => method === "GET" && isPage && url !== "/api-reference",
-    );
+    const pages = routesOf(server, ids).filter(({ method, isPage }) => method === "GET" && isPage);
+    // A stranger's API reference has the same check in its own test, and takes as long as twenty other pages.
+    const open = pages.filter(({ access, url }) => ["anyone", "lookup"].includes(access) && url !== "/api-reference");
     const text = (await owner.get("/search?q=note.txt")).body.items.find(({ type }) => type === "text");
     const more = [
       ...["2", "3.1.0", "4", "5", "6.0"].map((position) => `/files/${ids.files}/inside/${position}`),
@@ -24,7 +23,7 @@ describe.skipIf(lacksBrowser("Every page in a browser"))("with markup, quotes an
     ];
     const visits = [
       ...pages.map((route) => [["admin", "analyst"].includes(route.access) ? admin : owner, route.path]),
-      ...pages.filter(({ access }) => access === "anyone" || access === "lookup").map(({ path }) => [undefined, path]),
+      ...open.map(({ path }) => [undefined, path]),
       ...more.map((path) => [owner, path]),
       [admin, "/peers"],
       [admin, `/urls/${ids.urls}/review`],
